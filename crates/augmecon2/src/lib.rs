@@ -1,0 +1,92 @@
+//! AUGMECON2: proved portfolio fronts by the epsilon-constraint method (Mavrotas and Florios 2013).
+//!
+//! The payoff table fixes a return range, which is cut into equal steps. At each grid point risk is minimised subject
+//! to reaching that return, with ties broken toward more return, and a solution whose surplus covers later grid
+//! points answers those too. The method is anytime: whenever it stops, each grid point has a feasible portfolio and
+//! a valid lower bound.
+
+mod grid;
+#[cfg(feature = "highs")]
+mod highs;
+mod native;
+mod sweep;
+mod workers;
+
+use std::str::FromStr;
+
+use model::{Error, Front, FrontPoint, Optimizer, Problem, Run, require};
+use serde::{Deserialize, Serialize};
+
+use crate::sweep::Solver;
+
+/// What solves the problem at a grid point.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Backend {
+    /// The project's own branch and bound.
+    #[default]
+    Native,
+    /// HiGHS on a linearisation of the risk. It needs the cargo feature `highs`.
+    Highs,
+}
+
+impl FromStr for Backend {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        match name {
+            "native" => Ok(Self::Native),
+            "highs" => Ok(Self::Highs),
+            _ => Err(format!("unknown back end {name:?}; choose native or highs")),
+        }
+    }
+}
+
+/// AUGMECON2's parameters. One evaluation is one relaxation solved, or one MILP with HiGHS.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Augmecon2 {
+    /// The number of grid steps, one less than the number of grid points. Default: 100.
+    pub steps: usize,
+    /// Default: native.
+    pub backend: Backend,
+}
+
+impl Default for Augmecon2 {
+    fn default() -> Self {
+        Self { steps: 100, backend: Backend::Native }
+    }
+}
+
+impl Augmecon2 {
+    /// One answer for each of the given return floors, which must rise and be attainable.
+    pub fn solve_at(&self, problem: &Problem, return_floors: &[f64], run: &mut Run) -> Result<Vec<FrontPoint>, Error> {
+        sweep::at_floors(problem, return_floors, self.solver(problem, run)?.as_mut(), run)
+    }
+
+    fn solver<'a>(&self, problem: &'a Problem, run: &Run) -> Result<Box<dyn Solver + 'a>, Error> {
+        self.validate()?;
+        match self.backend {
+            #[cfg(feature = "highs")]
+            Backend::Highs => Ok(Box::new(highs::Highs::new(problem, run)?)),
+            _ => Ok(Box::new(native::Native::new(problem, run)?)),
+        }
+    }
+}
+
+impl Optimizer for Augmecon2 {
+    fn validate(&self) -> Result<(), Error> {
+        require((1..=100_000).contains(&self.steps), "steps must be between 1 and 100000")?;
+        require(
+            self.backend == Backend::Native || cfg!(feature = "highs"),
+            "this build has no HiGHS back end. Install cmake and libclang (on Debian: apt-get install cmake \
+             libclang-dev), then run this in the source folder:\n    cargo install --path crates/runner --features highs",
+        )
+    }
+
+    fn optimize(&self, problem: &Problem, run: &mut Run) -> Result<Front, Error> {
+        sweep::whole_front(problem, self.steps, self.solver(problem, run)?.as_mut(), run)
+    }
+}

@@ -1,0 +1,66 @@
+//! What holds whenever the method stops.
+
+use std::time::Duration;
+
+use augmecon2::Augmecon2;
+use model::{Budget, Front, Optimizer, Problem, Run, Status};
+use testkit::medium_problem;
+
+fn front(method: &Augmecon2, problem: &Problem, budget: Budget, threads: usize) -> Front {
+    method.optimize(problem, &mut Run::new(budget, 0).with_threads(threads)).unwrap()
+}
+
+fn assert_brackets_the_optimum(method: &Augmecon2, problem: &Problem, budget: Budget) {
+    let stopped = front(method, problem, budget, 2);
+    assert!(stopped.points.iter().any(|point| point.status == Status::TimeLimit));
+    let floors: Vec<f64> = stopped.points.iter().map(|point| point.return_floor.unwrap()).collect();
+    let exact = Augmecon2::default().solve_at(problem, &floors, &mut Run::new(Budget::default(), 0)).unwrap();
+    for (point, optimum) in stopped.points.iter().zip(exact) {
+        problem.verify(&point.portfolio).unwrap();
+        assert!(problem.reaches(&point.portfolio, point.return_floor.unwrap()));
+        assert!(point.risk_bound.unwrap() <= optimum.portfolio.risk() * (1.0 + 1e-7));
+        assert!(point.portfolio.risk() >= optimum.portfolio.risk() * (1.0 - 1e-9));
+    }
+}
+
+#[test]
+fn every_limit_gives_feasible_portfolios_and_valid_bounds() {
+    let problem = medium_problem(120, 10, 0.008);
+    for budget in [Budget::time(Duration::ZERO), Budget::evaluations(1), Budget::evaluations(4000)] {
+        assert_brackets_the_optimum(&Augmecon2::default(), &problem, budget);
+    }
+}
+
+#[cfg(feature = "highs")]
+#[test]
+fn highs_reports_a_valid_gap_at_a_time_limit() {
+    let mut method = Augmecon2::default();
+    method.backend = augmecon2::Backend::Highs;
+    assert_brackets_the_optimum(&method, &medium_problem(60, 10, 0.008), Budget::time(Duration::from_secs(2)));
+}
+
+#[test]
+fn the_result_does_not_depend_on_the_threads() {
+    let problem = medium_problem(300, 10, 0.008);
+    let [one, three] =
+        [1, 3].map(|threads| front(&Augmecon2::default(), &problem, Budget::evaluations(150_000), threads));
+    assert_eq!(one, three);
+}
+
+#[test]
+fn fifty_assets_in_fine_lots_get_a_narrow_gap() {
+    let problem = medium_problem(80, 50, 0.0001);
+    let mut method = Augmecon2::default();
+    method.steps = 4;
+    for point in front(&method, &problem, Budget::evaluations(10_000), 2).points {
+        problem.verify(&point.portfolio).unwrap();
+        assert!(point.risk_bound.unwrap() > 0.99 * point.portfolio.risk());
+    }
+}
+
+#[test]
+fn an_unattainable_return_is_an_error_that_names_the_highest() {
+    let problem = medium_problem(20, 5, 0.01);
+    let error = Augmecon2::default().solve_at(&problem, &[1.0], &mut Run::new(Budget::default(), 0)).unwrap_err();
+    assert!(error.to_string().contains(&problem.highest_return().mean_return().to_string()));
+}

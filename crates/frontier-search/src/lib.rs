@@ -1,0 +1,45 @@
+//! An anytime large-neighbourhood heuristic for portfolio fronts.
+//!
+//! An unbounded archive keeps every non-dominated portfolio met. Each step picks a return floor, pools the assets of
+//! the archive's best portfolio there with those of its neighbours and those of lowest reduced cost, and solves that
+//! small problem by branch and bound. Floors, unlike weighted sums, reach the concave parts of a front. Lot transfers
+//! then fill the archive around the result. The answer is the archive's subset of largest hypervolume.
+
+mod archive;
+mod neighbourhood;
+mod search;
+mod transfers;
+
+use model::{Error, Front, Optimizer, Problem, Run, require};
+use serde::{Deserialize, Serialize};
+
+pub use neighbourhood::LocalSearch;
+
+/// The heuristic's parameters. One evaluation is one relaxation solved or one portfolio's lot transfers scanned.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct FrontierSearch {
+    /// The number of portfolios returned. Default: 100.
+    pub points: usize,
+    /// The number of assets that join a neighbourhood by their reduced cost. Default: 10.
+    pub candidates: usize,
+}
+
+impl Default for FrontierSearch {
+    fn default() -> Self {
+        Self { points: 100, candidates: 10 }
+    }
+}
+
+impl Optimizer for FrontierSearch {
+    fn validate(&self) -> Result<(), Error> {
+        require((1..=100_000).contains(&self.points), "points must be between 1 and 100000")?;
+        require(self.candidates >= 1, "candidates must be at least 1")
+    }
+
+    fn optimize(&self, problem: &Problem, run: &mut Run) -> Result<Front, Error> {
+        self.validate()?;
+        Ok(Front::heuristic(run.drive(&mut search::Sweep::new(problem, self))))
+    }
+}

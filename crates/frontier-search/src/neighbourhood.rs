@@ -1,0 +1,121 @@
+//! Improving one portfolio at one return floor, by branch and bound over a small pool of assets.
+
+use miqp::{Effort, Goal, Incumbent, Node, Progress, Tree};
+use model::{Portfolio, Problem, Rng};
+use rand::RngExt;
+use rand::seq::{IndexedRandom, SliceRandom};
+
+/// At most this many held assets may leave at once, which keeps the tree small at any cardinality.
+const MAX_RELEASED: usize = 12;
+
+/// The arithmetic allowed for one neighbourhood of ten assets. Larger portfolios get more.
+const WORK: u64 = 4_000_000;
+
+/// A perturbed portfolio is given up after this many neighbourhoods without gain.
+const PATIENCE: usize = 4;
+
+/// Local search over selections, with exact allocation.
+#[derive(Debug)]
+pub struct LocalSearch<'a> {
+    problem: &'a Problem,
+    tree: Tree<'a>,
+    candidates: usize,
+    scores: Vec<(f64, usize)>,
+}
+
+impl<'a> LocalSearch<'a> {
+    /// `candidates` assets join each neighbourhood by their reduced cost.
+    pub fn new(problem: &'a Problem, candidates: usize) -> Self {
+        Self { problem, tree: Tree::new(problem), candidates, scores: Vec::new() }
+    }
+
+    /// Iterated local search: banishes some held assets, descends without them, then with them, and repeats.
+    /// Returns every portfolio that a descent ended with. The best may be no better than `start`.
+    pub fn perturb_and_descend(&mut self, start: &Incumbent, effort: Effort, rng: &mut Rng) -> Progress {
+        let mut total = Progress::default();
+        let mut best = start.clone();
+        while total.work < effort.work && !(effort.is_over)() {
+            let mut banished: Vec<usize> =
+                best.portfolio().assets().filter(|asset| !self.problem.held().contains(asset)).collect();
+            banished.shuffle(rng);
+            banished.truncate(rng.random_range(0..=4));
+            let mut centre = best.portfolio().clone();
+            let restart = Incumbent::at(self.problem, best.return_floor()).filter(|_| !banished.is_empty());
+            let mut current = restart.unwrap_or_else(|| best.clone());
+            for banished in [&banished[..], &[]] {
+                let mut failures = 0;
+                while failures < PATIENCE && !(effort.is_over)() {
+                    let mut progress = self.search_near(&centre, &current, &[], banished, rng);
+                    (total.work, total.relaxations) =
+                        (total.work + progress.work, total.relaxations + progress.relaxations);
+                    failures += 1;
+                    if let Some(found) = progress.found.pop() {
+                        current.offer(self.problem, &found);
+                        (centre, failures) = (found, 0);
+                    }
+                }
+            }
+            best.offer(self.problem, current.portfolio());
+            total.found.push(current.portfolio().clone());
+        }
+        total
+    }
+
+    /// Searches one neighbourhood of the incumbent, which includes the assets of `hints`.
+    pub(crate) fn improve(&mut self, incumbent: &Incumbent, hints: &[&Portfolio], rng: &mut Rng) -> Progress {
+        self.search_near(incumbent.portfolio(), incumbent, hints, &[], rng)
+    }
+
+    fn search_near(
+        &mut self,
+        centre: &Portfolio,
+        incumbent: &Incumbent,
+        hints: &[&Portfolio],
+        banished: &[usize],
+        rng: &mut Rng,
+    ) -> Progress {
+        let mut pool = self.promising_assets(centre, incumbent.return_floor(), banished, rng);
+        pool.extend(hints.iter().flat_map(|hint| hint.assets()));
+        let held: Vec<usize> = centre.assets().filter(|asset| !banished.contains(asset)).collect();
+        let kept: Vec<usize> = held.sample(rng, held.len().saturating_sub(MAX_RELEASED)).copied().collect();
+        pool.extend(&held);
+        let effort = Effort { work: WORK * (held.len() as u64).div_ceil(10).max(1), is_over: &|| false };
+        let mut progress =
+            self.tree.search(Goal::new(incumbent.clone()), vec![Node::within(self.problem, &kept, pool)], effort);
+        progress.relaxations += 1;
+        progress.work += 100 * self.problem.asset_count() as u64;
+        progress
+    }
+
+    /// The unheld assets whose best weight t gains most in `g·t + c·t²`. How much of an asset's variance the others
+    /// can hedge is unknown, so c is a random share of it, which also varies the pools.
+    fn promising_assets(
+        &mut self,
+        centre: &Portfolio,
+        return_floor: f64,
+        banished: &[usize],
+        rng: &mut Rng,
+    ) -> Vec<usize> {
+        let problem = self.problem;
+        let total = f64::from(problem.total_lots());
+        self.scores.clear();
+        for (asset, &slope) in self.tree.reduced_costs(centre, return_floor).iter().enumerate() {
+            if problem.is_eligible(asset) {
+                let curvature = problem.instance().variance(asset) * rng.random::<f64>();
+                let (least, most) =
+                    (f64::from(problem.min_lots()[asset]) / total, f64::from(problem.max_lots()[asset]) / total);
+                let weight = (-0.5 * slope / curvature).max(least).min(most);
+                self.scores.push((weight * (slope + curvature * weight), asset));
+            }
+        }
+        let wanted = self.candidates.saturating_add(centre.holdings().len() + banished.len()).min(self.scores.len());
+        let order = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
+        self.scores.select_nth_unstable_by(wanted - 1, order);
+        self.scores[..wanted].sort_unstable_by(order);
+        let is_new = |asset: &usize| !banished.contains(asset) && centre.assets().all(|held| held != *asset);
+        let mut pool: Vec<usize> =
+            self.scores[..wanted].iter().map(|score| score.1).filter(is_new).take(self.candidates).collect();
+        pool.extend(self.scores.choose(rng).map(|score| score.1).filter(is_new));
+        pool
+    }
+}

@@ -1,0 +1,98 @@
+//! Which return floor to work on next.
+
+use miqp::Incumbent;
+use model::{Cost, Portfolio, Problem, Rng, Search};
+use rand::RngExt;
+
+use crate::FrontierSearch;
+use crate::archive::Archive;
+use crate::neighbourhood::LocalSearch;
+use crate::transfers::offer_transfers;
+
+/// The first pass visits this many equally spaced floors, and each later one twice as many until the answer is full.
+const FIRST_PASS: usize = 8;
+
+/// A floor, and the spacing of the floors around it.
+#[derive(Debug, Clone, Copy)]
+struct Visit {
+    return_floor: f64,
+    spacing: f64,
+}
+
+pub(crate) struct Sweep<'a> {
+    problem: &'a Problem,
+    points: usize,
+    archive: Archive,
+    local: LocalSearch<'a>,
+    /// The rest of this pass, last first.
+    visits: Vec<Visit>,
+    passes: u32,
+}
+
+impl<'a> Sweep<'a> {
+    pub fn new(problem: &'a Problem, settings: &FrontierSearch) -> Self {
+        let archive = Archive::new(problem.highest_return().clone());
+        let local = LocalSearch::new(problem, settings.candidates);
+        let visits = vec![Visit { return_floor: f64::NEG_INFINITY, spacing: 0.0 }];
+        Self { problem, points: settings.points, archive, local, visits, passes: 0 }
+    }
+
+    /// Early passes cover the return range evenly. Later ones visit the points of the present answer, or by turns
+    /// random floors between them, where a better point may hide.
+    fn plan_pass(&mut self, rng: &mut Rng) {
+        let (low, high) =
+            (self.archive.best_at(f64::NEG_INFINITY).mean_return(), self.problem.highest_return().mean_return());
+        let steps = FIRST_PASS << self.passes.min(16);
+        let mut floors: Vec<f64> = if steps < self.points {
+            (0..=steps).map(|step| low + (high - low) * step as f64 / steps as f64).collect()
+        } else {
+            let chosen = self.archive.best_subset(self.points);
+            [low].into_iter().chain(chosen.iter().map(|member| member.mean_return())).chain([high]).collect()
+        };
+        floors.dedup();
+        self.visits.push(Visit { return_floor: f64::NEG_INFINITY, spacing: (high - low) / FIRST_PASS as f64 });
+        for pair in floors.windows(2) {
+            let spacing = pair[1] - pair[0];
+            self.visits.push(Visit { return_floor: pair[1], spacing });
+            if steps >= self.points {
+                self.visits.push(Visit { return_floor: pair[0] + spacing * rng.random::<f64>(), spacing });
+            }
+        }
+        self.passes += 1;
+        if self.passes.is_multiple_of(2) {
+            self.visits.reverse();
+        }
+    }
+}
+
+impl Search for Sweep<'_> {
+    type Solution = Portfolio;
+
+    fn step(&mut self, rng: &mut Rng) -> Cost {
+        let Some(visit) = self.visits.pop() else {
+            self.plan_pass(rng);
+            return self.step(rng);
+        };
+        let start = self.archive.best_at(visit.return_floor);
+        let incumbent = Incumbent::new(self.problem, visit.return_floor.min(start.mean_return()), start)
+            .expect("it has that return");
+        let mut hint =
+            |side: f64| self.archive.best_at(start.mean_return() + side * visit.spacing * rng.random_range(0.0..3.0));
+        let hints = [hint(-1.0), hint(1.0)];
+        let progress = self.local.improve(&incumbent, &hints, rng);
+        let is_new_selection = progress.found.last().is_some_and(|best| !best.assets().eq(start.assets()));
+        if is_new_selection {
+            self.visits.push(visit);
+        }
+        progress.found.into_iter().for_each(|portfolio| self.archive.insert(portfolio));
+        // With fine lots one lot is too short a step to fill a gap.
+        let lots = 1 << rng.random_range(0..=(self.problem.total_lots() / 100).max(1).ilog2());
+        let best = self.archive.best_at(visit.return_floor).clone();
+        offer_transfers(self.problem, &best, lots, &mut self.archive);
+        Cost::evaluations(progress.relaxations + 1)
+    }
+
+    fn solutions(&self) -> Vec<Portfolio> {
+        self.archive.best_subset(self.points).into_iter().cloned().collect()
+    }
+}

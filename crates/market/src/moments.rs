@@ -1,0 +1,38 @@
+//! Means and covariances of a table of returns.
+
+use model::Instance;
+use nalgebra::DMatrix;
+
+/// An instance, and the weight of the shrinkage target if one was used.
+pub(crate) struct Moments {
+    pub instance: Instance,
+    pub shrinkage: Option<f64>,
+}
+
+/// The sample moments of `returns`, which has a row per period and a column per asset.
+///
+/// The covariance has divisor T - 1. Shrinkage is that of Ledoit and Wolf (2004) toward a multiple of the identity,
+/// with scikit-learn's intensity: with `S = X'X/T` and m its mean variance, `min(1, (Σ_t |x_t|⁴/T - |S|²) / (T·|S - mI|²))`.
+pub(crate) fn estimate(names: Vec<String>, mut returns: DMatrix<f64>, shrinks: bool) -> Result<Moments, model::Error> {
+    let (periods, count) = (returns.nrows() as f64, returns.ncols());
+    let means: Vec<f64> = returns.column_iter().map(|column| column.sum() / periods).collect();
+    returns.column_iter_mut().zip(&means).for_each(|(mut column, mean)| column.add_scalar_mut(-mean));
+    let mut covariance = returns.transpose() * &returns;
+    let shrinkage = shrinks.then(|| intensity(&returns, &covariance));
+    let target = shrinkage.unwrap_or(0.0) * covariance.trace() / count as f64 / (periods - 1.0);
+    covariance *= (1.0 - shrinkage.unwrap_or(0.0)) / (periods - 1.0);
+    (0..count).for_each(|asset| covariance[(asset, asset)] += target);
+    Ok(Moments { instance: Instance::from_gram_matrix(names, means, covariance.data.into())?, shrinkage })
+}
+
+fn intensity(centred: &DMatrix<f64>, gram: &DMatrix<f64>) -> f64 {
+    let (periods, count) = (centred.nrows() as f64, centred.ncols() as f64);
+    let mut lengths = vec![0.0; centred.nrows()];
+    for column in centred.column_iter() {
+        lengths.iter_mut().zip(column.iter()).for_each(|(length, value)| *length += value * value);
+    }
+    let squared_norm = gram.norm_squared() / (periods * periods);
+    let noise = (lengths.iter().map(|length| length * length).sum::<f64>() / periods - squared_norm) / periods;
+    let distance = squared_norm - (gram.trace() / periods).powi(2) / count;
+    if distance > 0.0 { (noise / distance).clamp(0.0, 1.0) } else { 0.0 }
+}

@@ -1,0 +1,77 @@
+//! Bytes to text: the one place that knows about encodings.
+
+use std::path::Path;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, GBK, UTF_8, UTF_16BE, UTF_16LE};
+
+use crate::Error;
+
+/// Enough bytes to tell UTF-16 without a byte-order mark by its zeros.
+const SAMPLE: usize = 512;
+
+/// A file's text, with Unix line ends.
+pub(crate) struct Text {
+    pub content: String,
+    /// The encoding, if it had to be guessed.
+    pub guessed: Option<&'static str>,
+}
+
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
+    std::fs::read(path).map_err(|error| Error::in_file(path, format!("cannot read the file: {error}")))
+}
+
+/// Follows a byte-order mark, then `label`, then what the bytes look like.
+pub(crate) fn decode(path: &Path, bytes: &[u8], label: Option<&str>) -> Result<Text, Error> {
+    let named = label.map(|label| {
+        Encoding::for_label(label.as_bytes())
+            .ok_or_else(|| Error::new(format!("unknown encoding {label:?}; try gbk or windows-1252")))
+    });
+    let (encoding, start, is_guess) = match (Encoding::for_bom(bytes), named.transpose()?) {
+        (Some((encoding, length)), _) => (encoding, length, false),
+        (None, Some(encoding)) => (encoding, 0, false),
+        (None, None) => (guess(bytes), 0, true),
+    };
+    let content = encoding.decode_without_bom_handling_and_without_replacement(&bytes[start..]);
+    let content = content.filter(|content| !content.contains('\0')).ok_or_else(|| {
+        Error::in_file(
+            path,
+            format!("this is not {} text; if it is text, name its encoding with --encoding", encoding.name()),
+        )
+    })?;
+    let content =
+        if content.contains('\r') { content.replace("\r\n", "\n").replace('\r', "\n") } else { content.into_owned() };
+    Ok(Text { content, guessed: (is_guess && encoding != UTF_8).then(|| encoding.name()) })
+}
+
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    let sample = &bytes[..bytes.len().min(SAMPLE)];
+    let zeros = |parity: usize| sample.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    if 8 * zeros(0).max(zeros(1)) > sample.len() {
+        return if zeros(1) > zeros(0) { UTF_16LE } else { UTF_16BE };
+    }
+    if std::str::from_utf8(bytes).is_ok() {
+        return UTF_8;
+    }
+    if is_common_chinese(bytes) {
+        return GBK;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+/// A price file has too few letters for the general detector, which often takes a short GBK header for another
+/// script. Here every non-ASCII run must be whole GB2312 pairs, most of them frequent characters.
+fn is_common_chinese(bytes: &[u8]) -> bool {
+    let (mut pairs, mut frequent, mut longest) = (0, 0, 0);
+    for run in bytes.split(u8::is_ascii).filter(|run| !run.is_empty()) {
+        if run.len() % 2 == 1 || run.iter().any(|&byte| byte < 0xA1) {
+            return false;
+        }
+        pairs += run.len() / 2;
+        frequent += run.iter().step_by(2).filter(|lead| (0xB0..=0xD7).contains(*lead)).count();
+        longest = longest.max(run.len());
+    }
+    longest >= 4 && 10 * frequent >= 8 * pairs
+}

@@ -1,0 +1,25 @@
+//! Exact lot allocation and branch and bound for mean-variance portfolios.
+//!
+//! - [`Allocator`]: the best whole lots for a fixed selection (Eq. 15 of Chen and Zhou).
+//! - [`Tree`]: the least risk at a return floor, over all selections of a [`Node`].
+//! - [`DiagonalFinder`]: the separable part of the risk that strengthens the tree's bounds.
+//! - [`UnconstrainedFront`]: the front without cardinality, floors or lots.
+//!
+//! Inside, `x` counts lots and the objective is `½x'Σx + c'x`, so a risk is `2/L²` times its quadratic part.
+
+mod allocator;
+mod diagonal;
+mod incumbent;
+mod inverse;
+mod kernels;
+mod lattice;
+mod quadratic;
+mod relaxation;
+mod tree;
+mod unconstrained;
+
+pub use allocator::{Allocation, Allocator};
+pub use diagonal::{Diagonal, DiagonalFinder};
+pub use incumbent::Incumbent;
+pub use tree::{Effort, Goal, Node, Progress, Tree};
+pub use unconstrained::UnconstrainedFront;

@@ -1,0 +1,380 @@
+//! The continuous relaxation, by a primal active-set method that survives changes of bounds.
+//!
+//! Minimise `½x'Σx - reward·μ'x` subject to `1'x = L`, `μ'x - slack = R`, `slack ≥ 0` and a box. The basic
+//! variables and the multipliers y move along Newton steps of the KKT system, whose inverse is kept. A step stops at
+//! the first bound it meets, and that variable leaves the basis. After a full step, pricing finds the variables
+//! that should enter. A start may violate the two rows: their residuals are part of the step.
+//!
+//! Nothing proved rests on this solver's accuracy: bounds are recomputed from whatever point it reaches.
+
+mod basis;
+mod perspective;
+
+use crate::inverse::Inverse;
+use crate::kernels::{add_rows, fill_affine, list_below};
+use crate::quadratic::Quadratic;
+
+/// The KKT system starts with the rows of the budget, the return and the perspective's threshold.
+const BUDGET: usize = 0;
+const RETURN: usize = 1;
+const THRESHOLD: usize = 2;
+const ROWS: usize = 3;
+
+/// The `slot` of a variable outside the basis.
+const NONBASIC: u32 = u32::MAX;
+
+/// A reduced cost below this share of the gradient's size is zero.
+const OPTIMALITY_TOLERANCE: f64 = 1e-10;
+
+/// A basic variable's reduced cost above this share of the gradient's size calls for another Newton step.
+const STATIONARITY_TOLERANCE: f64 = 1e-9;
+
+/// A gradient is computed to this share of `Σ x_i·Σ_ii` at best, which matters when the risk is near zero.
+const GRADIENT_NOISE: f64 = 1e-14;
+
+/// A riskless point has that noise too, as if this share of it were in the riskiest asset.
+const RISKLESS_SHARE: f64 = 1e-3;
+
+/// A variable may pass its bound by this many lots without leaving the basis.
+const FEASIBILITY_TOLERANCE: f64 = 1e-10;
+
+/// One pricing costs as much as trying several of its candidates.
+const ENTRIES_PER_PRICING: usize = 6;
+
+/// How a solve ended.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Outcome {
+    Optimal,
+    /// `ray[0]·(1'x - L) + ray[1]·(μ'x - R)` appears to be positive on the whole box.
+    Infeasible([f64; 2]),
+    /// The iteration limit was reached. The point and its reduced costs still match each other.
+    Stalled,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Relaxation {
+    /// The lots, then the slack. `lower` and `upper` match.
+    pub x: Vec<f64>,
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    /// `(Σ - D)x - reward·μ + y[BUDGET] + y[RETURN]·μ`, as of the last pricing.
+    pub reduced: Vec<f64>,
+    /// Arithmetic done since it was last taken, in multiplications.
+    pub work: u64,
+    total: f64,
+    required_return: f64,
+    reward: f64,
+    y: [f64; ROWS],
+    /// The basic variables. Number i has row `ROWS + i` of the KKT system.
+    basis: Vec<usize>,
+    slot: Vec<u32>,
+    /// The assets outside the basis that are not at zero.
+    pinned: Vec<usize>,
+    /// Zero for the assets that may enter from zero, infinite for the others.
+    barrier: Vec<f64>,
+    /// What is left of each KKT equation.
+    residual: Vec<f64>,
+    inverse: Inverse,
+    /// The inverse holds a stand-in for a zero pivot, and cannot be downdated accurately.
+    is_regularised: bool,
+    is_saturated: Vec<bool>,
+    /// The cardinality less the number of saturated variables. At least 1.
+    spare_places: usize,
+    terms: Vec<(usize, f64)>,
+    candidates: Vec<usize>,
+}
+
+impl Relaxation {
+    /// Starts cold, from the lower bounds. At least one variable must be given.
+    pub fn start(&mut self, data: &Quadratic, total: f64, bounds: impl Iterator<Item = (f64, f64)>, goal: Target) {
+        self.lower.clear();
+        self.upper.clear();
+        for (lower, upper) in bounds.chain([(0.0, f64::INFINITY)]) {
+            self.lower.push(lower);
+            self.upper.push(upper);
+        }
+        let count = data.count();
+        self.x.clone_from(&self.lower);
+        (self.total, self.reward, self.y) = (total, goal.reward, [0.0; ROWS]);
+        self.required_return = goal.required_return.max(-2.0 * data.mean_scale * total);
+        self.spare_places = goal.places;
+        refill(&mut self.reduced, count, 0.0);
+        refill(&mut self.is_saturated, count + 1, false);
+        refill(&mut self.slot, count + 1, NONBASIC);
+        self.barrier.clear();
+        self.barrier
+            .extend((0..count).map(|i| if self.lower[i] == 0.0 && self.upper[i] > 0.0 { 0.0 } else { f64::INFINITY }));
+        self.pinned.clear();
+        self.pinned.extend((0..count).filter(|&i| self.lower[i] > 0.0));
+        self.start_basis(data);
+    }
+
+    /// Copies the state, reusing this value's storage.
+    pub fn copy_from(&mut self, other: &Self) {
+        for (own, theirs) in [
+            (&mut self.x, &other.x),
+            (&mut self.lower, &other.lower),
+            (&mut self.upper, &other.upper),
+            (&mut self.reduced, &other.reduced),
+            (&mut self.barrier, &other.barrier),
+            (&mut self.residual, &other.residual),
+        ] {
+            own.clone_from(theirs);
+        }
+        self.basis.clone_from(&other.basis);
+        self.slot.clone_from(&other.slot);
+        self.pinned.clone_from(&other.pinned);
+        self.is_saturated.clone_from(&other.is_saturated);
+        self.inverse.copy_from(&other.inverse);
+        (self.total, self.required_return, self.reward) = (other.total, other.required_return, other.reward);
+        (self.y, self.is_regularised, self.spare_places) = (other.y, other.is_regularised, other.spare_places);
+    }
+
+    /// Changes the weight of the return in the objective.
+    pub fn set_reward(&mut self, data: &Quadratic, reward: f64) {
+        for (&variable, residual) in self.basis.iter().zip(&mut self.residual[ROWS..]) {
+            *residual += (self.reward - reward) * data.means.get(variable).unwrap_or(&0.0);
+        }
+        self.reward = reward;
+    }
+
+    /// Changes the right-hand side R of the return row.
+    pub fn set_required_return(&mut self, required_return: f64) {
+        self.residual[RETURN] += self.required_return - required_return;
+        self.required_return = required_return;
+    }
+
+    /// L, the number of lots.
+    pub fn total(&self) -> f64 {
+        self.total
+    }
+
+    /// The multipliers of the budget and of the return. The second is at most 0 at an optimum.
+    pub fn multipliers(&self) -> [f64; 2] {
+        [self.y[BUDGET], self.y[RETURN]]
+    }
+
+    /// The assets in the basis or away from zero.
+    pub fn support(&self) -> impl Iterator<Item = usize> + '_ {
+        let slack = self.slack();
+        self.basis.iter().chain(&self.pinned).copied().filter(move |&variable| variable != slack)
+    }
+
+    pub fn is_basic(&self, variable: usize) -> bool {
+        self.slot[variable] != NONBASIC
+    }
+
+    /// `x'(Σ - D)x`, from the last pricing.
+    pub fn quadratic_form(&self, data: &Quadratic) -> f64 {
+        let slope = self.y[RETURN] - self.reward;
+        self.support().map(|i| self.x[i] * (self.reduced[i] - self.y[BUDGET] - slope * data.means[i])).sum()
+    }
+
+    pub fn solve(&mut self, data: &Quadratic) -> Outcome {
+        let mut pivots_left = 200 + 20 * data.count();
+        let mut inaccurate_steps = 0;
+        loop {
+            if let Err(outcome) = self.settle(data, &mut pivots_left) {
+                self.price(data);
+                return outcome;
+            }
+            let Pricing { tolerance, is_stationary } = self.price(data);
+            let has_candidates = self.list_candidates(data, tolerance);
+            if self.refresh_residual(data, is_stationary) {
+                inaccurate_steps += 1;
+                if inaccurate_steps % 2 == 0 {
+                    self.rebuild_inverse(data);
+                }
+                pivots_left = pivots_left.saturating_sub(20);
+            } else if !has_candidates {
+                return Outcome::Optimal;
+            } else if let Err(outcome) = self.enter_candidates(data, tolerance, &mut pivots_left) {
+                self.price(data);
+                return outcome;
+            }
+        }
+    }
+
+    fn slack(&self) -> usize {
+        self.x.len() - 1
+    }
+
+    /// Reaches the optimum over the basic variables, some of which may leave on the way.
+    fn settle(&mut self, data: &Quadratic, pivots_left: &mut usize) -> Result<(), Outcome> {
+        loop {
+            *pivots_left = pivots_left.checked_sub(1).ok_or(Outcome::Stalled)?;
+            match self.newton_step(data) {
+                Some(blocker) => self.leave_or_exchange(data, blocker)?,
+                None if data.has_diagonal && self.correct_saturation(data) => {}
+                None => return Ok(()),
+            }
+        }
+    }
+
+    /// Moves as far along the Newton direction as the bounds allow, and returns the variable that stopped it.
+    fn newton_step(&mut self, data: &Quadratic) -> Option<Blocker> {
+        self.terms.clear();
+        self.terms
+            .extend(self.residual.iter().enumerate().filter(|(_, left)| **left != 0.0).map(|(row, left)| (row, -left)));
+        if self.terms.is_empty() {
+            return None;
+        }
+        let slack = self.slack();
+        let direction = self.inverse.multiply(&self.terms);
+        self.work += (direction.len() * (self.terms.len() + 20)) as u64;
+        let (mut length, mut blocker) = (1.0, None);
+        for (&variable, &rate) in self.basis.iter().zip(&direction[ROWS..]) {
+            let is_at_upper = rate > 0.0;
+            let room = (if is_at_upper { self.upper[variable] } else { self.lower[variable] } - self.x[variable]).abs();
+            let tolerance = FEASIBILITY_TOLERANCE * if variable == slack { data.mean_scale } else { 1.0 };
+            if length * rate.abs() > room + tolerance {
+                (length, blocker) = (room / rate.abs(), Some(Blocker { variable, is_at_upper }));
+            }
+        }
+        for (&variable, &rate) in self.basis.iter().zip(&direction[ROWS..]) {
+            self.x[variable] = (self.x[variable] + length * rate).max(self.lower[variable]).min(self.upper[variable]);
+        }
+        self.y.iter_mut().zip(direction).for_each(|(multiplier, rate)| *multiplier += length * rate);
+        self.residual.iter_mut().for_each(|left| *left *= 1.0 - length);
+        blocker
+    }
+
+    /// Computes every reduced cost afresh.
+    fn price(&mut self, data: &Quadratic) -> Pricing {
+        let mut terms = std::mem::take(&mut self.terms);
+        terms.clear();
+        terms.extend(self.support().map(|i| (i, self.x[i])));
+        let slope = self.y[RETURN] - self.reward;
+        fill_affine(self.y[BUDGET], slope, &data.means, &mut self.reduced);
+        add_rows(&data.matrix, data.count(), &terms, &mut self.reduced);
+        let mut undiversified = 0.0;
+        for &(i, lots) in &terms {
+            self.reduced[i] -= data.diagonal[i] * lots;
+            undiversified += lots * data.variances[i];
+        }
+        self.work += ((terms.len() + 10) * (data.count() + 30)) as u64;
+        self.terms = terms;
+        let size = self.y[BUDGET].abs() + (self.y[RETURN].abs() + self.reward.abs()) * data.mean_scale;
+        let noise = GRADIENT_NOISE * (undiversified + RISKLESS_SHARE * self.total * data.variance_scale);
+        // A duplicate of a basic asset shares its error, and must not enter for that.
+        let error = self.basis.iter().fold(0.0, |most, &variable| self.pull(data, variable).abs().max(most));
+        let is_stationary = error <= STATIONARITY_TOLERANCE * size + 10.0 * noise;
+        Pricing { tolerance: OPTIMALITY_TOLERANCE * size + noise + 4.0 * error, is_stationary }
+    }
+
+    /// Whether the point is too far from solving the KKT system. If so, the true residuals are stored.
+    fn refresh_residual(&mut self, data: &Quadratic, is_stationary: bool) -> bool {
+        let (budget, achieved) = self.row_residuals(data);
+        let allowed = FEASIBILITY_TOLERANCE * self.total;
+        let is_inaccurate = budget.abs() > allowed || achieved.abs() > allowed * data.mean_scale || !is_stationary;
+        if is_inaccurate {
+            self.recompute_residual(data);
+        }
+        is_inaccurate
+    }
+
+    fn recompute_residual(&mut self, data: &Quadratic) {
+        (self.residual[BUDGET], self.residual[RETURN]) = self.row_residuals(data);
+        self.residual[THRESHOLD] = self.threshold_residual(data);
+        for place in 0..self.basis.len() {
+            self.residual[ROWS + place] = self.current_slope(data, self.basis[place]);
+        }
+    }
+
+    fn row_residuals(&self, data: &Quadratic) -> (f64, f64) {
+        let start = (-self.total, -self.required_return - self.x[self.slack()]);
+        self.support().fold(start, |(budget, achieved), i| (budget + self.x[i], achieved + self.x[i] * data.means[i]))
+    }
+
+    /// The Lagrangian's slope along a variable at the last pricing. The slack's is scaled to compare with the others.
+    fn pull(&self, data: &Quadratic, variable: usize) -> f64 {
+        match self.reduced.get(variable) {
+            Some(reduced) => reduced + self.perspective_slope(data, variable),
+            None => -self.y[RETURN] * data.mean_scale,
+        }
+    }
+
+    /// Whether a variable outside the basis gains by moving off its bound.
+    fn wants_to_enter(&self, variable: usize, pull: f64, tolerance: f64) -> bool {
+        (pull < -tolerance && self.x[variable] < self.upper[variable])
+            || (pull > tolerance && self.x[variable] > self.lower[variable])
+    }
+
+    fn list_candidates(&mut self, data: &Quadratic, tolerance: f64) -> bool {
+        let mut candidates = std::mem::take(&mut self.candidates);
+        candidates.clear();
+        list_below(&self.reduced, self.y[THRESHOLD], &data.roots, &self.barrier, -tolerance, &mut candidates);
+        let others = self.pinned.iter().copied().chain(Some(self.slack()).filter(|&slack| !self.is_basic(slack)));
+        candidates
+            .extend(others.filter(|&variable| self.wants_to_enter(variable, self.pull(data, variable), tolerance)));
+        self.candidates = candidates;
+        !self.candidates.is_empty()
+    }
+
+    /// Enters the candidates that promise most for their variance, as far as they still gain when their turn comes.
+    fn enter_candidates(&mut self, data: &Quadratic, tolerance: f64, pivots_left: &mut usize) -> Result<(), Outcome> {
+        for _ in 0..ENTRIES_PER_PRICING.min(self.candidates.len()) {
+            let (mut best, mut best_gain, mut best_variance) = (0, 0.0, 1.0);
+            for (place, &variable) in self.candidates.iter().enumerate() {
+                let (gain, variance) =
+                    (self.pull(data, variable).powi(2), *data.variances.get(variable).unwrap_or(&0.0));
+                if gain * best_variance > best_gain * variance {
+                    (best, best_gain, best_variance) = (place, gain, variance);
+                }
+            }
+            let variable = self.candidates.swap_remove(best);
+            let slope = self.current_slope(data, variable);
+            let pull = if variable == self.slack() { slope * data.mean_scale } else { slope };
+            if !self.is_basic(variable) && self.wants_to_enter(variable, pull, 0.5 * tolerance) {
+                self.enter(data, variable, slope);
+                self.settle(data, pivots_left)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The Lagrangian's slope along a variable at the present point.
+    fn current_slope(&self, data: &Quadratic, variable: usize) -> f64 {
+        if variable == self.slack() {
+            return -self.y[RETURN];
+        }
+        let row = data.row(variable);
+        let product: f64 = self.support().map(|i| row[i] * self.x[i]).sum();
+        let linear = self.y[BUDGET] + (self.y[RETURN] - self.reward) * data.means[variable];
+        product - data.diagonal[variable] * self.x[variable] + linear + self.perspective_slope(data, variable)
+    }
+}
+
+/// What a relaxation is asked.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Target {
+    /// R, the return floor times the number of lots. May be minus infinity.
+    pub required_return: f64,
+    pub reward: f64,
+    /// The most assets that may be held. Only the perspective reads it.
+    pub places: usize,
+}
+
+impl Target {
+    pub fn new(required_return: f64, reward: f64) -> Self {
+        Self { required_return, reward, places: 1 }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Blocker {
+    variable: usize,
+    is_at_upper: bool,
+}
+
+struct Pricing {
+    /// Reduced costs within this of zero are zero.
+    tolerance: f64,
+    /// Whether those of the basic variables are small enough.
+    is_stationary: bool,
+}
+
+fn refill<T: Clone>(values: &mut Vec<T>, length: usize, value: T) {
+    values.clear();
+    values.resize(length, value);
+}

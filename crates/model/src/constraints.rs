@@ -1,0 +1,134 @@
+//! The constraints as a user states them: in weights and by asset name.
+
+use std::{fmt, str::FromStr};
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+/// How many assets a portfolio holds. Written `10` or `5..15`, both ends included.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Cardinality {
+    /// The fewest assets.
+    pub min: usize,
+    /// The most assets.
+    pub max: usize,
+}
+
+impl Cardinality {
+    /// Exactly `count` assets.
+    pub fn exactly(count: usize) -> Self {
+        Self { min: count, max: count }
+    }
+}
+
+impl fmt::Display for Cardinality {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.min == self.max {
+            write!(formatter, "{}", self.min)
+        } else {
+            write!(formatter, "{}..{}", self.min, self.max)
+        }
+    }
+}
+
+impl FromStr for Cardinality {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (min, max) = text.split_once("..").unwrap_or((text, text));
+        match (min.trim().parse(), max.trim().parse()) {
+            (Ok(min), Ok(max)) => Ok(Self { min, max }),
+            _ => Err(format!("{text:?} is not a cardinality; write a count (10) or a range (5..15)")),
+        }
+    }
+}
+
+impl Serialize for Cardinality {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Cardinality {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        NumberOrText::deserialize(deserializer)?.into_text().parse().map_err(de::Error::custom)
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a whole number or a string")]
+enum NumberOrText {
+    Number(u64),
+    Text(String),
+}
+
+impl NumberOrText {
+    fn into_text(self) -> String {
+        match self {
+            Self::Number(number) => number.to_string(),
+            Self::Text(text) => text,
+        }
+    }
+}
+
+fn asset_name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+    NumberOrText::deserialize(deserializer).map(NumberOrText::into_text)
+}
+
+fn asset_names<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    Ok(Vec::<NumberOrText>::deserialize(deserializer)?.into_iter().map(NumberOrText::into_text).collect())
+}
+
+/// One asset's own floor and ceiling. A ceiling of 0 excludes the asset.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct AssetBounds {
+    /// The asset's name.
+    #[serde(deserialize_with = "asset_name")]
+    pub asset: String,
+    /// Its least weight when held, if not the common floor.
+    pub floor: Option<f64>,
+    /// Its greatest weight, if not the common ceiling.
+    pub ceiling: Option<f64>,
+}
+
+impl AssetBounds {
+    /// Bounds for the asset of this name.
+    pub fn new(asset: impl Into<String>, floor: Option<f64>, ceiling: Option<f64>) -> Self {
+        Self { asset: asset.into(), floor, ceiling }
+    }
+}
+
+/// What a portfolio must satisfy, besides weights that sum to 1.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Constraints {
+    /// The number of assets held. Default: exactly 10.
+    pub cardinality: Cardinality,
+    /// The least weight of a held asset. Default: 0.01.
+    pub floor: f64,
+    /// The greatest weight of an asset. Default: 1.
+    pub ceiling: f64,
+    /// Every weight is a multiple of this, which must divide 1. Default: 0.008.
+    pub lot: f64,
+    /// The names of the pre-assigned assets. Default: none.
+    #[serde(deserialize_with = "asset_names")]
+    pub hold: Vec<String>,
+    /// Exceptions to `floor` and `ceiling`. Default: none.
+    pub bounds: Vec<AssetBounds>,
+}
+
+impl Default for Constraints {
+    fn default() -> Self {
+        let cardinality = Cardinality::exactly(10);
+        Self { cardinality, floor: 0.01, ceiling: 1.0, lot: 0.008, hold: Vec::new(), bounds: Vec::new() }
+    }
+}
+
+impl Constraints {
+    /// The constraints of Chen and Zhou: the defaults, with asset 30 held.
+    pub fn paper() -> Self {
+        Self { hold: vec!["30".to_owned()], ..Self::default() }
+    }
+}

@@ -1,0 +1,29 @@
+//! What can be wrong with a problem or with an algorithm's settings.
+
+/// Bad input, or a failure of an external solver. Running out of time is a status, not an error.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The means or the covariance matrix are unusable.
+    #[error("{0}")]
+    Instance(String),
+    /// The constraints are malformed, or no portfolio meets them.
+    #[error("{0}")]
+    Constraints(String),
+    /// An algorithm's parameter is out of range.
+    #[error("{0}")]
+    Settings(String),
+    /// An external solver failed.
+    #[error("{0}")]
+    Solver(String),
+}
+
+/// Checks one rule about an algorithm's settings.
+pub fn require(holds: bool, rule: &str) -> Result<(), Error> {
+    if holds { Ok(()) } else { Err(Error::Settings(rule.to_owned())) }
+}
+
+/// Checks that the parameter `name` lies in [0, 1].
+pub fn require_probability(name: &str, value: f64) -> Result<(), Error> {
+    require((0.0..=1.0).contains(&value), &format!("{name} must be between 0 and 1, not {value}"))
+}

@@ -1,0 +1,77 @@
+//! Pivoted Cholesky factorisation, which is also the test for positive semidefiniteness.
+//!
+//! `Σ = Σ_k f_k f_k' + R`. Each step takes the asset with the largest share of its variance still unexplained. Once
+//! no share is left, Σ is semidefinite exactly if R vanishes. The work is `n²·rank`.
+
+use crate::{Error, Instance};
+
+/// An unexplained share of variance below this is rounding noise.
+const RANK_TOLERANCE: f64 = 1e-11;
+
+/// The largest residual, in units of correlation, that is put down to rounding.
+const RESIDUAL_TOLERANCE: f64 = 1e-9;
+
+/// Vectors `f_k` with `w'Σw = Σ_k (f_k·w)²`.
+#[derive(Debug, Clone)]
+pub struct Factor {
+    loadings: Vec<Vec<f64>>,
+}
+
+impl Factor {
+    /// Factors the covariance matrix, or names the assets that show it to be indefinite.
+    pub fn of(instance: &Instance) -> Result<Self, Error> {
+        let count = instance.asset_count();
+        let variances: Vec<f64> = (0..count).map(|asset| instance.variance(asset)).collect();
+        let mut unexplained = variances.clone();
+        let mut remaining: Vec<usize> = (0..count).collect();
+        let mut factor = Self { loadings: Vec::new() };
+        loop {
+            let share = |asset: usize| if variances[asset] > 0.0 { unexplained[asset] / variances[asset] } else { 0.0 };
+            let best = (0..remaining.len()).max_by(|&a, &b| share(remaining[a]).total_cmp(&share(remaining[b])));
+            let Some(place) = best.filter(|&place| share(remaining[place]) > RANK_TOLERANCE) else { break };
+            let pivot = remaining.swap_remove(place);
+            let mut loading = factor.residual_row(instance, pivot);
+            let scale = unexplained[pivot].sqrt().recip();
+            for (entry, left) in loading.iter_mut().zip(&mut unexplained) {
+                *entry *= scale;
+                *left -= *entry * *entry;
+            }
+            factor.loadings.push(loading);
+        }
+        for &asset in &remaining {
+            let residual = factor.residual_row(instance, asset);
+            let allowed = |other: usize| RESIDUAL_TOLERANCE * (variances[asset] * variances[other]).sqrt();
+            if let Some(&other) = remaining.iter().find(|&&other| residual[other].abs() > allowed(other)) {
+                return Err(indefinite(instance, asset, other));
+            }
+        }
+        Ok(factor)
+    }
+
+    /// The vectors `f_k`, as many as the matrix has rank.
+    pub fn loadings(&self) -> &[Vec<f64>] {
+        &self.loadings
+    }
+
+    fn residual_row(&self, instance: &Instance, asset: usize) -> Vec<f64> {
+        let mut row = instance.covariances_of(asset).to_vec();
+        for loading in &self.loadings {
+            let weight = loading[asset];
+            row.iter_mut().zip(loading).for_each(|(entry, value)| *entry -= weight * value);
+        }
+        row
+    }
+}
+
+fn indefinite(instance: &Instance, asset: usize, other: usize) -> Error {
+    let names = instance.names();
+    let place = if asset == other {
+        format!("asset {}", names[asset])
+    } else {
+        format!("assets {} and {}", names[asset], names[other])
+    };
+    Error::Instance(format!(
+        "the covariance matrix is indefinite (not positive semidefinite), as the entries of {place} show: some \
+         portfolio would have a negative variance. Rounded or pairwise estimates can cause this"
+    ))
+}

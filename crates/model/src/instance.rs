@@ -1,0 +1,125 @@
+//! The market: named assets, mean returns and their covariance.
+
+use std::collections::HashSet;
+
+use crate::{Error, Factor};
+
+/// The most assets an instance may have. The dense covariance matrix of this many takes 1.15 GB.
+pub const MAX_ASSETS: usize = 12_000;
+
+/// Mirror entries may differ by this share of `σi·σj`, which allows for printing to ten digits.
+const SYMMETRY_TOLERANCE: f64 = 1e-9;
+
+/// The solvers square the data and its reciprocal, which must not overflow.
+const LARGEST_MAGNITUDE: f64 = 1e50;
+
+/// Named assets with finite means and a positive semidefinite covariance matrix.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Instance {
+    names: Vec<String>,
+    means: Vec<f64>,
+    covariance: Vec<f64>,
+}
+
+impl Instance {
+    /// Checks the data, including that `covariance` (n × n, by rows) is positive semidefinite.
+    pub fn new(names: Vec<String>, means: Vec<f64>, covariance: Vec<f64>) -> Result<Self, Error> {
+        let instance = Self::from_gram_matrix(names, means, covariance)?;
+        Factor::of(&instance)?;
+        Ok(instance)
+    }
+
+    /// As [`Instance::new`], without the cubic-time test, for a matrix that is semidefinite by construction.
+    pub fn from_gram_matrix(names: Vec<String>, means: Vec<f64>, covariance: Vec<f64>) -> Result<Self, Error> {
+        let mut instance = Self { names, means, covariance };
+        instance.check_shape().and_then(|()| instance.check_numbers()).map_err(Error::Instance)?;
+        Ok(instance)
+    }
+
+    /// The names `1..=count` that the assets of a benchmark file go by.
+    pub fn numbered_names(count: usize) -> Vec<String> {
+        (1..=count).map(|number| number.to_string()).collect()
+    }
+
+    /// The number of assets.
+    pub fn asset_count(&self) -> usize {
+        self.means.len()
+    }
+
+    /// The assets' names.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The assets' mean returns.
+    pub fn means(&self) -> &[f64] {
+        &self.means
+    }
+
+    /// The whole covariance matrix, by rows.
+    pub fn covariance(&self) -> &[f64] {
+        &self.covariance
+    }
+
+    /// One asset's covariances with all assets.
+    #[inline]
+    pub fn covariances_of(&self, asset: usize) -> &[f64] {
+        let count = self.asset_count();
+        &self.covariance[asset * count..][..count]
+    }
+
+    /// One asset's variance.
+    #[inline]
+    pub fn variance(&self, asset: usize) -> f64 {
+        self.covariances_of(asset)[asset]
+    }
+
+    fn check_shape(&self) -> Result<(), String> {
+        let count = self.asset_count();
+        if count == 0 || count > MAX_ASSETS {
+            return Err(format!("there are {count} assets; 1 to {MAX_ASSETS} are supported"));
+        }
+        if self.names.len() != count || self.covariance.len() != count * count {
+            let (names, entries) = (self.names.len(), self.covariance.len());
+            return Err(format!("{count} means do not fit {names} names and {entries} covariances"));
+        }
+        let mut seen = HashSet::new();
+        match self.names.iter().find(|name| !seen.insert(name.as_str())) {
+            Some(name) => Err(format!("two assets are named {name:?}")),
+            None => Ok(()),
+        }
+    }
+
+    /// Also makes the matrix exactly symmetric, so that solvers may read a row for a column.
+    fn check_numbers(&mut self) -> Result<(), String> {
+        let count = self.asset_count();
+        let is_usable = |value: f64| value.abs() <= LARGEST_MAGNITUDE;
+        let mut deviations = Vec::with_capacity(count);
+        for (asset, name) in self.names.iter().enumerate() {
+            let (mean, variance) = (self.means[asset], self.variance(asset));
+            if !is_usable(mean) {
+                return Err(format!("the mean of asset {name} is {mean:e}, not a finite number of usable size"));
+            }
+            if !is_usable(variance) || variance < 0.0 {
+                return Err(format!("the variance of asset {name} is {variance:e}, not a finite number ≥ 0"));
+            }
+            deviations.push(variance.sqrt());
+        }
+        for row in 0..count {
+            for column in 0..row {
+                let (lower, upper) = (self.covariance[row * count + column], self.covariance[column * count + row]);
+                let pair = || format!("assets {} and {}", self.names[column], self.names[row]);
+                if !is_usable(lower) || !is_usable(upper) {
+                    return Err(format!("the covariance of {} is not a finite number of usable size", pair()));
+                }
+                if lower != upper {
+                    if (lower - upper).abs() > SYMMETRY_TOLERANCE * deviations[row] * deviations[column] {
+                        return Err(format!("the covariance is not symmetric: {upper} and {lower} for {}", pair()));
+                    }
+                    self.covariance[column * count + row] = lower;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,200 @@
+//! One run of an optimiser: its budget, generator, counts and convergence trace.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use rand::SeedableRng;
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Front, Objectives, Problem, non_dominated};
+
+/// The generator of every stochastic method. Its stream is the same on all platforms.
+pub type Rng = rand_xoshiro::Xoshiro256PlusPlus;
+
+/// The generator for a seed.
+pub fn seeded_rng(seed: u64) -> Rng {
+    Rng::seed_from_u64(seed)
+}
+
+/// The trace starts here and grows by half each time, so 10^12 evaluations take under 60 checkpoints.
+const FIRST_CHECKPOINT: u64 = 100;
+
+/// When a run ends: at the first of the limits that are set.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Budget {
+    /// Fitness evaluations.
+    pub evaluations: Option<u64>,
+    /// Inner calls: see [`Cost::calls`].
+    pub calls: Option<u64>,
+    /// Wall-clock time.
+    pub time: Option<Duration>,
+}
+
+impl Budget {
+    /// A number of fitness evaluations.
+    pub fn evaluations(count: u64) -> Self {
+        Self { evaluations: Some(count), ..Self::default() }
+    }
+
+    /// A number of inner calls.
+    pub fn calls(count: u64) -> Self {
+        Self { calls: Some(count), ..Self::default() }
+    }
+
+    /// A wall-clock time.
+    pub fn time(limit: Duration) -> Self {
+        Self { time: Some(limit), ..Self::default() }
+    }
+}
+
+/// Work done.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Cost {
+    /// Fitness evaluations: one for each child, however it was completed.
+    pub evaluations: u64,
+    /// What those took: allocations, relaxations or calls of the objective function.
+    pub calls: u64,
+}
+
+impl Cost {
+    /// Evaluations that took one call each.
+    pub fn evaluations(count: u64) -> Self {
+        Self { evaluations: count, calls: count }
+    }
+}
+
+/// The non-dominated objective vectors at one moment of a run.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Checkpoint {
+    /// Fitness evaluations so far.
+    pub evaluations: u64,
+    /// Seconds so far.
+    pub seconds: f64,
+    /// Minimised objectives. Single precision is enough for a plot and halves the record.
+    pub points: Vec<Vec<f32>>,
+}
+
+/// An algorithm that advances in small steps. [`Run::drive`] owns the loop.
+pub trait Search {
+    /// What it finds.
+    type Solution: Objectives;
+
+    /// Does one step, and says what it cost. A cost of no evaluations means that nothing is left to do.
+    fn step(&mut self, rng: &mut Rng) -> Cost;
+
+    /// The answer if the run ended now. It may include dominated solutions.
+    fn solutions(&self) -> Vec<Self::Solution>;
+}
+
+/// A method that finds a front of portfolios.
+pub trait Optimizer: Send + Sync {
+    /// Checks the settings, so that a mistake is reported before any run starts.
+    fn validate(&self) -> Result<(), Error>;
+
+    /// Searches until the run's budget is spent or nothing is left to do.
+    fn optimize(&self, problem: &Problem, run: &mut Run) -> Result<Front, Error>;
+}
+
+/// The state of one run. Its clock starts when it is made.
+#[derive(Debug)]
+pub struct Run {
+    budget: Budget,
+    rng: Rng,
+    start: Instant,
+    interrupt: Arc<AtomicBool>,
+    threads: usize,
+    spent: Cost,
+    trace: Vec<Checkpoint>,
+}
+
+impl Run {
+    /// A run on one thread.
+    pub fn new(budget: Budget, seed: u64) -> Self {
+        let (rng, start) = (seeded_rng(seed), Instant::now());
+        Self { budget, rng, start, interrupt: Arc::default(), threads: 1, spent: Cost::default(), trace: Vec::new() }
+    }
+
+    /// Lets a method that can use several threads use this many.
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads: threads.max(1), ..self }
+    }
+
+    /// Makes the run end, with its best answer so far, once the flag is set.
+    pub fn with_interrupt(self, interrupt: Arc<AtomicBool>) -> Self {
+        Self { interrupt, ..self }
+    }
+
+    /// The limits.
+    pub fn budget(&self) -> Budget {
+        self.budget
+    }
+
+    /// The threads that a method may use.
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
+    /// The work done so far.
+    pub fn spent(&self) -> Cost {
+        self.spent
+    }
+
+    /// The time since the run was made.
+    pub fn elapsed(&self) -> Duration {
+        self.start.elapsed()
+    }
+
+    /// The convergence trace.
+    pub fn trace(&self) -> &[Checkpoint] {
+        &self.trace
+    }
+
+    /// Whether the user asked to stop.
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupt.load(Ordering::Relaxed)
+    }
+
+    /// Whether a limit is reached.
+    pub fn is_over(&self) -> bool {
+        self.ends_within(Duration::ZERO)
+    }
+
+    fn ends_within(&self, margin: Duration) -> bool {
+        self.budget.evaluations.is_some_and(|limit| self.spent.evaluations >= limit)
+            || self.budget.calls.is_some_and(|limit| self.spent.calls >= limit)
+            || self.budget.time.is_some_and(|limit| self.elapsed() + margin >= limit)
+            || self.is_interrupted()
+    }
+
+    /// Adds to the work done. For methods that keep their own loop.
+    pub fn spend(&mut self, cost: Cost) {
+        self.spent.evaluations += cost.evaluations;
+        self.spent.calls += cost.calls;
+    }
+
+    /// Steps the search, at least once, until the run is over, and returns its non-dominated solutions.
+    pub fn drive<S: Search>(&mut self, search: &mut S) -> Vec<S::Solution> {
+        let mut next_checkpoint = FIRST_CHECKPOINT;
+        // Choosing the answer is part of the run, so the search leaves twice the time that it took last.
+        let mut answer_time = Duration::ZERO;
+        loop {
+            let cost = search.step(&mut self.rng);
+            self.spend(cost);
+            if cost.evaluations == 0 || self.ends_within(answer_time) {
+                return non_dominated(search.solutions());
+            }
+            if self.spent.evaluations >= next_checkpoint {
+                next_checkpoint = self.spent.evaluations + self.spent.evaluations / 2;
+                let narrow =
+                    |solution: &S::Solution| solution.objectives().as_ref().iter().map(|&v| v as f32).collect();
+                let now = self.elapsed();
+                let points = non_dominated(search.solutions()).iter().map(narrow).collect();
+                self.trace.push(Checkpoint { evaluations: self.spent.evaluations, seconds: now.as_secs_f64(), points });
+                answer_time = 2 * (self.elapsed() - now);
+            }
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! Brute force, random problems and reference data for the workspace's tests.
+
+mod brute_force;
+mod random;
+mod shared;
+
+pub use brute_force::{all_allocations, all_portfolios, assert_close, least_risk};
+pub use random::{medium_problem, random_problem};
+pub use shared::{ExactRow, exact_rows, paper_problem, shared_path};
+
+use model::{Budget, Front, Optimizer, Problem, Run};
+
+/// Runs for a number of evaluations and checks every portfolio.
+pub fn checked_front(optimizer: &dyn Optimizer, problem: &Problem, evaluations: u64, seed: u64) -> Front {
+    let front = optimizer.optimize(problem, &mut Run::new(Budget::evaluations(evaluations), seed)).unwrap();
+    assert!(!front.points.is_empty());
+    for point in &front.points {
+        problem.verify(&point.portfolio).unwrap();
+    }
+    front
+}
+
+/// What every heuristic owes: feasible fronts under any constraints, repeatability, and progress.
+pub fn assert_sound_heuristic(optimizer: &dyn Optimizer) {
+    for seed in 0..150 {
+        checked_front(optimizer, &random_problem(seed), 400, seed);
+    }
+    checked_front(optimizer, &medium_problem(80, 50, 0.0001), 300, 1);
+    let problem = medium_problem(40, 10, 0.008);
+    let front = |evaluations, seed| checked_front(optimizer, &problem, evaluations, seed);
+    assert_eq!(front(700, 1), front(700, 1));
+    assert_ne!(front(3000, 1), front(3000, 2));
+    let best_return = |front: &Front| front.points.last().unwrap().portfolio.mean_return();
+    let (early, late) = (front(1, 1), front(30_000, 1));
+    assert!(late.points[0].portfolio.risk() < early.points[0].portfolio.risk());
+    assert!(best_return(&late) > 0.95 * problem.highest_return().mean_return());
+}

@@ -1,0 +1,72 @@
+//! Seeded problems.
+
+use model::{AssetBounds, Cardinality, Constraints, Instance, Problem, Rng, seeded_rng};
+use rand::RngExt;
+
+/// A problem small enough to enumerate. Seeds cover singular matrices, duplicate and riskless assets, tied and
+/// negative means, data scaled by 1e-4 and 1e4, cardinality ranges, binding ceilings and pre-assignment.
+pub fn random_problem(seed: u64) -> Problem {
+    let mut rng = seeded_rng(seed);
+    loop {
+        let count = rng.random_range(3..=9);
+        let instance = awkward_instance(count, &mut rng);
+        if let Ok(problem) = Problem::new(instance, &varied_constraints(count, &mut rng)) {
+            return problem;
+        }
+    }
+}
+
+/// A synthetic market with the given cardinality and lot.
+pub fn medium_problem(assets: usize, cardinality: usize, lot: f64) -> Problem {
+    let mut constraints = Constraints::default();
+    (constraints.cardinality, constraints.lot) = (Cardinality::exactly(cardinality), lot);
+    constraints.hold = vec!["3".to_owned()];
+    Problem::new(market::synthetic_instance(&market::MarketShape::weekly(assets), 7), &constraints).unwrap()
+}
+
+fn awkward_instance(count: usize, rng: &mut Rng) -> Instance {
+    let rank = if rng.random_bool(0.5) { count + 3 } else { rng.random_range(1..=count) };
+    let is_coarse = rng.random_bool(0.3);
+    let draw =
+        |rng: &mut Rng| if is_coarse { f64::from(rng.random_range(-2..=3)) } else { rng.random_range(-1.0..1.5) };
+    let mut means: Vec<f64> = (0..count).map(|_| draw(rng)).collect();
+    let mut loadings: Vec<Vec<f64>> = (0..count).map(|_| (0..rank).map(|_| draw(rng)).collect()).collect();
+    for asset in 1..count {
+        match rng.random_range(0..16) {
+            0 => loadings[asset].fill(0.0),
+            1 => loadings[asset] = loadings[asset - 1].clone(),
+            2 => (loadings[asset], means[asset]) = (loadings[asset - 1].clone(), means[asset - 1]),
+            3 => means[asset] = means[asset - 1],
+            4 => loadings[asset].iter_mut().for_each(|loading| *loading *= 30.0),
+            _ => {}
+        }
+    }
+    let scale = [1.0, 1.0, 1e-4, 1e4][rng.random_range(0..4)];
+    let shift = if rng.random_bool(0.2) { -5.0 } else { 0.0 };
+    let dot = |a: &Vec<f64>, b: &Vec<f64>| scale * scale * a.iter().zip(b).map(|(x, y)| x * y).sum::<f64>();
+    let covariance = loadings.iter().flat_map(|a| loadings.iter().map(|b| dot(a, b))).collect();
+    let means = means.iter().map(|mean| scale * (mean + shift)).collect();
+    Instance::new(Instance::numbered_names(count), means, covariance).unwrap()
+}
+
+fn varied_constraints(count: usize, rng: &mut Rng) -> Constraints {
+    let mut constraints = Constraints::default();
+    let max = rng.random_range(1..=count.min(5));
+    constraints.cardinality =
+        Cardinality { min: if rng.random_bool(0.6) { max } else { rng.random_range(1..=max) }, max };
+    constraints.lot = [0.125, 0.1, 0.0625, 0.05][rng.random_range(0..if max < 5 { 4 } else { 3 })];
+    constraints.floor = [0.0, 0.05, 0.12][rng.random_range(0..3)];
+    constraints.ceiling = [1.0, 1.0, 0.6, 0.35][rng.random_range(0..4)];
+    let has_own_bounds = rng.random_bool(0.4);
+    for name in Instance::numbered_names(count) {
+        if rng.random_bool(0.1) {
+            constraints.hold.push(name.clone());
+        }
+        if has_own_bounds && rng.random_bool(0.6) {
+            let floor = rng.random_range(0.0..0.35);
+            let ceiling = if rng.random_bool(0.1) { 0.0 } else { floor + rng.random_range(0.13..0.6) };
+            constraints.bounds.push(AssetBounds::new(name, Some(floor), Some(ceiling)));
+        }
+    }
+    constraints
+}
