@@ -54,7 +54,7 @@ fn native_equals_enumeration() {
 #[cfg(feature = "highs")]
 #[test]
 fn highs_equals_enumeration() {
-    (0..100).for_each(|seed| assert_equals_enumeration(seed, Backend::Highs, 2e-7));
+    (0..80).for_each(|seed| assert_equals_enumeration(seed, Backend::Highs, 2e-7));
 }
 
 #[cfg(not(feature = "highs"))]

@@ -16,7 +16,7 @@ const CORRELATION_TOLERANCE: f64 = 1e-6;
 
 /// Reads an instance in the OR-Library or the NGINX format. Its assets are named 1 to n.
 pub fn read_benchmark(path: &Path) -> Result<Instance, Error> {
-    parse_portfolio(path, &text::decode(path, &text::read_bytes(path)?, None)?.content)
+    parse_portfolio(path, &text::read_text(path)?)
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

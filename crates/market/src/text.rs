@@ -17,6 +17,11 @@ pub(crate) struct Text {
     pub guessed: Option<&'static str>,
 }
 
+/// Reads a text file in any encoding that the table readers take. Its line ends become `\n`.
+pub fn read_text(path: &Path) -> Result<String, Error> {
+    decode(path, &read_bytes(path)?, None).map(|text| text.content)
+}
+
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
     std::fs::read(path).map_err(|error| Error::in_file(path, format!("cannot read the file: {error}")))
 }

@@ -1,1 +1,15 @@
 //! Tables, plots and the HTML page of a comparison.
+//!
+//! Everything here turns finished numbers into text. Nothing reads or writes a file.
+
+mod comparison;
+mod escape;
+mod figure;
+mod page;
+mod table;
+
+pub use comparison::{Comparison, Direction, InstanceSamples, Method, Sample, scientific};
+pub use escape::{csv_text, printable};
+pub use figure::{Axis, Colour, Figure, Mark, Panel, PlotError, Series, Shape};
+pub use page::{Block, Page, Section};
+pub use table::{Cell, Table};

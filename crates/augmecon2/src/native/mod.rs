@@ -65,6 +65,16 @@ impl<'a> Native<'a> {
 
     /// The open points, first those whose next round closes most of the hypervolume gap for its work.
     fn by_priority(&self, grid: &Grid, run: &Run) -> Vec<usize> {
+        let is_new = |index: usize| !grid.points[index].is_proved && !self.states[index].rounds.has_failed();
+        let is_hard = |index: usize| !grid.points[index].is_proved && !is_new(index);
+        // Most points close at their first attempt, so those come before all else. A point that repeats the one
+        // below waits for it, unless that one is hard.
+        let first_attempts =
+            (0..grid.points.len()).filter(|&index| is_new(index) && (grid.is_open(index) || is_hard(index - 1)));
+        let first_attempts: Vec<usize> = first_attempts.collect();
+        if !first_attempts.is_empty() {
+            return first_attempts;
+        }
         let open: Vec<usize> = (0..grid.points.len()).filter(|&index| grid.is_open(index)).collect();
         let area = |index: usize| grid.strip_height(index) * grid.points[index].gap();
         // A proof is worth having even where the gap is narrow.
@@ -79,7 +89,7 @@ impl<'a> Native<'a> {
             } else {
                 area(index) + proof_value
             };
-            (!rounds.wants_diagonal(), work < work_left, gain / work)
+            (work < work_left, gain / work)
         };
         let mut ranked: Vec<_> = open.iter().map(|&index| (priority(index), index)).collect();
         ranked.sort_by(|a, b| b.0.partial_cmp(&a.0).unwrap_or(std::cmp::Ordering::Equal));
@@ -98,7 +108,7 @@ impl<'a> Native<'a> {
                 self.descents += 1;
                 pieces.push((index, Piece::Descend { seed: self.descents }));
             }
-            let wants_diagonal = state.rounds.wants_diagonal();
+            let wants_diagonal = state.rounds.has_failed();
             let round = state.rounds.current_or_start(self.problem, &grid.points[index]);
             let (cutoff, work) = (round.cutoff, round.work_limit.unwrap_or(PIECE_WORK));
             let kept = round.open.len().saturating_sub(BATCH.saturating_sub(pieces.len()).max(1));

@@ -49,7 +49,8 @@ pub(super) struct Rounds {
 }
 
 impl Rounds {
-    pub fn wants_diagonal(&self) -> bool {
+    /// Whether the first attempt at a proof is over.
+    pub fn has_failed(&self) -> bool {
         self.attempts > 0
     }
 

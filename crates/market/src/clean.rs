@@ -1,0 +1,110 @@
+//! Choosing the window and the assets, so that every asset has a value in every period.
+//!
+//! A complete table makes the covariance a Gram matrix, and so positive semidefinite. A gap takes the last earlier
+//! price, and nothing after the window's end is consulted.
+
+use crate::error::quoted;
+use crate::prices::Series;
+use crate::{Error, Estimation, Missing, Period, Prices};
+
+/// Unless told otherwise, the window opens once this share of the assets has a price.
+const LISTED_SHARE: f64 = 0.9;
+
+/// It opens up to this many periods later still for an asset that missed the first, as on a holiday.
+const GRACE_PERIODS: usize = 5;
+
+/// An asset has stopped trading if it has no price in this last share of the window, and in `GRACE_PERIODS` at least.
+const STALE_SHARE: f64 = 0.05;
+
+/// A variance needs two returns.
+const MIN_PERIODS: usize = 3;
+
+/// The table of returns may take 2 GB.
+const MAX_CELLS: usize = 250_000_000;
+
+/// Notes name this many assets, and count the rest.
+const NAMED: usize = 8;
+
+pub(crate) struct Window<'a> {
+    pub calendar: &'a [Period],
+    pub assets: Vec<&'a Series>,
+    pub notes: Vec<String>,
+}
+
+pub(crate) fn window<'a>(prices: &'a Prices, estimation: &Estimation) -> Result<Window<'a>, Error> {
+    estimation.from.into_iter().chain(estimation.to).try_for_each(|period| prices.check_period(period))?;
+    let all = &prices.calendar[..];
+    let end = estimation.to.map_or(all.len(), |to| all.partition_point(|&period| period <= to));
+    let asked = estimation.from.map_or(0, |from| all.partition_point(|&period| period < from));
+    let mut notes = Vec::new();
+    let is_open = estimation.missing == Missing::Fill && estimation.from.is_none_or(|from| from < all[0]);
+    let start = if is_open { default_start(prices, &all[..end]) } else { asked };
+    let calendar = &all[start.min(end)..end];
+    if calendar.len() < MIN_PERIODS {
+        let cause = format!(
+            "only {} periods are usable, and {MIN_PERIODS} are needed. The data runs from {} to {}; --from and --to choose the window",
+            calendar.len(),
+            all[0],
+            all[all.len() - 1]
+        );
+        return Err(prices.error(cause));
+    }
+    if start > asked {
+        notes.push(format!(
+            "the first {start} periods, from {}, are left out: some assets have no price yet (--from changes that)",
+            all[0]
+        ));
+    }
+    let (first, last) = (calendar[0], calendar[calendar.len() - 1]);
+    let patience = ((STALE_SHARE * calendar.len() as f64) as usize).max(GRACE_PERIODS).min(calendar.len() - 2);
+    let reason_to_drop = |series: &Series| match series.until(last) {
+        _ if estimation.missing == Missing::Complete => {
+            (series.quotes.len() < all.len()).then_some("not priced on every date of the data")
+        }
+        [] => Some("no price up to the window's end"),
+        [earliest, ..] if earliest.period > first => Some("listed after the window opens (a later --from keeps them)"),
+        [.., latest] if latest.period < calendar[calendar.len() - 1 - patience] => {
+            Some("no longer priced at the window's end (an earlier --to keeps them)")
+        }
+        _ => None,
+    };
+    let (mut assets, mut dropped) = (Vec::new(), std::collections::BTreeMap::<&str, Vec<&str>>::new());
+    for series in &prices.series {
+        match reason_to_drop(series) {
+            Some(reason) => dropped.entry(reason).or_default().push(&series.name),
+            None => assets.push(series),
+        }
+    }
+    notes.extend(dropped.iter().map(|(reason, names)| {
+        format!("dropped {} of {} assets, {reason}: {}", names.len(), prices.series.len(), listed(names))
+    }));
+    if assets.is_empty() {
+        return Err(prices.error(format!("no asset is usable from {first} to {last}: {}", notes.join("; "))));
+    }
+    if assets.len().saturating_mul(calendar.len()) > MAX_CELLS {
+        return Err(prices.error(format!(
+            "{} assets by {} periods are more than {MAX_CELLS} values; narrow the window",
+            assets.len(),
+            calendar.len()
+        )));
+    }
+    Ok(Window { calendar, assets, notes })
+}
+
+fn default_start(prices: &Prices, calendar: &[Period]) -> usize {
+    let place = |series: &Series| calendar.binary_search(&series.quotes.first()?.period).ok();
+    let mut starts: Vec<usize> = prices.series.iter().filter_map(place).collect();
+    starts.sort_unstable();
+    let Some(&enough) = starts.get(((LISTED_SHARE * starts.len() as f64).ceil() as usize).saturating_sub(1)) else {
+        return 0;
+    };
+    let grace = GRACE_PERIODS.min((calendar.len() - enough) / 4);
+    starts.into_iter().rfind(|&start| start <= enough + grace).unwrap_or(enough)
+}
+
+/// The first few names, and how many more there are.
+pub(crate) fn listed(names: &[&str]) -> String {
+    let shown: Vec<String> = names.iter().take(NAMED).map(|name| quoted(name)).collect();
+    let rest = names.len() - shown.len();
+    if rest > 0 { format!("{} and {rest} more", shown.join(", ")) } else { shown.join(", ") }
+}

@@ -1,0 +1,181 @@
+//! From histories to an instance, with an account of what was done.
+
+use std::sync::Arc;
+
+use model::Instance;
+use nalgebra::DMatrix;
+
+use crate::clean::{Window, listed, window};
+use crate::error::quoted;
+use crate::prices::Series;
+use crate::{Error, Estimation, Period, Prices, Returns, moments};
+
+/// A one-period return outside this range is more often a split or an error than a market move.
+const PLAUSIBLE_RETURN: std::ops::RangeInclusive<f64> = -0.45..=0.8;
+
+const SHOWN_JUMPS: usize = 3;
+
+/// An asset with more than this share of its prices filled in looks less risky than it is.
+const FILLED_SHARE: f64 = 0.2;
+
+/// Calendars within a tenth of one of these frequencies are taken to have it.
+const USUAL_PERIODS_PER_YEAR: [f64; 6] = [252.0, 365.0, 52.0, 12.0, 4.0, 1.0];
+
+/// An instance, and where it came from.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The means and covariances.
+    pub instance: Arc<Instance>,
+    /// What was done to the data, a line each.
+    pub notes: Vec<String>,
+    /// What looks wrong with it.
+    pub warnings: Vec<String>,
+    /// The factor that annualises a mean, if the periods are dated and the returns are per period.
+    pub periods_per_year: Option<f64>,
+    /// Whether the data calls itself synthetic.
+    pub is_synthetic: bool,
+}
+
+impl Estimate {
+    /// Moments that need no estimating.
+    pub fn given(instance: Instance, notes: Vec<String>) -> Self {
+        Self { instance: instance.into(), notes, warnings: Vec::new(), periods_per_year: None, is_synthetic: false }
+    }
+}
+
+impl Prices {
+    /// The sample means and covariances over a window.
+    pub fn estimate(&self, estimation: &Estimation) -> Result<Estimate, Error> {
+        let window = window(self, estimation)?;
+        let calendar = window.calendar;
+        let (mut values, mut audit) =
+            (Vec::with_capacity(window.assets.len() * (calendar.len() + 1)), Audit::default());
+        for series in &window.assets {
+            let (simple, levels) = self.history(series, calendar);
+            audit.inspect(series, calendar, &simple);
+            match estimation.returns {
+                Returns::Simple => values.extend(simple),
+                Returns::Log => values.extend(simple.iter().map(|simple| simple.ln_1p())),
+                Returns::Cumulative => values.extend(levels.iter().map(|level| level / levels[0] - 1.0)),
+            }
+        }
+        let (count, names) = (window.assets.len(), window.assets.iter().map(|series| series.name.clone()).collect());
+        let observations = values.len() / count;
+        let moments = moments::estimate(names, DMatrix::from_vec(observations, count, values), estimation.shrinkage)
+            .map_err(|cause| self.error(cause))?;
+
+        let mut notes = [&self.notes[..], &window.notes].concat();
+        let kind = format!("{:?}", estimation.returns).to_lowercase();
+        notes.push(format!(
+            "{count} assets, {observations} {kind} returns from {} to {}",
+            calendar[0],
+            calendar[calendar.len() - 1]
+        ));
+        notes.push(audit.gap_note(self.are_returns));
+        notes.extend(moments.shrinkage.map(|intensity| format!("Ledoit-Wolf shrinkage with intensity {intensity:.4}")));
+        if observations <= count && !estimation.shrinkage {
+            notes.push(
+                "there are no more returns than assets, so the covariance is singular; consider --shrinkage".to_owned(),
+            );
+        }
+        let periods_per_year = periods_per_year(calendar).filter(|_| estimation.returns != Returns::Cumulative);
+        Ok(Estimate {
+            instance: moments.instance.into(),
+            notes,
+            warnings: audit.warnings(&window),
+            periods_per_year,
+            is_synthetic: self.is_synthetic,
+        })
+    }
+
+    /// The periods that [`Prices::estimate`] would use.
+    pub fn window(&self, estimation: &Estimation) -> Result<&[Period], Error> {
+        window(self, estimation).map(|window| window.calendar)
+    }
+
+    /// An asset's simple returns on a calendar, and the prices that they lead from and to. The asset must have a
+    /// price by the first period.
+    pub(crate) fn history(&self, series: &Series, calendar: &[Period]) -> (Vec<f64>, Vec<f64>) {
+        if self.are_returns {
+            let simple: Vec<f64> = series.on(calendar).map(|quote| quote.map_or(0.0, |quote| quote.value)).collect();
+            let mut levels = vec![1.0];
+            simple.iter().for_each(|simple| levels.push(levels[levels.len() - 1] * (1.0 + simple)));
+            return (simple, levels);
+        }
+        let mut latest = series.until(calendar[0]).len();
+        let mut level = |&period: &Period| {
+            latest += series.quotes[latest..].iter().take_while(|quote| quote.period <= period).count();
+            series.quotes[latest - 1].value
+        };
+        let levels: Vec<f64> = calendar.iter().map(&mut level).collect();
+        (levels.windows(2).map(|pair| pair[1] / pair[0] - 1.0).collect(), levels)
+    }
+}
+
+pub(crate) fn periods_per_year(calendar: &[Period]) -> Option<f64> {
+    let measured = 365.25 * (calendar.len() - 1) as f64 / calendar.first()?.days_until(*calendar.last()?)?;
+    // A short run of trading days has more or fewer weekends than its share.
+    let usual = USUAL_PERIODS_PER_YEAR.into_iter().find(|usual| (measured / usual - 1.0).abs() < 0.1);
+    Some(usual.unwrap_or(measured)).filter(|periods| periods.is_finite())
+}
+
+/// The oddities of the data.
+#[derive(Default)]
+struct Audit<'a> {
+    /// The assets with gaps, and how many each has.
+    gaps: Vec<(&'a str, usize)>,
+    jumps: Vec<(&'a str, Period, f64)>,
+    constant: Vec<&'a str>,
+}
+
+impl<'a> Audit<'a> {
+    fn inspect(&mut self, series: &'a Series, calendar: &[Period], simple: &[f64]) {
+        let missing = series.on(calendar).filter(Option::is_none).count();
+        self.gaps.extend((missing > 0).then_some((&series.name[..], missing)));
+        let dated = calendar[calendar.len() - simple.len()..].iter().zip(simple);
+        self.jumps.extend(
+            dated
+                .filter(|(_, simple)| !PLAUSIBLE_RETURN.contains(simple))
+                .map(|(&period, &simple)| (&series.name[..], period, simple)),
+        );
+        self.constant.extend(simple.iter().all(|&simple| simple == 0.0).then_some(&series.name[..]));
+    }
+
+    fn gap_note(&self, are_returns: bool) -> String {
+        let (total, names): (usize, Vec<&str>) =
+            (self.gaps.iter().map(|gap| gap.1).sum(), self.gaps.iter().map(|gap| gap.0).collect());
+        let filling = if are_returns { "a return of zero" } else { "the last known price" };
+        if total == 0 {
+            "no gaps".to_owned()
+        } else {
+            format!("filled {total} gaps with {filling}, in {}", listed(&names))
+        }
+    }
+
+    fn warnings(mut self, window: &Window) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if !self.jumps.is_empty() {
+            self.jumps.sort_by(|a, b| b.2.ln_1p().abs().total_cmp(&a.2.ln_1p().abs()));
+            let describe = |(name, period, simple): &(&str, Period, f64)| {
+                format!("{} {:+.0}% on {period}", quoted(name), 100.0 * simple)
+            };
+            let largest: Vec<String> = self.jumps.iter().take(SHOWN_JUMPS).map(describe).collect();
+            warnings.push(format!(
+                "{} suspicious jumps, perhaps splits or errors; the largest: {}",
+                self.jumps.len(),
+                largest.join(", ")
+            ));
+        }
+        let is_sparse = |gap: &&(&str, usize)| gap.1 as f64 > FILLED_SHARE * window.calendar.len() as f64;
+        let sparse: Vec<&str> = self.gaps.iter().filter(is_sparse).map(|gap| gap.0).collect();
+        warnings.extend((!sparse.is_empty()).then(|| {
+            format!("over a fifth of the values are filled in, which distorts the risk of {}", listed(&sparse))
+        }));
+        warnings.extend(
+            (!self.constant.is_empty())
+                .then(|| format!("a price that never moves counts as riskless: {}", listed(&self.constant))),
+        );
+        warnings
+    }
+}

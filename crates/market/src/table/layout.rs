@@ -1,0 +1,284 @@
+//! Finding the header of a table of prices, and what its columns are.
+
+use super::dates::{is_date, is_date_in_column};
+use super::numbers::{is_missing, is_number};
+use super::{Row, Table, find_column, normalised};
+use crate::error::{check_asset_count, quoted};
+use crate::{Error, ReadOptions};
+
+const DATE_NAMES: &[&str] = &[
+    "date",
+    "tradedate",
+    "datetime",
+    "timestamp",
+    "time",
+    "day",
+    "month",
+    "datum",
+    "fecha",
+    "data",
+    "日期",
+    "交易日期",
+    "时间",
+];
+const PERIOD_NAMES: &[&str] = &["", "period", "t", "week", "month", "day", "year", "time", "index", "unnamed0"];
+const TICKER_NAMES: &[&str] = &[
+    "ticker",
+    "symbol",
+    "tscode",
+    "code",
+    "stockcode",
+    "tic",
+    "ric",
+    "isin",
+    "permno",
+    "secid",
+    "asset",
+    "stock",
+    "security",
+    "instrument",
+    "name",
+    "id",
+    "股票代码",
+    "证券代码",
+    "代码",
+    "股票名称",
+    "名称",
+];
+
+/// In order of preference.
+const PRICE_NAMES: &[&str] = &[
+    "adjclose",
+    "adjustedclose",
+    "closeadj",
+    "closeadjusted",
+    "adjustedprice",
+    "adjprice",
+    "adjusted",
+    "复权收盘价",
+    "close",
+    "closelast",
+    "closeprice",
+    "closingprice",
+    "pxlast",
+    "price",
+    "last",
+    "lastprice",
+    "nav",
+    "prc",
+    "schlusskurs",
+    "schluss",
+    "zuletzt",
+    "kurs",
+    "dernier",
+    "clôture",
+    "cierre",
+    "último",
+    "收盘价",
+    "收盘",
+    "终值",
+    "終値",
+    "value",
+    "return",
+    "returns",
+    "ret",
+];
+
+/// The other columns of a per-ticker export.
+const FIELD_NAMES: &[&str] = &[
+    "open",
+    "high",
+    "low",
+    "volume",
+    "vol",
+    "change",
+    "amount",
+    "dividends",
+    "eröffnung",
+    "hoch",
+    "tief",
+    "volumen",
+    "开盘价",
+    "开盘",
+    "最高价",
+    "最高",
+    "最低价",
+    "最低",
+    "成交量",
+];
+
+/// Titles and notes do not go on for longer than this, and dates do not stand further right.
+const SEARCHED: usize = 100;
+
+/// Where a table keeps its prices.
+pub(crate) enum Columns {
+    /// A column for each named asset.
+    Wide(Vec<(usize, String)>),
+    /// A row for each asset and date.
+    Long { ticker: usize, price: usize },
+    /// One asset, named after the file.
+    Single { price: usize },
+}
+
+pub(crate) struct Layout {
+    /// The index of the header row.
+    pub header: usize,
+    /// The index of the first row of data.
+    pub first: usize,
+    pub date: Option<usize>,
+    pub columns: Columns,
+}
+
+/// The first row of dated data and the column of its date.
+pub(crate) fn find_dates(table: &Table, options: &ReadOptions) -> Result<Option<(usize, usize)>, Error> {
+    let rows = &table.rows[..table.rows.len().min(SEARCHED)];
+    let below_header = |names: &[&str]| {
+        rows.iter().enumerate().find_map(|(index, header)| {
+            let column = find_column(header, names).filter(|_| header.used_width() > 1 || index > 1)?;
+            // A row of units may stand between.
+            let first =
+                (index + 1..rows.len().min(index + 3)).find(|&first| is_date_in_column(rows[first].cell(column)))?;
+            Some((first, column))
+        })
+    };
+    if let Some(name) = &options.date_column {
+        let cause = format!("no column {} with dates under it, as --date-column asks", quoted(name));
+        return below_header(&[&normalised(name)]).map(Some).ok_or_else(|| Error::in_file(&table.path, cause));
+    }
+    let on_sight = || {
+        rows.iter().enumerate().find_map(|(index, row)| {
+            let continues = |column: usize| table.rows.get(index + 1).is_none_or(|next| is_date(next.cell(column)));
+            let column =
+                (0..row.width().min(SEARCHED)).find(|&column| is_date(row.cell(column)) && continues(column))?;
+            (row.used_width() > 1 || index > 0).then_some((index, column))
+        })
+    };
+    Ok(below_header(DATE_NAMES).or_else(on_sight))
+}
+
+pub(crate) fn dated(table: &Table, (first, date): (usize, usize), options: &ReadOptions) -> Result<Layout, Error> {
+    let Some(above) = first.checked_sub(1) else {
+        return Err(table.error(&table.rows[0], "the data starts without a header row; add one that names the columns"));
+    };
+    let names_dates = |row: &Row| {
+        let name = normalised(row.cell(date));
+        DATE_NAMES.contains(&&name[..]) || options.date_column.as_ref().is_some_and(|given| normalised(given) == name)
+    };
+    let header = if above > 0 && !names_dates(&table.rows[above]) && names_dates(&table.rows[above - 1]) {
+        above - 1
+    } else {
+        above
+    };
+    let row = &table.rows[header];
+    if let Some(stacked) = stacked_header(table, header, date, options)? {
+        return Ok(Layout { header: stacked.0, first, date: Some(date), columns: stacked.1 });
+    }
+    if row.cell(date).contains(|c: char| c.is_ascii_digit())
+        && row.cells().skip(date + 1).all(|cell| is_number(cell) || is_missing(cell))
+    {
+        return Err(table.error(row, format!("{} is not a date", quoted(row.cell(date)))));
+    }
+    let named = |flag: &str, name: &Option<String>| {
+        let find = |name: &String| {
+            let exact = row.cells().position(|cell| cell == name).or_else(|| find_column(row, &[&normalised(name)]));
+            let headers: Vec<&str> = row.cells().take(12).collect();
+            exact.ok_or_else(|| {
+                table.error(row, format!("no column {}, as {flag} asks; the header starts {headers:?}", quoted(name)))
+            })
+        };
+        name.as_ref().map(find).transpose()
+    };
+    let holds_text = |column: &usize| {
+        *column != date && !is_number(table.rows[first].cell(*column)) && !is_missing(table.rows[first].cell(*column))
+    };
+    let count = |names: &[&str]| row.cells().filter(|cell| names.contains(&&normalised(cell)[..])).count();
+    let others = row.cells().enumerate().filter(|&(column, cell)| column != date && !cell.is_empty()).count();
+    // Tickers such as LOW and NAV exist, so one familiar word among many does not make an export.
+    let fields = count(FIELD_NAMES) + count(PRICE_NAMES) + count(TICKER_NAMES);
+    let is_export = (fields >= 3 && others <= 30) || 2 * fields > others;
+    let given_price = named("--price-column", &options.price_column)?;
+    let ticker = named("--ticker-column", &options.ticker_column)?
+        .or_else(|| {
+            find_column(row, TICKER_NAMES).filter(|column| is_export || given_price.is_some() || holds_text(column))
+        })
+        .or_else(|| {
+            (0..row.used_width()).find(holds_text).filter(|_| {
+                others == 2
+                    && table.rows[first..]
+                        .iter()
+                        .take(SEARCHED)
+                        .all(|data| (0..row.used_width()).any(|column| column != date && !is_number(data.cell(column))))
+            })
+        });
+    let only_other = || {
+        (0..row.used_width()).find(|&column| column != date && Some(column) != ticker && !row.cell(column).is_empty())
+    };
+    let price = given_price
+        .or_else(|| find_column(row, PRICE_NAMES).filter(|_| is_export || ticker.is_some()))
+        .or_else(|| only_other().filter(|_| ticker.is_some() && others == 2));
+    let columns = match (ticker, price) {
+        (Some(ticker), Some(price)) => Columns::Long { ticker, price },
+        (None, Some(price)) => Columns::Single { price },
+        (None, None) if count(FIELD_NAMES) < 3 => wide(table, row, first, |column| column != date)?,
+        _ => return Err(table.error(row, "no column is recognised as the closing price; name it with --price-column")),
+    };
+    Ok(Layout { header, first, date: Some(date), columns })
+}
+
+/// A table whose rows are periods in order: a header of tickers, perhaps after a column of labels.
+pub(crate) fn undated(table: &Table) -> Result<Layout, Error> {
+    let width = table.rows.iter().take(SEARCHED).map(Row::used_width).max().unwrap_or(0);
+    let header = table.rows.iter().position(|row| row.used_width() == width).unwrap_or(0);
+    let row = &table.rows[header];
+    if row.cells().all(|cell| is_number(cell) && cell.contains(['.', ','])) || header + 1 == table.rows.len() {
+        return Err(table.error(row, "expected a header row of tickers with rows of numbers under it"));
+    }
+    let has_labels = PERIOD_NAMES.contains(&&normalised(row.cell(0))[..]) && row.cell(0) != "T";
+    Ok(Layout {
+        header,
+        first: header + 1,
+        date: None,
+        columns: wide(table, row, header + 1, |column| column > 0 || !has_labels)?,
+    })
+}
+
+/// yfinance writes three header rows: the fields, the tickers, and the word Date alone.
+fn stacked_header(
+    table: &Table,
+    header: usize,
+    date: usize,
+    options: &ReadOptions,
+) -> Result<Option<(usize, Columns)>, Error> {
+    if header < 2 || table.rows[header].used_width() != date + 1 {
+        return Ok(None);
+    }
+    let given = options.price_column.as_deref().map(normalised);
+    let names = given.as_deref().map_or(PRICE_NAMES.to_vec(), |name| vec![name]);
+    for (fields, tickers) in [(header - 2, header - 1), (header - 1, header - 2)] {
+        let field_of = |column: usize| normalised(table.rows[fields].cell(column));
+        let width = table.rows[fields].width();
+        if let Some(name) = names.iter().find(|name| (date + 1..width).any(|column| field_of(column) == **name)) {
+            let columns =
+                wide(table, &table.rows[tickers], header + 1, |column| column != date && field_of(column) == *name)?;
+            return Ok(Some((tickers, columns)));
+        }
+    }
+    Ok(None)
+}
+
+fn wide(table: &Table, header: &Row, first: usize, is_asset: impl Fn(usize) -> bool) -> Result<Columns, Error> {
+    let columns = || (0..header.used_width()).filter(|&column| is_asset(column));
+    check_asset_count(columns().count()).map_err(|cause| table.error(header, cause))?;
+    let mut assets = Vec::new();
+    for column in columns() {
+        let name = header.cell(column);
+        let rows = &table.rows[first..];
+        let counts_rows = || column == 0 && rows.iter().all(|row| row.cell(0).parse::<u32>().is_ok());
+        if !name.is_empty() && normalised(name) != "unnamed0" {
+            assets.push((column, name.to_owned()));
+        } else if rows.iter().any(|row| !is_missing(row.cell(column))) && !counts_rows() {
+            return Err(table.error(header, format!("column {} has values but no ticker above them", column + 1)));
+        }
+    }
+    Ok(Columns::Wide(assets))
+}

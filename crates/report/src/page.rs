@@ -1,0 +1,82 @@
+//! One self-contained HTML page.
+
+use serde::Serialize;
+
+use crate::{Figure, PlotError, Table};
+
+/// A part of a section.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Block(Content);
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase", tag = "kind", content = "value")]
+enum Content {
+    Paragraph(String),
+    Notice(String),
+    Facts(Vec<(String, String)>),
+    Table(Table),
+    /// The only text that is not escaped, and only [`Figure::to_svg`] makes it.
+    Svg(String),
+    Folded(String, Vec<Block>),
+}
+
+impl Block {
+    /// Plain text.
+    pub fn paragraph(text: impl Into<String>) -> Self {
+        Self(Content::Paragraph(text.into()))
+    }
+
+    /// Text that a reader must not miss.
+    pub fn notice(text: impl Into<String>) -> Self {
+        Self(Content::Notice(text.into()))
+    }
+
+    /// Names with their values.
+    pub fn facts(facts: Vec<(String, String)>) -> Self {
+        Self(Content::Facts(facts))
+    }
+
+    /// A table under its caption.
+    pub fn table(table: Table) -> Self {
+        Self(Content::Table(table))
+    }
+
+    /// A figure, drawn into the page.
+    pub fn figure(figure: &Figure) -> Result<Self, PlotError> {
+        figure.to_svg().map(|svg| Self(Content::Svg(svg)))
+    }
+
+    /// Blocks that open on a click.
+    pub fn folded(summary: impl Into<String>, blocks: Vec<Block>) -> Self {
+        Self(Content::Folded(summary.into(), blocks))
+    }
+}
+
+/// Blocks under a heading.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Section {
+    /// The heading, which is also its entry in the contents.
+    pub heading: String,
+    /// The content. A section without any is left out.
+    pub blocks: Vec<Block>,
+}
+
+/// A report.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Page {
+    /// The main heading.
+    pub title: String,
+    /// The sections.
+    pub sections: Vec<Section>,
+}
+
+impl Page {
+    /// The page, with no script and no reference to any other file.
+    pub fn to_html(&self) -> String {
+        // The name's ending turns on escaping.
+        let environment = minijinja::Environment::new();
+        environment
+            .render_named_str("page.html", include_str!("page.html"), self)
+            .expect("the template fits the page's fields")
+    }
+}

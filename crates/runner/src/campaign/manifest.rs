@@ -1,0 +1,120 @@
+//! The plan as it is stored beside the records: all that a report needs besides them.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use anyhow::Result;
+use model::Budget;
+use serde::{Deserialize, Serialize};
+
+use super::versioned;
+use crate::data::reference::Reference;
+use crate::failure::bad_input;
+use crate::files;
+
+const FILE_NAME: &str = "campaign.json";
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Indicator {
+    #[default]
+    Hv,
+    Gd,
+    IgdPlus,
+    Epsilon,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Manifest {
+    pub experiment: String,
+    pub title: String,
+    pub profile: String,
+    /// A command that makes these results.
+    pub command: String,
+    pub seed: u64,
+    /// The constraints in words. `None` for the test problems.
+    pub constraints: Option<String>,
+    pub indicator: Indicator,
+    pub paper: BTreeMap<Indicator, String>,
+    pub columns: Vec<Column>,
+    /// The main comparison, whose name is empty, and any others.
+    pub groups: Vec<Group>,
+    pub instances: Vec<InstanceInfo>,
+    pub runs: Vec<PlannedRun>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Column {
+    pub id: String,
+    pub label: String,
+    pub algorithm: String,
+    pub parameters: serde_json::Value,
+    pub budget: Budget,
+    pub runs: usize,
+    pub is_exact: bool,
+}
+
+/// Columns that are compared with each other.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Group {
+    pub name: String,
+    #[serde(default)]
+    pub title: String,
+    pub algorithms: Vec<String>,
+    pub baseline: Option<String>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct InstanceInfo {
+    pub name: String,
+    pub description: String,
+    pub is_synthetic: bool,
+    /// Whether it is the paper's very problem, so that the paper's values may stand beside ours.
+    pub is_as_in_paper: bool,
+    pub fingerprint: String,
+    pub reference: Reference,
+}
+
+impl InstanceInfo {
+    /// The name as titles show it.
+    pub fn label(&self) -> String {
+        if self.is_synthetic { format!("{} (synthetic)", self.name) } else { self.name.clone() }
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct PlannedRun {
+    pub instance: usize,
+    pub column: usize,
+    /// Counted from 1.
+    pub run: usize,
+    /// The record's path under `records/`. It ends in a hash of the run's inputs.
+    pub record: String,
+}
+
+impl Manifest {
+    pub fn read(folder: &Path) -> Result<Self> {
+        let path = folder.join(FILE_NAME);
+        let unusable = |cause: String| {
+            bad_input(format!("{}: {cause}. Run an experiment with this folder as --out", path.display()))
+        };
+        versioned::open(&std::fs::read(&path).map_err(|error| unusable(error.to_string()))?)
+            .map_err(|error| unusable(error.to_string()))
+    }
+
+    pub fn write(&self, folder: &Path) -> Result<()> {
+        files::write(&folder.join(FILE_NAME), versioned::seal(self)?)
+    }
+}
+
+/// A budget in words.
+pub fn describe_budget(budget: Budget) -> String {
+    let limits = [
+        budget.evaluations.map(|count| format!("{count} evaluations")),
+        budget.calls.map(|count| format!("{count} calls")),
+        budget.time.map(|time| format!("{} s", time.as_secs_f64())),
+    ];
+    let limits: Vec<String> = limits.into_iter().flatten().collect();
+    if limits.is_empty() { "no limit".to_owned() } else { limits.join(" or ") }
+}

@@ -1,0 +1,11 @@
+//! From an experiment file to a plan of runs, and from the plan to one record per run.
+
+pub mod execute;
+pub mod experiment;
+pub mod manifest;
+pub mod plan;
+pub mod record;
+pub mod shard;
+pub mod store;
+pub mod subject;
+pub mod versioned;

@@ -1,0 +1,165 @@
+//! An experiment's instance, loaded and checked.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use blackbox::Lz09;
+use market::{Data, Estimate};
+use model::{Constraints, Problem};
+
+use super::experiment::{FileSpec, InstanceSpec};
+use super::manifest::InstanceInfo;
+use crate::backtest::{HoldOut, read_index};
+use crate::data::library::Library;
+use crate::data::reference::Reference;
+use crate::data::{IfMissing, catalogue};
+use crate::failure::{bad_input, unknown};
+use crate::solving::input::tell;
+use crate::{console, fingerprint};
+
+pub enum Task {
+    Portfolio { problem: Box<Problem>, hold_out: Option<HoldOut> },
+    Blackbox(Lz09),
+}
+
+pub struct Subject {
+    /// The name in the experiment file. A stand-in has another.
+    pub requested_name: String,
+    pub name: String,
+    pub description: String,
+    pub is_synthetic: bool,
+    pub is_as_in_paper: bool,
+    pub fingerprint: String,
+    pub task: Task,
+}
+
+/// What instances are loaded with.
+pub struct Loader<'a> {
+    pub library: &'a Library,
+    pub constraints: &'a Constraints,
+    pub if_missing: IfMissing,
+    /// The experiment file's folder.
+    pub folder: &'a Path,
+}
+
+impl Loader<'_> {
+    /// `None` if the instance is skipped.
+    pub fn load(&self, spec: &InstanceSpec) -> Result<Option<Subject>> {
+        let subject = match spec {
+            InstanceSpec::Named(name) => self.load_named(name),
+            InstanceSpec::File(file) => self.load_file(file),
+        };
+        subject.with_context(|| format!("instance {}", spec.name()))
+    }
+
+    fn load_named(&self, name: &str) -> Result<Option<Subject>> {
+        if let Some(problem) = Lz09::named(name) {
+            return Ok(Some(Subject {
+                requested_name: name.to_owned(),
+                name: name.to_owned(),
+                description: format!("test problem of Li and Zhang, {} variables", problem.variable_count()),
+                is_synthetic: false,
+                is_as_in_paper: true,
+                fingerprint: fingerprint::of_value(&name),
+                task: Task::Blackbox(problem),
+            }));
+        }
+        let entry = catalogue::find(name).ok_or_else(|| {
+            unknown("instance", name, ["D1 to D20", "S1 to S20", "F1 to F9", "a table with name and path"])
+        })?;
+        let Some(obtained) = self.library.obtain(entry, name, self.if_missing)? else { return Ok(None) };
+        let problem = Problem::new(obtained.instance, self.constraints)?;
+        let is_as_in_paper = !obtained.is_synthetic && *self.constraints == Constraints::paper();
+        let subject = portfolio_subject(name, obtained.description, obtained.is_synthetic, problem, None);
+        Ok(Some(Subject { name: obtained.name, is_as_in_paper, ..subject }))
+    }
+
+    fn load_file(&self, spec: &FileSpec) -> Result<Option<Subject>> {
+        let index = spec.backtest.as_ref().and_then(|backtest| backtest.index.as_ref());
+        let Some(path) = self.locate(&spec.path, spec.source.as_deref())? else { return Ok(None) };
+        let index = match index.map(|index| self.locate(index, Some("the index's dates and closes"))).transpose()? {
+            Some(None) => return Ok(None),
+            index => index.flatten(),
+        };
+        let data = market::read(&[path], &spec.read)?;
+        let estimate = data.estimate(&spec.estimate)?;
+        tell(&estimate, &format!("{}: ", spec.name));
+        let Estimate { instance, is_synthetic, notes, .. } = estimate;
+        let hold_out = match (&spec.backtest, &data, spec.estimate.to) {
+            (None, ..) => None,
+            (Some(backtest), Data::Prices(prices), Some(split)) => {
+                let index = read_index(index.as_deref(), prices, &spec.read)?;
+                Some(
+                    HoldOut::new(prices, instance.names(), split, backtest.to, index.as_ref())?
+                        .with_index_name(backtest.index_name.clone()),
+                )
+            }
+            _ => return Err(bad_input("a backtest needs prices, and `estimate.to` as the date of purchase")),
+        };
+        let description = format!("{}: {}", spec.path.display(), notes.join("; "));
+        Ok(Some(portfolio_subject(
+            &spec.name,
+            description,
+            is_synthetic,
+            Problem::new(instance, self.constraints)?,
+            hold_out,
+        )))
+    }
+
+    fn locate(&self, path: &Path, source: Option<&str>) -> Result<Option<PathBuf>> {
+        let found = Some(self.folder.join(path)).filter(|beside| beside.exists()).or_else(|| self.library.find(path));
+        if found.is_none() {
+            let message = format!(
+                "{} is absent. To supply it, put {} at {}, or under a folder given by --data-dir",
+                path.display(),
+                source.unwrap_or("the file"),
+                self.library.place_for(path).display()
+            );
+            if self.if_missing == IfMissing::Fail {
+                return Err(bad_input(message));
+            }
+            console::note(format!("notice: an instance is skipped: {message}"));
+        }
+        Ok(found)
+    }
+}
+
+fn portfolio_subject(
+    name: &str,
+    description: String,
+    is_synthetic: bool,
+    problem: Problem,
+    hold_out: Option<HoldOut>,
+) -> Subject {
+    let (name, fingerprint) = (name.to_owned(), fingerprint::of_problem(&problem));
+    let task = Task::Portfolio { problem: Box::new(problem), hold_out };
+    Subject { requested_name: name.clone(), name, description, is_synthetic, is_as_in_paper: false, fingerprint, task }
+}
+
+impl Subject {
+    /// The number of assets or variables.
+    pub fn size(&self) -> usize {
+        match &self.task {
+            Task::Portfolio { problem, .. } => problem.asset_count(),
+            Task::Blackbox(problem) => problem.variable_count(),
+        }
+    }
+
+    pub fn backtest_hash(&self) -> Option<String> {
+        let Task::Portfolio { hold_out, .. } = &self.task else { return None };
+        hold_out.as_ref().map(HoldOut::fingerprint)
+    }
+
+    /// The manifest's entry. This may have to compute the reference front.
+    pub fn info(&self, library: &Library, threads: usize) -> Result<InstanceInfo> {
+        let reference = match &self.task {
+            Task::Portfolio { problem, .. } => {
+                Reference::obtain(&self.name, problem, &self.fingerprint, library.cache(), threads)?
+            }
+            Task::Blackbox(problem) => Reference::analytic(problem.reference_front()),
+        };
+        let Self { is_synthetic, is_as_in_paper, .. } = *self;
+        let (name, description, fingerprint) = (self.name.clone(), self.description.clone(), self.fingerprint.clone());
+        Ok(InstanceInfo { name, description, is_synthetic, is_as_in_paper, fingerprint, reference })
+    }
+}

@@ -1,0 +1,348 @@
+//! The command line.
+
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::FalseyValueParser;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use market::{DateOrder, Decimal, InputKind, Missing, Period, Returns};
+use model::Cardinality;
+use serde::de::DeserializeOwned;
+use serde::de::value::{Error as KeywordError, StrDeserializer};
+
+use crate::campaign::shard::Shard;
+
+const EXAMPLES: &str = "\
+Examples:
+  paretofolio experiments/table3.toml                    the paper's Table III
+  paretofolio experiments/table4.toml --profile paper --dry-run
+  paretofolio solve prices.csv --cardinality 10 --out out
+  paretofolio backtest prices.csv --split 2023-12-29 --index index.csv --out out
+  paretofolio init                                       editable copies of the experiments
+
+The shipped experiments run from any folder. Exit status: 2 for bad input, 1 for other failures.";
+
+const SOLVE_EXAMPLES: &str = "\
+Examples:
+  paretofolio solve prices.csv --cardinality 10 --out out
+  paretofolio solve exports/ --cardinality 4..8 --ceiling 0.3 --hold AAPL,MSFT --out out
+  paretofolio solve D12 --hold 30 --min-return 0.003 --out out";
+
+/// Constrained multiobjective portfolio optimisation: proved fronts and reproducible comparisons.
+#[derive(Debug, Parser)]
+#[command(name = "paretofolio", version, after_help = EXAMPLES, subcommand_negates_reqs = true, arg_required_else_help = true)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// The experiment file to run, or the name of a shipped one such as table3
+    #[arg(required = true, value_name = "EXPERIMENT.toml")]
+    pub experiment: Option<PathBuf>,
+    #[command(flatten)]
+    pub run: RunArgs,
+    #[command(flatten)]
+    pub common: CommonArgs,
+}
+
+#[derive(Debug, Clone, Args)]
+#[command(next_help_heading = "Common options")]
+pub struct CommonArgs {
+    /// The number of threads [default: all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    jobs: Option<u16>,
+    /// The only folder in which to look for data
+    #[arg(long, global = true, env = "PARETOFOLIO_DATA", value_name = "DIR")]
+    pub data_dir: Option<PathBuf>,
+    /// Never download
+    #[arg(long, global = true, env = "PARETOFOLIO_OFFLINE", value_parser = FalseyValueParser::new())]
+    pub offline: bool,
+    /// The address under which the instance files are downloaded
+    #[arg(long, global = true, env = "PARETOFOLIO_MIRROR", value_name = "URL")]
+    pub mirror: Option<String>,
+}
+
+impl CommonArgs {
+    pub fn jobs(&self) -> usize {
+        self.jobs.map_or_else(|| std::thread::available_parallelism().map_or(1, NonZeroUsize::get), usize::from)
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Args)]
+pub struct RunArgs {
+    /// One of the experiment's profiles
+    #[arg(long, value_name = "NAME")]
+    pub profile: Option<String>,
+    /// The output folder [default: results/EXPERIMENT-PROFILE]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Only these instances
+    #[arg(long, value_delimiter = ',', value_name = "D1,D12")]
+    pub instances: Option<Vec<String>>,
+    /// Only these algorithms
+    #[arg(long, value_delimiter = ',', value_name = "NAMES")]
+    pub algorithms: Option<Vec<String>>,
+    /// Runs of each stochastic algorithm on each instance
+    #[arg(long, value_name = "N")]
+    pub runs: Option<NonZeroUsize>,
+    /// Fitness evaluations per run, for algorithms without a budget of their own
+    #[arg(long, value_name = "N", conflicts_with = "time")]
+    pub evaluations: Option<NonZeroU64>,
+    /// Time per run, such as 2s, for algorithms without a budget of their own
+    #[arg(long, value_parser = duration)]
+    pub time: Option<Duration>,
+    /// The seed from which every run's seed is derived
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// Do only part I of N balanced parts, counted from 1
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
+    /// What to do about an instance that cannot be had: stand-in, skip or fail
+    #[arg(long, value_name = "ACTION", value_parser = keyword::<crate::data::IfMissing>)]
+    pub if_missing: Option<crate::data::IfMissing>,
+    /// Check everything and print the plan, but run nothing
+    #[arg(long)]
+    pub dry_run: bool,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Find the front of a price file or an instance
+    #[command(after_help = SOLVE_EXAMPLES)]
+    Solve(Box<SolveArgs>),
+    /// Fit on one period and hold through the next
+    Backtest(Box<BacktestArgs>),
+    /// Rebuild the tables and figures of an output folder from its records
+    Report {
+        /// An experiment's output folder
+        folder: PathBuf,
+    },
+    /// Add another program's fronts to an output folder as a column
+    Import(ImportArgs),
+    /// Download and verify the paper's instances
+    Fetch {
+        /// Only these instances
+        #[arg(long, value_delimiter = ',', value_name = "D1,D12")]
+        instances: Option<Vec<String>>,
+    },
+    /// Compute the reference fronts of the paper's instances
+    Reference(ReferenceArgs),
+    /// Write editable copies of the experiment files and the sample prices
+    Init {
+        /// Where to write them
+        #[arg(default_value = ".")]
+        folder: PathBuf,
+    },
+    /// Measure the solvers' speed
+    Bench(BenchArgs),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Debug, Args)]
+pub struct SolveArgs {
+    /// Price files or folders, a benchmark file, means and covariances, or an instance's name such as D12
+    #[arg(required = true, value_name = "INPUT")]
+    pub inputs: Vec<PathBuf>,
+    /// The output folder
+    #[arg(long, value_name = "DIR", default_value = "out")]
+    pub out: PathBuf,
+    /// Also write the means and covariances, as moments.csv
+    #[arg(long)]
+    pub write_moments: bool,
+    /// The annual risk-free rate of the Sharpe ratio (per period if the data has no dates)
+    #[arg(long, value_name = "RATE", default_value_t = 0.0, value_parser = finite, allow_hyphen_values = true)]
+    pub risk_free: f64,
+    /// The factor that annualises returns [default: from the dates]
+    #[arg(long, value_name = "N")]
+    pub periods_per_year: Option<NonZeroU64>,
+    #[command(flatten)]
+    pub constraints: ConstraintArgs,
+    #[command(flatten)]
+    pub method: MethodArgs,
+    #[command(flatten)]
+    pub estimation: EstimationArgs,
+    #[command(flatten)]
+    pub reading: ReadingArgs,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Constraints")]
+pub struct ConstraintArgs {
+    /// The number of assets held, or a range with both ends included
+    #[arg(long, value_name = "K | MIN..MAX", default_value = "10")]
+    pub cardinality: Cardinality,
+    /// The least weight of a held asset
+    #[arg(long, value_name = "W", default_value_t = 0.01, allow_negative_numbers = true)]
+    pub floor: f64,
+    /// The greatest weight of an asset
+    #[arg(long, value_name = "W", default_value_t = 1.0, allow_negative_numbers = true)]
+    pub ceiling: f64,
+    /// Every weight is a multiple of this, which must divide 1
+    #[arg(long, value_name = "W", default_value_t = 0.008, allow_negative_numbers = true)]
+    pub lot: f64,
+    /// Assets that must be held
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    pub hold: Vec<String>,
+    /// A table of asset,floor,ceiling for assets with bounds of their own
+    #[arg(long, value_name = "FILE")]
+    pub bounds: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Method")]
+pub struct MethodArgs {
+    /// augmecon2, frontier-search, dom-moead, modewawl or ccs-moead
+    #[arg(long, value_name = "NAME", default_value = "augmecon2")]
+    pub algorithm: String,
+    /// The solver behind augmecon2
+    #[arg(long, value_parser = ["native", "highs"])]
+    pub backend: Option<String>,
+    /// The number of grid steps, or of a heuristic's points [default: 100]
+    #[arg(long, value_name = "N", conflicts_with = "min_return")]
+    pub points: Option<u32>,
+    /// Find only the least risk with at least this return per period
+    #[arg(long, value_name = "R", value_parser = finite, allow_hyphen_values = true)]
+    pub min_return: Option<f64>,
+    /// The limit for the whole solve [default: 30s for augmecon2]
+    #[arg(long, value_parser = duration, conflicts_with = "evaluations")]
+    pub time: Option<Duration>,
+    /// A limit in evaluations, which makes the result repeatable [default: 200000 for heuristics]
+    #[arg(long, value_name = "N")]
+    pub evaluations: Option<NonZeroU64>,
+    /// A heuristic's seed
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Estimation")]
+pub struct EstimationArgs {
+    /// simple, log, or cumulative since the first date
+    #[arg(long, value_name = "KIND", default_value = "simple", value_parser = keyword::<Returns>)]
+    pub returns: Returns,
+    /// Shrink the covariance matrix (Ledoit-Wolf)
+    #[arg(long)]
+    pub shrinkage: bool,
+    /// The first date, as YYYY-MM-DD [default: once nine assets in ten have a price]
+    #[arg(long, value_name = "DATE")]
+    pub from: Option<Period>,
+    /// The last date
+    #[arg(long, value_name = "DATE")]
+    pub to: Option<Period>,
+    /// fill gaps with the last price, or keep only complete assets
+    #[arg(long, value_name = "fill|complete", default_value = "fill", value_parser = keyword::<Missing>)]
+    pub missing: Missing,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Reading (detected unless given)")]
+pub struct ReadingArgs {
+    /// What the numbers are
+    #[arg(long, value_name = "prices|returns|moments", value_parser = keyword::<InputKind>)]
+    pub input: Option<InputKind>,
+    /// The header of the dates
+    #[arg(long, value_name = "NAME")]
+    pub date_column: Option<String>,
+    /// The header of the tickers in a long table
+    #[arg(long, value_name = "NAME")]
+    pub ticker_column: Option<String>,
+    /// The header of the prices
+    #[arg(long, value_name = "NAME")]
+    pub price_column: Option<String>,
+    /// The order of the parts of a date such as 01/02/2024
+    #[arg(long, value_name = "dmy|mdy|ymd", value_parser = keyword::<DateOrder>)]
+    pub date_order: Option<DateOrder>,
+    /// The decimal mark
+    #[arg(long, value_name = "point|comma", value_parser = keyword::<Decimal>)]
+    pub decimal: Option<Decimal>,
+    /// The text's encoding, such as gbk or windows-1252
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+    /// The worksheet of an xlsx file
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
+}
+
+#[derive(Debug, Args)]
+pub struct BacktestArgs {
+    /// The last date of the fit, on which the portfolios are bought [default: two thirds through the window]
+    #[arg(long, value_name = "DATE")]
+    pub split: Option<Period>,
+    /// A file with the prices of one index to compare with
+    #[arg(long, value_name = "FILE")]
+    pub index: Option<PathBuf>,
+    #[command(flatten)]
+    pub solve: SolveArgs,
+}
+
+#[derive(Debug, Args)]
+pub struct ImportArgs {
+    /// An experiment's output folder
+    pub folder: PathBuf,
+    /// Files named INSTANCE.txt in moocore's format, or folders of them. A point is `risk -return`
+    #[arg(required = true, value_name = "FRONTS")]
+    pub fronts: Vec<PathBuf>,
+    /// The new column's name
+    #[arg(long)]
+    pub name: String,
+}
+
+#[derive(Debug, Args)]
+pub struct ReferenceArgs {
+    /// Only these instances
+    #[arg(long, value_delimiter = ',', value_name = "D1,D12")]
+    pub instances: Option<Vec<String>>,
+    /// The output folder
+    #[arg(long, value_name = "DIR", default_value = "instances/reference")]
+    pub out: PathBuf,
+    /// The limit for each instance
+    #[arg(long, value_parser = duration, default_value = "10min")]
+    pub time: Duration,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum BenchPart {
+    /// Microseconds per exact allocation
+    Allocation,
+    /// Seconds for 100,000 evaluations of the evolutionary methods
+    Evolution,
+    /// Exact fronts: time, proved points and certified gap
+    Exact,
+}
+
+#[derive(Debug, Args)]
+pub struct BenchArgs {
+    /// Only these parts
+    #[arg(long, value_delimiter = ',')]
+    pub part: Option<Vec<BenchPart>>,
+    /// The instances [default: D12, and for exact fronts D1 to D16, S19 and S20]
+    #[arg(long, value_delimiter = ',', value_name = "D1,D12")]
+    pub instances: Option<Vec<String>>,
+    /// The limit for a front that one thread does not prove in 2 s
+    #[arg(long, value_parser = duration, default_value = "60s")]
+    pub time: Duration,
+    /// The number of grid steps
+    #[arg(long, value_name = "N", default_value_t = 100)]
+    pub points: usize,
+    /// A folder of INSTANCE.csv files with min_return,risk: solve at those floors and compare
+    #[arg(long, value_name = "DIR")]
+    pub known: Option<PathBuf>,
+}
+
+fn keyword<T: DeserializeOwned>(text: &str) -> Result<T, KeywordError> {
+    T::deserialize(StrDeserializer::new(text))
+}
+
+fn finite(text: &str) -> Result<f64, String> {
+    text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(|| "expected a finite number".to_owned())
+}
+
+fn duration(text: &str) -> Result<Duration, String> {
+    let in_seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let duration = in_seconds.or(humantime::parse_duration(text).ok()).filter(|duration| is_usable_duration(*duration));
+    duration.ok_or_else(|| "expected a time above zero and below a year, such as 500ms, 2s or 1h".to_owned())
+}
+
+pub fn is_usable_duration(duration: Duration) -> bool {
+    !duration.is_zero() && duration.as_secs() < 366 * 86_400
+}

@@ -1,0 +1,171 @@
+//! `bench`: the speed of the solvers, under the paper's constraints.
+
+use std::hint::black_box;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use augmecon2::Augmecon2;
+use miqp::{Allocator, UnconstrainedFront};
+use model::{Budget, Constraints, Front, FrontPoint, Optimizer, Problem, Run, seeded_rng};
+use rand::RngExt;
+use report::{Cell, Table};
+
+use crate::algorithms::{self, Domain, Solver};
+use crate::campaign::record::CPU;
+use crate::cli::{BenchArgs, BenchPart};
+use crate::console;
+use crate::data::library::Library;
+use crate::data::{IfMissing, catalogue};
+use crate::failure::{bad_input, unknown};
+use crate::solving::certified_gap;
+
+/// Short measurements are repeated this often, and the median is reported.
+const REPEATS: usize = 5;
+
+const ALLOCATIONS: usize = 100_000;
+const EVALUATIONS: u64 = 100_000;
+const ONE_THREAD_TIME: Duration = Duration::from_secs(2);
+
+/// Known risks are printed to 13 digits, and proved to this.
+const KNOWN_TOLERANCE: f64 = 1e-7;
+
+pub fn bench(args: &BenchArgs, library: &Library, jobs: usize) -> Result<()> {
+    console::result(format!("CPU: {}", *CPU));
+    for &part in args.part.as_deref().unwrap_or(&[BenchPart::Allocation, BenchPart::Evolution, BenchPart::Exact]) {
+        let all_exact =
+            || (1..=16).map(|number| format!("D{number}")).chain(["S19".to_owned(), "S20".to_owned()]).collect();
+        let names = args
+            .instances
+            .clone()
+            .unwrap_or_else(|| if part == BenchPart::Exact { all_exact() } else { vec!["D12".to_owned()] });
+        let mut table = Table::new(
+            match part {
+                BenchPart::Allocation => &["instance", "data", "cold_µs", "warm_µs"][..],
+                BenchPart::Evolution => &["instance", "data", "dom-moead_s", "modewawl_s", "ccs-moead_s"],
+                BenchPart::Exact if args.known.is_some() => {
+                    &["instance", "data", "threads", "seconds", "proved", "hv_gap", "worse", "better", "bounds_above"]
+                }
+                BenchPart::Exact => &["instance", "data", "threads", "seconds", "proved", "hv_gap"],
+            }
+            .iter()
+            .copied(),
+        );
+        for name in names {
+            let entry = catalogue::find(&name).ok_or_else(|| unknown("instance", &name, ["D1 to D20", "S1 to S20"]))?;
+            let Some(obtained) = library.obtain(entry, &name, IfMissing::StandIn)? else { continue };
+            console::note(format!("measuring {}", obtained.name));
+            let problem = Problem::new(obtained.instance, &Constraints::paper())?;
+            let cells = match part {
+                BenchPart::Allocation => allocation(&problem)?,
+                BenchPart::Evolution => evolution(&problem)?,
+                BenchPart::Exact => exact(&problem, &obtained.name, args, jobs)?,
+            };
+            let data = if obtained.is_synthetic { "synthetic" } else { "real" };
+            table.push([obtained.name, data.to_owned()].into_iter().chain(cells).map(Cell::literal));
+        }
+        console::result(format!("\n{}", table.to_text()));
+    }
+    Ok(())
+}
+
+fn median_seconds(mut work: impl FnMut() -> Result<()>) -> Result<f64> {
+    let mut measure = || {
+        let start = Instant::now();
+        work().map(|()| start.elapsed().as_secs_f64())
+    };
+    Ok(metrics::quantile(&(0..REPEATS).map(|_| measure()).collect::<Result<Vec<_>>>()?, 0.5))
+}
+
+/// Random selections and weight vectors. Cold: a new selection each time. Warm: ten neighbouring vectors for each.
+fn allocation(problem: &Problem) -> Result<Vec<String>> {
+    let mut front = UnconstrainedFront::new(problem.instance())?;
+    let scales = [
+        front.risk_at(front.highest_return())? - front.lowest()[0],
+        problem.highest_return().mean_return() - front.lowest()[1],
+    ];
+    let mut rng = seeded_rng(1);
+    let mut draw = || {
+        (
+            rand::seq::index::sample(&mut rng, problem.asset_count(), problem.cardinality().max).into_vec(),
+            rng.random_range(1e-5..0.9),
+        )
+    };
+    let cases: Vec<(Vec<usize>, f64)> = (0..ALLOCATIONS).map(|_| draw()).collect();
+    let mut allocator = Allocator::new(problem);
+    let mut measure = |vectors: usize| {
+        let seconds = median_seconds(|| {
+            for (selection, share) in &cases[..ALLOCATIONS / vectors] {
+                allocator.select(selection);
+                for share in (0..vectors).map(|step| share + step as f64 / 99.0) {
+                    black_box(allocator.allocate(share / scales[0], (1.0 - share) / scales[1]));
+                }
+            }
+            Ok(())
+        });
+        Ok(format!("{:.2}", 1e6 * seconds? / ALLOCATIONS as f64))
+    };
+    [1, 10].into_iter().map(&mut measure).collect()
+}
+
+fn evolution(problem: &Problem) -> Result<Vec<String>> {
+    let measure = |name| {
+        let Solver::Portfolio(optimizer) =
+            algorithms::find(name, Domain::Portfolio)?.configure(toml::Table::new())?.solver
+        else {
+            unreachable!("the domain is portfolios")
+        };
+        let run = || Ok(optimizer.optimize(problem, &mut Run::new(Budget::evaluations(EVALUATIONS), 1)).map(drop)?);
+        Ok(format!("{:.3}", median_seconds(run)?))
+    };
+    ["dom-moead", "modewawl", "ccs-moead"].into_iter().map(measure).collect()
+}
+
+/// One thread if that proves the front quickly, and all threads if not.
+fn exact(problem: &Problem, name: &str, args: &BenchArgs, jobs: usize) -> Result<Vec<String>> {
+    let known = args.known.as_ref().map(|folder| read_known(&folder.join(format!("{name}.csv")))).transpose()?;
+    let mut method = Augmecon2::default();
+    method.steps = args.points;
+    let solve = |limit: Duration, threads: usize| -> Result<(Front, Vec<FrontPoint>, usize, f64)> {
+        let mut run = Run::new(Budget::time(limit), 0).with_threads(threads);
+        let floors = known.as_ref().map(|rows| rows.iter().map(|row| row[0] - 1e-14).collect::<Vec<f64>>());
+        let answers = floors.map(|floors| method.solve_at(problem, &floors, &mut run)).transpose()?;
+        let front = answers
+            .clone()
+            .map_or_else(|| method.optimize(problem, &mut run), |answers| Ok(Front::from_grid(answers)))?;
+        Ok((front, answers.unwrap_or_default(), threads, run.elapsed().as_secs_f64()))
+    };
+    let quick = solve(ONE_THREAD_TIME.min(args.time), 1)?;
+    let is_proved = quick.0.grid.is_some_and(|grid| grid.proved == grid.points);
+    let (front, answers, threads, seconds) = if is_proved { quick } else { solve(args.time, jobs)? };
+    let proved = front.grid.map_or(String::new(), |grid| format!("{}/{}", grid.proved, grid.points));
+    let mut cells = vec![
+        threads.to_string(),
+        format!("{seconds:.3}"),
+        proved,
+        format!("{:.1e}", certified_gap(&front).unwrap_or(0.0)),
+    ];
+    if let Some(rows) = known {
+        let count = |test: fn(&FrontPoint, f64) -> bool| {
+            answers.iter().zip(&rows).filter(|(answer, row)| test(answer, row[1])).count().to_string()
+        };
+        cells.push(count(|answer, risk| answer.portfolio.risk() > risk * (1.0 + KNOWN_TOLERANCE)));
+        cells.push(count(|answer, risk| answer.portfolio.risk() < risk * (1.0 - KNOWN_TOLERANCE)));
+        cells.push(count(|answer, risk| answer.risk_bound.is_some_and(|bound| bound > risk * (1.0 + KNOWN_TOLERANCE))));
+    }
+    Ok(cells)
+}
+
+/// The return floors and risks of known portfolios.
+fn read_known(path: &Path) -> Result<Vec<[f64; 2]>> {
+    #[derive(serde::Deserialize)]
+    struct Row {
+        min_return: f64,
+        risk: f64,
+    }
+    let text = market::read_text(path)?;
+    let rows = csv::Reader::from_reader(text.as_bytes())
+        .into_deserialize()
+        .map(|row| row.map(|row: Row| [row.min_return, row.risk]));
+    rows.collect::<Result<_, _>>().map_err(|error| bad_input(format!("{}: {error}", path.display())))
+}

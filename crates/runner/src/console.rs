@@ -1,0 +1,38 @@
+//! The terminal: results on stdout, notes on stderr. A closed pipe is no reason to lose a run.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::time::Duration;
+
+fn printable_lines(text: &impl Display) -> String {
+    text.to_string().lines().map(|line| report::printable(line) + "\n").collect()
+}
+
+pub fn note(text: impl Display) {
+    let _ = std::io::stderr().write_all(printable_lines(&text).as_bytes());
+}
+
+pub fn result(text: impl Display) {
+    let _ = std::io::stdout().write_all(printable_lines(&text).as_bytes());
+}
+
+/// Words as a shell would need them typed.
+pub fn shell_words<S: AsRef<str>>(words: impl IntoIterator<Item = S>) -> String {
+    let quote = |word: S| shlex::try_quote(word.as_ref()).map_or_else(|_| "''".to_owned(), String::from);
+    words.into_iter().map(quote).collect::<Vec<_>>().join(" ")
+}
+
+/// The command that is running.
+pub fn this_command() -> String {
+    let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+    shell_words(std::iter::once("paretofolio".to_owned()).chain(arguments))
+}
+
+/// A duration to two figures or so, in its natural unit.
+pub fn roughly(duration: Duration) -> String {
+    match duration.as_secs_f64() {
+        seconds if seconds < 100.0 => format!("{:.0} s", seconds.ceil()),
+        seconds if seconds < 6000.0 => format!("{:.0} min", seconds / 60.0),
+        seconds => format!("{:.1} h", seconds / 3600.0),
+    }
+}

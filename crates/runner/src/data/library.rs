@@ -1,0 +1,143 @@
+//! Finding data on disk, and downloading what is not there.
+
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use anyhow::{Context, Result};
+use model::Instance;
+
+use super::IfMissing;
+use super::catalogue::{CATALOGUE, Entry};
+use super::download::{DownloadError, download};
+use crate::cli::CommonArgs;
+use crate::failure::{bad_input, check};
+use crate::{console, files};
+
+/// The upstream repository's name, which a clone of it has as its folder.
+const COLLECTION: &str = "Portfolio-Instances";
+
+pub struct Library {
+    /// Where data is looked for, in order.
+    folders: Vec<PathBuf>,
+    downloads: PathBuf,
+    cache: PathBuf,
+    mirror: String,
+    /// Why nothing is downloaded: by choice, or since the first attempt found no network.
+    offline: OnceLock<String>,
+}
+
+/// One of the paper's instances, or its stand-in.
+pub struct Obtained {
+    pub name: String,
+    pub description: String,
+    pub is_synthetic: bool,
+    pub instance: Instance,
+}
+
+impl Library {
+    pub fn new(common: &CommonArgs) -> Self {
+        let is_checkout = Path::new("instances/catalogue.toml").is_file();
+        let home = if is_checkout { None } else { dirs::cache_dir().map(|folder| folder.join("paretofolio")) };
+        let home = home.unwrap_or_else(|| "instances".into());
+        let mut folders = vec!["instances/data".into(), "../shared/data".into()];
+        folders.extend(Some(home.join("data")).filter(|_| !is_checkout));
+        let offline = OnceLock::new();
+        if common.offline {
+            offline.get_or_init(|| "downloads are off".to_owned());
+        }
+        Self {
+            folders: common.data_dir.clone().map_or(folders, |folder| vec![folder]),
+            downloads: common.data_dir.clone().unwrap_or_else(|| home.join("data")),
+            cache: std::env::var_os("PARETOFOLIO_CACHE").map_or_else(|| home.join("cache"), PathBuf::from),
+            mirror: common.mirror.as_ref().unwrap_or(&CATALOGUE.mirror).trim_end_matches('/').to_owned(),
+            offline,
+        }
+    }
+
+    /// The folder of computed reference fronts.
+    pub fn cache(&self) -> &Path {
+        &self.cache
+    }
+
+    /// The first data folder that has this file.
+    pub fn find(&self, relative: &Path) -> Option<PathBuf> {
+        self.folders.iter().map(|folder| folder.join(relative)).find(|path| path.exists())
+    }
+
+    /// Where a user should put a file so that it is found.
+    pub fn place_for(&self, relative: &Path) -> PathBuf {
+        self.folders[0].join(relative)
+    }
+
+    /// The path of a verified copy, or why there is none.
+    pub fn fetch(&self, entry: &Entry) -> Result<Result<PathBuf, String>> {
+        let relative = Path::new(COLLECTION).join(&entry.path);
+        if let Some(path) = self.find(&relative).or_else(|| self.find(entry.path.as_ref())) {
+            let bytes = std::fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?;
+            check(entry.is_genuine(&bytes), || {
+                let cause = market::read_benchmark(&path)
+                    .map_or_else(|error| error.to_string(), |_| path.display().to_string());
+                format!(
+                    "{cause}; its checksum is not that of the published {}. Delete the file and run `paretofolio fetch`",
+                    entry.name
+                )
+            })?;
+            return Ok(Ok(path));
+        }
+        if let Some(reason) = self.offline.get() {
+            return Ok(Err(reason.clone()));
+        }
+        let url = format!("{}/{}", self.mirror, entry.path);
+        console::note(format!("downloading {} from {url}", entry.name));
+        match download(&url) {
+            Ok(bytes) if entry.is_genuine(&bytes) => {
+                let path = self.downloads.join(relative);
+                files::write(&path, bytes).map(|()| Ok(path))
+            }
+            Ok(_) => Ok(Err("the download failed its checksum and was discarded".to_owned())),
+            Err(error @ DownloadError::Refused(_)) => Ok(Err(error.to_string())),
+            Err(error) => Ok(Err(self.offline.get_or_init(|| error.to_string()).clone())),
+        }
+    }
+
+    /// The instance of this name, which is the entry's own or its stand-in's. `None` if it is skipped.
+    pub fn obtain(&self, entry: &Entry, name: &str, if_missing: IfMissing) -> Result<Option<Obtained>> {
+        let stand_in = || Obtained {
+            name: entry.stand_in_name(),
+            description: format!("synthetic stand-in of {} assets for {}", entry.assets, entry.name),
+            is_synthetic: true,
+            instance: entry.stand_in(),
+        };
+        if name != entry.name {
+            return Ok(Some(stand_in()));
+        }
+        let reason = match self.fetch(entry)? {
+            Err(reason) => reason,
+            Ok(path) => {
+                let description = format!("{}, {} assets", entry.market, entry.assets);
+                return Ok(Some(Obtained {
+                    name: name.to_owned(),
+                    description,
+                    is_synthetic: false,
+                    instance: market::read_benchmark(&path)?,
+                }));
+            }
+        };
+        let place = self.place_for(&Path::new(COLLECTION).join(&entry.path));
+        let remedy =
+            format!("To get it, run `paretofolio fetch` with a network, or put the file at {}", place.display());
+        match if_missing {
+            IfMissing::Fail => return Err(bad_input(format!("{name} is not available: {reason}. {remedy}"))),
+            IfMissing::Skip => {
+                console::note(format!("notice: {name} is skipped, since it is absent and {reason}. {remedy}"))
+            }
+            IfMissing::StandIn => {
+                console::note(format!(
+                    "notice: {name} is absent and {reason}, so the synthetic {} stands in. {remedy}",
+                    entry.stand_in_name()
+                ));
+            }
+        }
+        Ok((if_missing == IfMissing::StandIn).then(stand_in))
+    }
+}

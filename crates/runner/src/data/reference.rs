@@ -1,0 +1,124 @@
+//! The fronts that runs are scored against.
+//!
+//! Up to 225 assets that is the exact front on a 2,000-step grid, and its extent is the box of the hypervolume.
+//! Beyond, it is the unconstrained front, cut where its risk passes that of the highest-return feasible portfolio,
+//! and the box runs from the minimum-variance point to that portfolio.
+
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::Result;
+use augmecon2::Augmecon2;
+use metrics::UnitBox;
+use miqp::UnconstrainedFront;
+use model::{Budget, Optimizer, Problem, Run, Status};
+use report::{Cell, Table};
+use serde::{Deserialize, Serialize};
+
+use crate::files::{self, Lock};
+use crate::{bundle, console};
+
+const MAX_EXACT_ASSETS: usize = 225;
+const STEPS: usize = 2000;
+
+/// On demand the work is bounded by evaluations, so that every machine gets the same front, and by time as a last resort.
+const ON_DEMAND_EVALUATIONS: u64 = 1_500_000;
+const ON_DEMAND_TIME: Duration = Duration::from_secs(120);
+
+const UNCONSTRAINED: &str = "unconstrained";
+const HIGHEST_RETURN: &str = "highest-return";
+
+/// A reference front, with all objectives minimised.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Reference {
+    pub description: String,
+    pub points: Vec<Vec<f64>>,
+    /// The points whose extent is the box, if that is not the front's own.
+    corners: Option<Vec<Vec<f64>>>,
+}
+
+impl Reference {
+    pub fn analytic(points: Vec<Vec<f64>>) -> Self {
+        Self { description: "analytic front".to_owned(), points, corners: None }
+    }
+
+    pub fn unit_box(&self) -> UnitBox {
+        UnitBox::around(self.corners.as_ref().unwrap_or(&self.points))
+    }
+
+    /// The shipped or cached front of this very problem, or else a new one.
+    pub fn obtain(name: &str, problem: &Problem, fingerprint: &str, cache: &Path, threads: usize) -> Result<Self> {
+        if let Some(shipped) =
+            bundle::folder("instances/reference").find_map(|(_, text)| Self::parse(text, fingerprint))
+        {
+            return Ok(shipped);
+        }
+        let path = cache.join(format!("{}.csv", &fingerprint[..24]));
+        // Shards wait for each other here, and then share one front. A cache that cannot be written only costs time.
+        let _lock = Lock::wait_for(&path.with_extension("lock"));
+        if let Some(cached) = std::fs::read_to_string(&path).ok().and_then(|text| Self::parse(&text, fingerprint)) {
+            return Ok(cached);
+        }
+        console::note(format!("computing the reference front of {name}"));
+        let mut budget = Budget::evaluations(ON_DEMAND_EVALUATIONS);
+        budget.time = Some(ON_DEMAND_TIME);
+        let text = compute(problem, fingerprint, budget, threads)?;
+        if let Err(error) = files::write(&path, &text) {
+            console::note(format!("warning: the reference front is not cached: {error:#}"));
+        }
+        Ok(Self::parse(&text, fingerprint).expect("a new front is well formed"))
+    }
+
+    /// `None` for another problem's front or a damaged file.
+    pub fn parse(text: &str, fingerprint: &str) -> Option<Self> {
+        let mut lines = text.lines();
+        let count: usize = lines.next()?.strip_prefix(&heading(fingerprint))?.parse().ok()?;
+        let row = |line: &'_ str| -> Option<(Vec<f64>, String)> {
+            let mut cells = line.split(',');
+            Some((vec![cells.next()?.parse().ok()?, -cells.next()?.parse::<f64>().ok()?], cells.next()?.to_owned()))
+        };
+        let mut rows = lines.skip(1).map(row).collect::<Option<Vec<_>>>().filter(|rows| rows.len() == count)?;
+        let top = rows.pop_if(|(_, status)| status == HIGHEST_RETURN);
+        let unproved = rows.iter().filter(|(_, status)| status != Status::Optimal.name()).count();
+        let description = match (&top, unproved) {
+            (Some(_), _) => "unconstrained front".to_owned(),
+            (None, 0) => "exact front".to_owned(),
+            (None, _) => format!("best known front, {unproved} of {count} points unproved"),
+        };
+        let lowest = rows.first()?.0.clone();
+        Some(Self {
+            description,
+            corners: top.map(|(top, _)| vec![lowest, top]),
+            points: rows.into_iter().map(|row| row.0).collect(),
+        })
+    }
+}
+
+fn heading(fingerprint: &str) -> String {
+    format!("# problem {fingerprint}, rows ")
+}
+
+/// The text of a reference file: objective values and proof status, under the problem's fingerprint.
+pub fn compute(problem: &Problem, fingerprint: &str, budget: Budget, threads: usize) -> Result<String> {
+    let mut rows: Vec<([f64; 2], &str)> = Vec::new();
+    if problem.asset_count() <= MAX_EXACT_ASSETS {
+        let mut method = Augmecon2::default();
+        method.steps = STEPS;
+        for point in method.optimize(problem, &mut Run::new(budget, 0).with_threads(threads))?.points {
+            problem.verify(&point.portfolio)?;
+            rows.push(([point.portfolio.risk(), point.portfolio.mean_return()], point.status.name()));
+        }
+    } else {
+        let top = problem.highest_return();
+        problem.verify(top)?;
+        let points = UnconstrainedFront::new(problem.instance())?.sample(STEPS)?;
+        let kept = points.partition_point(|point| point[0] <= top.risk()).max(1);
+        rows.extend(points[..kept].iter().map(|&point| (point, UNCONSTRAINED)));
+        rows.push(([top.risk(), top.mean_return()], HIGHEST_RETURN));
+    }
+    let mut table = Table::new(["risk", "return", "status"]);
+    rows.iter().for_each(|&([risk, mean_return], status)| {
+        table.push([Cell::exact(risk), Cell::exact(mean_return), Cell::literal(status)])
+    });
+    Ok(format!("{}{}\n{}", heading(fingerprint), rows.len(), table.to_csv()))
+}

@@ -1,0 +1,56 @@
+//! Output files, made in memory and then written together.
+
+use std::path::{Component, Path};
+
+use anyhow::Result;
+use report::{Figure, Table};
+
+use crate::files;
+
+/// The names of the last report's files.
+const INVENTORY: &str = ".report-files";
+
+#[derive(Debug, Default)]
+pub struct Artifacts(Vec<(String, String)>);
+
+impl Artifacts {
+    pub fn add(&mut self, name: impl Into<String>, content: String) {
+        self.0.push((name.into(), content));
+    }
+
+    pub fn add_figure(&mut self, stem: &str, figure: &Figure) -> Result<()> {
+        self.add(format!("{stem}.svg"), figure.to_svg()?);
+        Ok(())
+    }
+
+    /// The exact table as CSV and the printed one as LaTeX.
+    pub fn add_tables(&mut self, stem: &str, exact: &Table, printed: &Table) {
+        self.add(format!("{stem}.csv"), exact.to_csv());
+        self.add(format!("{stem}.tex"), printed.to_latex());
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|(name, _)| &name[..])
+    }
+
+    pub fn write(&self, folder: &Path) -> Result<()> {
+        let is_current = |(name, content): &&(String, String)| {
+            std::fs::read(folder.join(name)).is_ok_and(|old| old == content.as_bytes())
+        };
+        self.0
+            .iter()
+            .filter(|file| !is_current(file))
+            .try_for_each(|(name, content)| files::write(&folder.join(name), content))
+    }
+
+    /// Writes the files and removes the last report's other ones, which would pass for results of this plan.
+    pub fn replace_previous(&self, folder: &Path) -> Result<()> {
+        self.write(folder)?;
+        let previous = std::fs::read_to_string(folder.join(INVENTORY)).unwrap_or_default();
+        let is_inside = |name: &&str| Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
+        for stale in previous.lines().filter(is_inside).filter(|old| self.names().all(|name| name != *old)) {
+            let _ = std::fs::remove_file(folder.join(stale));
+        }
+        files::write(&folder.join(INVENTORY), self.names().map(|name| format!("{name}\n")).collect::<String>())
+    }
+}

@@ -1,0 +1,76 @@
+//! Figures of fronts in objective space.
+
+use report::{Axis, Colour, Figure, Mark, Panel, Series, Shape};
+
+use super::scores::Results;
+use crate::campaign::manifest::Indicator;
+
+/// The zoom shows this share of the return range, from the low-risk end.
+const ZOOM_SHARE: f64 = 0.3;
+
+/// A three-objective reference is drawn as about this many dots.
+const REFERENCE_DOTS: usize = 400;
+
+/// Risk against return, and beside it the low-risk end of `guide`, a front in rising order.
+pub fn whole_and_zoom(series: Vec<Series>, guide: &[[f64; 2]]) -> Vec<Panel> {
+    let whole = Panel {
+        title: "whole front".to_owned(),
+        x: Axis::linear("Risk (variance)"),
+        y: Axis::linear("Return"),
+        series,
+    };
+    let [first, _, _, .., last] = *guide else { return vec![whole] };
+    let top = first[1] + ZOOM_SHARE * (last[1] - first[1]);
+    let corner = guide[guide.partition_point(|point| point[1] < top).min(guide.len() - 1)];
+    let is_low = |point: &&[f64; 2]| point[1] <= corner[1];
+    let lefts = whole.series.iter().map(|series| match &series.mark {
+        Mark::Points(_, points) | Mark::Band(points, _) => {
+            points.iter().filter(is_low).map(|point| point[0]).fold(corner[0], f64::min)
+        }
+        _ => first[0],
+    });
+    // Wide enough to show where each front begins.
+    let (left, right) = lefts.fold((first[0], corner[0]), |(left, right), own| (left.min(own), right.max(own)));
+    let bottom = first[1] - 0.15 * (corner[1] - first[1]);
+    let (x, y) =
+        (whole.x.clone().between(left, right + 0.25 * (right - left)), whole.y.clone().between(bottom, corner[1]));
+    vec![whole.clone(), Panel { title: "low-risk end".to_owned(), x, y, ..whole }]
+}
+
+/// Each method's run of best hypervolume, over the reference front.
+pub fn best_fronts(results: &Results, instance: usize) -> Figure {
+    let info = &results.manifest.instances[instance];
+    let reference = &info.reference.points;
+    let series = |project: &dyn Fn(&Vec<f64>) -> [f64; 2]| {
+        let mark = if reference[0].len() == 2 {
+            Mark::Line(reference.iter().map(project).collect())
+        } else {
+            Mark::Points(
+                Shape::Dot,
+                reference.iter().step_by(reference.len().div_ceil(REFERENCE_DOTS)).map(project).collect(),
+            )
+        };
+        let runs = results.shown(instance).filter_map(|(place, column, entry)| {
+            let best = entry.runs.iter().max_by(|a, b| a.score(Indicator::Hv).total_cmp(&b.score(Indicator::Hv)))?;
+            Some(Series::new(
+                &column.label,
+                Colour::Series(place),
+                Mark::Points(Shape::of_series(place), best.front.iter().map(project).collect()),
+            ))
+        });
+        [Series::new(&info.reference.description, Colour::Neutral, mark)].into_iter().chain(runs).collect::<Vec<_>>()
+    };
+    let projection = |[x, y]: [usize; 2]| Panel {
+        title: String::new(),
+        x: Axis::linear(format!("f{}", x + 1)),
+        y: Axis::linear(format!("f{}", y + 1)),
+        series: series(&|point| [point[x], point[y]]),
+    };
+    let panels = if results.is_portfolio() {
+        let natural = |point: &Vec<f64>| [point[0], -point[1]];
+        whole_and_zoom(series(&natural), &reference.iter().map(natural).collect::<Vec<_>>())
+    } else {
+        [[0, 1], [0, 2], [1, 2]].into_iter().filter(|pair| pair[1] < reference[0].len()).map(projection).collect()
+    };
+    Figure::row(format!("{}: each method's front of best hypervolume", info.label()), panels)
+}

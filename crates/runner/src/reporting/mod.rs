@@ -1,0 +1,40 @@
+//! From an output folder's records to its tables, figures and page.
+
+mod artifacts;
+mod convergence;
+pub mod fronts;
+pub mod moocore;
+mod overview;
+mod page;
+mod scores;
+mod tables;
+
+use std::path::Path;
+
+use anyhow::Result;
+
+pub use self::artifacts::Artifacts;
+use self::scores::Results;
+use crate::console;
+use crate::files::Lock;
+
+/// Rebuilds every output of a folder, and prints its main table.
+pub fn write_report(folder: &Path) -> Result<()> {
+    let manifest = crate::campaign::manifest::Manifest::read(folder)?;
+    // Of several processes, the one that writes last must also have read last.
+    let _lock = Lock::wait_for(&folder.join(".report.lock"))?;
+    let results = Results::load(manifest, folder)?;
+    let mut artifacts = Artifacts::default();
+    let page = page::compose(&results, &mut artifacts)?;
+    artifacts.add("report.html", page.to_html());
+    artifacts.add("runs.csv", tables::runs(&results).to_csv());
+    moocore::export(&results, &mut artifacts);
+    artifacts.replace_previous(folder)?;
+
+    let (main, indicator) = (results.main_group(), results.manifest.indicator);
+    let table = tables::printed(&results, main, indicator);
+    console::result(format!("{}\n\n{}", table.caption(), table.to_text()));
+    results.notices().iter().for_each(|notice| console::note(format!("notice: {notice}")));
+    console::note(format!("the tables, figures and report.html are in {}", folder.display()));
+    Ok(())
+}

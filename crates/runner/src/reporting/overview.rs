@@ -1,0 +1,109 @@
+//! Figures that span all instances: run times, box plots and critical differences.
+
+use report::{Axis, Colour, Comparison, Figure, Mark, Panel, Series, Shape};
+
+use super::scores::{Results, ScoredRun};
+use super::tables::mean_of;
+use crate::campaign::manifest::{Indicator, describe_budget};
+
+/// Says which instances are synthetic, where their names are too short to.
+fn synthetic_note(results: &Results) -> String {
+    match results
+        .manifest
+        .instances
+        .iter()
+        .filter(|instance| instance.is_synthetic)
+        .map(|instance| &instance.name[..])
+        .collect::<Vec<_>>()[..]
+    {
+        [] => String::new(),
+        [first, _, _, _, .., last] => format!(" (synthetic data among {first} to {last})"),
+        ref names => format!(" (synthetic: {})", names.join(", ")),
+    }
+}
+
+pub fn run_times(results: &Results) -> Figure {
+    let (mut series, mut unproved) = (Vec::new(), Vec::new());
+    for (place, index) in results
+        .columns_of(results.main_group())
+        .into_iter()
+        .enumerate()
+        .filter(|(_, index)| *index < results.own_columns)
+    {
+        let mut points = Vec::new();
+        for (x, row) in (0..).zip(&results.entries) {
+            let point = mean_of(&row[index], |record| record.seconds).map(|seconds| [f64::from(x), seconds]);
+            points.extend(point);
+            unproved.extend(point.filter(|_| row[index].runs.iter().any(ScoredRun::is_unproved)));
+        }
+        let column = &results.manifest.columns[index];
+        let label = format!(
+            "{} ({}{})",
+            column.label,
+            if column.is_exact { "at most " } else { "" },
+            describe_budget(column.budget)
+        );
+        series.push(Series::new("", Colour::Series(place), Mark::Line(points.clone())));
+        series.push(Series::new(label, Colour::Series(place), Mark::Points(Shape::of_series(place), points)));
+    }
+    series.extend(
+        (!unproved.is_empty()).then(|| {
+            Series::new("stopped with unproved points", Colour::Series(6), Mark::Points(Shape::Dot, unproved))
+        }),
+    );
+    let x = Axis::categories(results.manifest.instances.iter().map(|instance| instance.name.clone()));
+    let title = results.mixed_cpu_warning().unwrap_or_default();
+    Figure::row(
+        format!("Mean time of a run on one thread{}", synthetic_note(results)),
+        vec![Panel { title, x, y: Axis::logarithmic("Seconds"), series }],
+    )
+}
+
+pub fn box_plots(results: &Results, indicator: Indicator) -> Figure {
+    let panel = |instance: usize| {
+        let boxes = results.shown(instance).filter(|(_, _, entry)| !entry.runs.is_empty());
+        Panel {
+            title: results.manifest.instances[instance].label(),
+            x: Axis::categories(results.shown(instance).map(|_| String::new())),
+            y: Axis::linear(""),
+            series: boxes
+                .map(|(place, column, entry)| {
+                    Series::new(&column.label, Colour::Series(place), Mark::Box(place as f64, entry.scores(indicator)))
+                })
+                .collect(),
+        }
+    };
+    let panels: Vec<Panel> = (0..results.entries.len()).map(panel).collect();
+    let title = format!("{} of the runs: median, quartiles and extremes", indicator.label());
+    Figure { title, columns: if panels.len() == 9 { 3 } else { panels.len().min(4) }, panels, panel_height: 210 }
+}
+
+/// Each method's mean rank with a bar of the critical difference: methods whose bars overlap do not differ.
+pub fn critical_difference(results: &Results, comparison: &Comparison, indicator: Indicator) -> Option<Figure> {
+    let (methods, test) = comparison.friedman()?;
+    let mut order: Vec<usize> = (0..methods.len()).collect();
+    order.sort_by(|&a, &b| test.mean_ranks[b].total_cmp(&test.mean_ranks[a]));
+    let marks = (0..).zip(&order).flat_map(|(row, &method)| {
+        let (y, rank, half) = (f64::from(row), test.mean_ranks[method], 0.5 * test.critical_difference);
+        let colour = Colour::Series(comparison.methods.iter().position(|other| other == methods[method]).unwrap_or(0));
+        [
+            Mark::Line(vec![[rank - half, y], [rank + half, y]]),
+            Mark::Points(Shape::Dot, vec![[rank, y]]),
+            Mark::Label([rank, y], format!("{rank:.2}")),
+        ]
+        .map(|mark| Series::new("", colour, mark))
+    });
+    let title = format!(
+        "Friedman p = {:.1e}; Nemenyi's critical difference at 5% is {:.2}: bars that overlap do not differ",
+        test.p_value, test.critical_difference
+    );
+    let y = Axis::categories(order.iter().map(|&method| methods[method].label.clone()));
+    let panel = Panel { title, x: Axis::linear("Mean rank (1 is best)"), y, series: marks.collect() };
+    let title = format!(
+        "{}: ranks over {} instances{}",
+        indicator.label(),
+        comparison.instances.len(),
+        synthetic_note(results)
+    );
+    Some(Figure { panel_height: 90 + 42 * methods.len() as u32, ..Figure::row(title, vec![panel]) })
+}

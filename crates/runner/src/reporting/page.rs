@@ -1,0 +1,207 @@
+//! The order of a report. Each table and figure goes both on the page and into a file of its own.
+
+use anyhow::Result;
+use report::{Block, Cell, Figure, Page, Section, Table, scientific};
+
+use super::scores::Results;
+use super::{Artifacts, convergence, fronts, overview, tables};
+use crate::campaign::manifest::{Group, Indicator, describe_budget};
+use crate::files::file_name;
+
+const INDICATORS: &str = "Hypervolume is measured against (1.1, 1.1) in each instance's box and divided by that reference \
+    volume; higher is better. Generational distance is in raw objective units. IGD+ and additive epsilon are in the box's \
+    units. For those three lower is better.";
+
+pub(super) fn compose(results: &Results, artifacts: &mut Artifacts) -> Result<Page> {
+    let mut composer = Composer { results, artifacts };
+    let mut sections =
+        vec![("Protocol".to_owned(), composer.protocol()), ("Backtest".to_owned(), composer.backtests()?)];
+    for group in &results.manifest.groups {
+        let heading =
+            [&group.title[..], &group.name, "Results"].into_iter().find(|text| !text.is_empty()).unwrap_or_default();
+        sections.push((heading.to_owned(), composer.comparison(group)));
+    }
+    sections.extend([
+        ("Beside the paper".to_owned(), composer.beside_paper()),
+        ("Fronts".to_owned(), composer.per_instance("fronts", fronts::best_fronts)?),
+        ("Convergence".to_owned(), composer.per_instance("convergence", convergence::convergence)?),
+        ("Spread and ranks".to_owned(), composer.spread_and_ranks()?),
+        ("Run times".to_owned(), vec![composer.figure("times", &overview::run_times(results))?]),
+        ("Provenance".to_owned(), composer.provenance()),
+    ]);
+    Ok(Page {
+        title: results.manifest.title.clone(),
+        sections: sections.into_iter().map(|(heading, blocks)| Section { heading, blocks }).collect(),
+    })
+}
+
+struct Composer<'a> {
+    results: &'a Results,
+    artifacts: &'a mut Artifacts,
+}
+
+impl Composer<'_> {
+    fn figure(&mut self, stem: &str, figure: &Figure) -> Result<Block> {
+        self.artifacts.add_figure(stem, figure)?;
+        Ok(Block::figure(figure)?)
+    }
+
+    /// The experiment's own indicator first.
+    fn indicators(&self) -> Vec<Indicator> {
+        let mut indicators = Indicator::ALL.to_vec();
+        indicators.sort_by_key(|&indicator| indicator != self.results.manifest.indicator);
+        indicators
+    }
+
+    fn protocol(&self) -> Vec<Block> {
+        let manifest = &self.results.manifest;
+        let mut facts = vec![
+            ("Experiment", format!("{}, profile {}", manifest.experiment, manifest.profile)),
+            ("Command", manifest.command.clone()),
+        ];
+        facts.extend(manifest.constraints.clone().map(|constraints| ("Constraints", constraints)));
+        facts.push(("Seed", manifest.seed.to_string()));
+        let mut facts: Vec<(String, String)> =
+            facts.into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
+        for column in &manifest.columns[..self.results.own_columns] {
+            facts.push((
+                column.id.clone(),
+                format!("{}: {} × {}, one thread each", column.label, column.runs, describe_budget(column.budget)),
+            ));
+        }
+        self.results
+            .notices()
+            .into_iter()
+            .map(Block::notice)
+            .chain([Block::facts(facts), Block::paragraph(INDICATORS)])
+            .collect()
+    }
+
+    fn comparison(&mut self, group: &Group) -> Vec<Block> {
+        let prefix = if group.name.is_empty() { String::new() } else { format!("{}-", file_name(&group.name)) };
+        let (results, mut blocks) = (self.results, Vec::new());
+        let (marks, effort) = (tables::mark_counts(results, group), tables::effort(results, group));
+        if !marks.is_empty() {
+            self.artifacts.add_tables(&format!("{prefix}marks"), &marks, &marks);
+            blocks.push(Block::table(marks));
+        }
+        for (place, indicator) in self.indicators().into_iter().enumerate() {
+            let (comparison, printed) =
+                (tables::comparison(results, group, indicator), tables::printed(results, group, indicator));
+            let stem = format!("{prefix}{}", indicator.stem());
+            self.artifacts.add_tables(&stem, &comparison.exact_table(), &printed);
+            self.artifacts.add(format!("{stem}-statistics.csv"), comparison.statistics_table(Cell::optional).to_csv());
+            let caption = "p: rank-sum test against the baseline. p_holm: corrected over the instances. a12: the chance that a run beats one of the baseline.";
+            let rounded = comparison
+                .statistics_table(|value| Cell::literal(value.map_or(String::new(), |value| scientific(value, 3))));
+            let both = vec![
+                Block::table(printed),
+                Block::folded(
+                    format!("{}: median, IQR, tests and effect sizes", indicator.label()),
+                    vec![Block::table(rounded.with_caption(caption))],
+                ),
+            ];
+            blocks.extend(if place == 0 { both } else { vec![Block::folded(indicator.label(), both)] });
+        }
+        self.artifacts.add_tables(&format!("{prefix}effort"), &effort, &effort);
+        blocks.push(Block::folded("Evaluations, calls and seconds", vec![Block::table(effort)]));
+        blocks
+    }
+
+    fn beside_paper(&mut self) -> Vec<Block> {
+        let mut blocks = Vec::new();
+        for indicator in self.indicators() {
+            if let Some([exact, printed]) = tables::beside_paper(self.results, indicator) {
+                self.artifacts.add_tables(&format!("{}-vs-paper", indicator.stem()), &exact, &printed);
+                blocks.push(Block::table(printed));
+            }
+        }
+        blocks
+    }
+
+    /// The first instance's figure is open, and the others are folded.
+    fn per_instance(&mut self, kind: &str, draw: fn(&Results, usize) -> Figure) -> Result<Vec<Block>> {
+        let mut blocks = Vec::new();
+        for (index, instance) in self.results.manifest.instances.iter().enumerate() {
+            let block = self.figure(&format!("{kind}-{}", file_name(&instance.name)), &draw(self.results, index))?;
+            blocks.push(if index == 0 { block } else { Block::folded(instance.label(), vec![block]) });
+        }
+        Ok(blocks)
+    }
+
+    fn spread_and_ranks(&mut self) -> Result<Vec<Block>> {
+        let (results, mut blocks) = (self.results, Vec::new());
+        let mut ranks =
+            Table::new(["indicator", "algorithm", "mean_rank", "friedman_statistic", "p", "critical_difference"]);
+        for (place, indicator) in self.indicators().into_iter().enumerate() {
+            let comparison = tables::comparison(results, results.main_group(), indicator);
+            let mut figures =
+                vec![self.figure(&format!("boxes-{}", indicator.stem()), &overview::box_plots(results, indicator))?];
+            if let Some((figure, (methods, test))) =
+                overview::critical_difference(results, &comparison, indicator).zip(comparison.friedman())
+            {
+                figures.push(self.figure(&format!("critical-difference-{}", indicator.stem()), &figure)?);
+                for (method, &rank) in methods.iter().zip(&test.mean_ranks) {
+                    let numbers = [rank, test.statistic, test.p_value, test.critical_difference].map(Cell::exact);
+                    ranks.push([Cell::literal(indicator.stem()), Cell::text(&method.id)].into_iter().chain(numbers));
+                }
+            }
+            blocks.extend(if place == 0 { figures } else { vec![Block::folded(indicator.label(), figures)] });
+        }
+        self.artifacts.add("friedman.csv", ranks.to_csv());
+        Ok(blocks)
+    }
+
+    /// Each method's first run, since the best of several would be chosen with hindsight.
+    fn backtests(&mut self) -> Result<Vec<Block>> {
+        let (results, mut blocks) = (self.results, Vec::new());
+        for (index, instance) in results.manifest.instances.iter().enumerate() {
+            for (_, column, entry) in results.shown(index) {
+                let Some(backtest) = entry.records().next().and_then(|record| record.backtest.as_ref()) else {
+                    continue;
+                };
+                let (suffix, title) = (
+                    format!("-{}-{}", file_name(&instance.name), file_name(&column.id)),
+                    format!("{}, {}", instance.label(), column.label),
+                );
+                blocks.push(Block::table(backtest.summary_table().with_caption(format!("{title}, first run"))));
+                for figure in backtest.add_to(self.artifacts, &suffix, &title)? {
+                    blocks.push(Block::figure(&figure)?);
+                }
+            }
+        }
+        Ok(blocks)
+    }
+
+    fn provenance(&mut self) -> Vec<Block> {
+        let (results, manifest) = (self.results, &self.results.manifest);
+        let versions: std::collections::BTreeSet<&str> = results.records().map(|record| &record.version[..]).collect();
+        let mut facts = vec![
+            ("Command".to_owned(), manifest.command.clone()),
+            ("Program".to_owned(), format!("paretofolio {}", Vec::from_iter(versions).join(", "))),
+            ("CPU".to_owned(), results.cpus().join("; ")),
+            (
+                "Runs".to_owned(),
+                format!(
+                    "{}, {:.0} s in all",
+                    results.records().count(),
+                    results.records().map(|record| record.seconds).sum::<f64>()
+                ),
+            ),
+        ];
+        facts.extend(
+            manifest.columns[..results.own_columns]
+                .iter()
+                .map(|column| (column.id.clone(), format!("{} {}", column.algorithm, column.parameters))),
+        );
+        facts.extend(manifest.instances.iter().map(|instance| {
+            let (reference, hash) = (&instance.reference.description, &instance.fingerprint[..16]);
+            (instance.name.clone(), format!("{}; reference: {reference}; hash {hash}", instance.description))
+        }));
+        self.artifacts.add(
+            "provenance.txt",
+            facts.iter().map(|(name, value)| report::printable(&format!("{name}: {value}")) + "\n").collect(),
+        );
+        vec![Block::facts(facts)]
+    }
+}

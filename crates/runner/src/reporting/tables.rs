@@ -1,0 +1,221 @@
+//! The tables of a campaign.
+
+use metrics::mean;
+use report::{Cell, Comparison, InstanceSamples, Method, Sample, Table, scientific};
+
+use super::scores::{Entry, Results, ScoredRun};
+use crate::bundle;
+use crate::campaign::manifest::{Group, Indicator, describe_budget};
+use crate::campaign::record::Record;
+
+pub fn comparison(results: &Results, group: &Group, indicator: Indicator) -> Comparison {
+    let (manifest, columns) = (&results.manifest, results.columns_of(group));
+    let method = |&column: &usize| {
+        let column = &manifest.columns[column];
+        Method { id: column.id.clone(), label: column.label.clone(), is_deterministic: column.is_exact }
+    };
+    let sample = |entry: &Entry| Sample {
+        values: entry.scores(indicator),
+        planned: entry.planned,
+        is_unproved: entry.runs.iter().any(ScoredRun::is_unproved),
+    };
+    let instances = manifest.instances.iter().zip(&results.entries).map(|(instance, row)| InstanceSamples {
+        name: instance.name.clone(),
+        is_synthetic: instance.is_synthetic,
+        samples: columns.iter().map(|&column| sample(&row[column])).collect(),
+    });
+    let baseline = group.algorithms.iter().position(|id| Some(id) == group.baseline.as_ref()).unwrap_or(0);
+    Comparison {
+        direction: indicator.direction(),
+        methods: columns.iter().map(method).collect(),
+        baseline,
+        instances: instances.collect(),
+    }
+}
+
+pub fn printed(results: &Results, group: &Group, indicator: Indicator) -> Table {
+    let caption = format!("{}. {}", heading(group, indicator.label()), protocol(results, group));
+    comparison(results, group, indicator).printed_table(&caption)
+}
+
+fn heading(group: &Group, subject: &str) -> String {
+    if group.title.is_empty() { subject.to_owned() } else { format!("{}: {subject}", group.title) }
+}
+
+/// The budgets really used, with columns of equal budget named together.
+fn protocol(results: &Results, group: &Group) -> String {
+    let mut parts: Vec<(String, Vec<&str>)> = Vec::new();
+    let columns = results.columns_of(group);
+    for (index, column) in columns.iter().map(|&index| (index, &results.manifest.columns[index])) {
+        let budget = match describe_budget(column.budget) {
+            _ if index >= results.own_columns => "imported, with budget and feasibility unchecked".to_owned(),
+            limit if column.is_exact => format!(
+                "one run on the {} back end, limit {limit}",
+                column.parameters["backend"].as_str().unwrap_or("")
+            ),
+            limit => format!("{} run{} of {limit}", column.runs, if column.runs == 1 { "" } else { "s" }),
+        };
+        match parts.iter_mut().find(|part| part.0 == budget) {
+            Some(part) => part.1.push(&column.label),
+            None => parts.push((budget, vec![&column.label])),
+        }
+    }
+    let sentences: Vec<String> = match &parts[..] {
+        [(budget, _)] => vec![format!("Each cell: {budget}.")],
+        _ => parts.iter().map(|(budget, labels)| format!("{}: {budget}.", labels.join(", "))).collect(),
+    };
+    let is_timed = columns.iter().any(|&column| results.manifest.columns[column].budget.time.is_some());
+    sentences.into_iter().chain(results.mixed_cpu_warning().filter(|_| is_timed)).collect::<Vec<_>>().join(" ")
+}
+
+pub fn runs(results: &Results) -> Table {
+    let mut table = Table::new([
+        "instance",
+        "algorithm",
+        "run",
+        "seed",
+        "evaluations",
+        "seconds",
+        "hv",
+        "gd",
+        "igd_plus",
+        "epsilon",
+        "calls",
+        "points",
+        "proved",
+        "grid_points",
+        "data",
+        "cpu",
+    ]);
+    for (instance, row) in results.manifest.instances.iter().zip(&results.entries) {
+        for (column, run) in results
+            .manifest
+            .columns
+            .iter()
+            .zip(row)
+            .flat_map(|(column, entry)| entry.runs.iter().map(move |run| (column, run)))
+        {
+            let recorded = |cell: fn(&Record) -> Cell| run.record.as_deref().map(cell).unwrap_or_default();
+            let mut cells = vec![Cell::text(&instance.name), Cell::text(&column.id), Cell::literal(run.run)];
+            cells.extend([
+                recorded(|r| Cell::literal(r.inputs.seed)),
+                recorded(|r| Cell::literal(r.evaluations)),
+                recorded(|r| Cell::exact(r.seconds)),
+            ]);
+            cells.extend(Indicator::ALL.map(|indicator| Cell::exact(run.score(indicator))));
+            cells.extend([recorded(|r| Cell::literal(r.calls)), Cell::literal(run.front.len())]);
+            cells.push(recorded(|r| r.grid.map(|grid| Cell::literal(grid.proved)).unwrap_or_default()));
+            cells.push(recorded(|r| r.grid.map(|grid| Cell::literal(grid.points)).unwrap_or_default()));
+            cells.extend([
+                Cell::literal(if instance.is_synthetic { "synthetic" } else { "real" }),
+                recorded(|r| Cell::text(&r.cpu)),
+            ]);
+            table.push(cells);
+        }
+    }
+    table
+}
+
+/// The mean of something over an entry's records.
+pub fn mean_of(entry: &Entry, value: impl Fn(&Record) -> f64) -> Option<f64> {
+    Some(entry.records().map(value).collect::<Vec<_>>()).filter(|values| !values.is_empty()).map(|values| mean(&values))
+}
+
+/// Fitness evaluations beside the calls and seconds that they took.
+pub fn effort(results: &Results, group: &Group) -> Table {
+    let calls = if results.is_portfolio() {
+        "allocations, relaxations or repaired portfolios"
+    } else {
+        "true calls of the objective function"
+    };
+    let caption = format!(
+        "{}. Calls are {calls}. {}",
+        heading(group, "Mean work per run"),
+        results.mixed_cpu_warning().unwrap_or_default()
+    );
+    let mut table =
+        Table::new(["instance", "algorithm", "evaluations", "calls", "seconds"]).with_caption(caption.trim_end());
+    for (instance, row) in results.manifest.instances.iter().zip(&results.entries) {
+        for column in results.columns_of(group) {
+            let means = [|r: &Record| r.evaluations as f64, |r: &Record| r.calls as f64, |r: &Record| r.seconds]
+                .map(|value| mean_of(&row[column], value));
+            if let [Some(evaluations), Some(calls), Some(seconds)] = means {
+                let numbers =
+                    [format!("{evaluations:.0}"), format!("{calls:.0}"), format!("{seconds:.4}")].map(Cell::literal);
+                table.push(
+                    [Cell::text(&instance.name), Cell::text(&results.manifest.columns[column].id)]
+                        .into_iter()
+                        .chain(numbers),
+                );
+            }
+        }
+    }
+    table
+}
+
+/// The marks of each indicator counted over the instances, as in the paper's Table VI.
+pub fn mark_counts(results: &Results, group: &Group) -> Table {
+    let comparisons = Indicator::ALL.map(|indicator| comparison(results, group, indicator));
+    let first = &comparisons[0];
+    let caption = format!(
+        "{} better, worse and no different from {}.",
+        heading(group, "Instances on which a method is"),
+        first.methods[first.baseline].label
+    );
+    let mut table =
+        Table::new(["algorithm"].into_iter().chain(Indicator::ALL.map(Indicator::stem))).with_caption(caption);
+    for (column, method) in first.methods.iter().enumerate().filter(|(column, _)| *column != first.baseline) {
+        table.push(
+            [Cell::text(&method.id)]
+                .into_iter()
+                .chain(comparisons.iter().map(|comparison| Cell::literal(comparison.mark_counts(column)))),
+        );
+    }
+    table
+}
+
+/// Our means beside the paper's, exact and printed. Only the paper's very problems have a row.
+pub fn beside_paper(results: &Results, indicator: Indicator) -> Option<[Table; 2]> {
+    let name = results.manifest.paper.get(&indicator)?;
+    let published: Vec<Vec<&str>> =
+        bundle::file(&format!("instances/paper/{name}.csv"))?.lines().map(|line| line.split(',').collect()).collect();
+    let group = results.main_group();
+    let place_of = |column: usize| published[0].iter().position(|id| *id == results.manifest.columns[column].id);
+    let columns: Vec<(usize, usize)> =
+        results.columns_of(group).into_iter().filter_map(|column| Some((column, place_of(column)?))).collect();
+    let mut exact = Table::new(["instance", "algorithm", "ours", "paper", "difference"]);
+    let header = columns.iter().flat_map(|&(column, _)| [&results.manifest.columns[column].label[..], "paper"]);
+    let caption = format!(
+        "{}: our means beside the paper's. Ours: {} A dash is a cell that the paper lacks.",
+        indicator.label(),
+        protocol(results, group)
+    );
+    let mut printed = Table::new(["Instance"].into_iter().chain(header)).with_caption(caption);
+    for (instance, row) in
+        results.manifest.instances.iter().zip(&results.entries).filter(|(instance, _)| instance.is_as_in_paper)
+    {
+        let Some(theirs) = published.iter().find(|line| line[0] == instance.name) else { continue };
+        let mut cells = vec![Cell::text(&instance.name)];
+        for &(column, place) in &columns {
+            let ours = Some(mean(&row[column].scores(indicator))).filter(|mean| mean.is_finite());
+            let paper = theirs[place].parse::<f64>().ok();
+            let show = |value: f64, digits: usize| {
+                if indicator == Indicator::Hv { format!("{value:.*}", digits + 1) } else { scientific(value, 2) }
+            };
+            cells.extend(
+                [(ours, 3), (paper, 2)]
+                    .map(|(value, digits)| Cell::literal(value.map_or("-".to_owned(), |value| show(value, digits)))),
+            );
+            if ours.is_some() {
+                let values = [ours, paper, ours.zip(paper).map(|(ours, paper)| ours - paper)].map(Cell::optional);
+                exact.push(
+                    [Cell::text(&instance.name), Cell::text(&results.manifest.columns[column].id)]
+                        .into_iter()
+                        .chain(values),
+                );
+            }
+        }
+        printed.push(cells);
+    }
+    (!exact.is_empty()).then_some([exact, printed])
+}
