@@ -11,6 +11,9 @@ const MAX_RELEASED: usize = 12;
 /// The arithmetic allowed for one neighbourhood of ten assets. Larger portfolios get more.
 const WORK: u64 = 4_000_000;
 
+/// A perturbation banishes at most this many assets.
+const MAX_BANISHED: usize = 4;
+
 /// A perturbed portfolio is given up after this many neighbourhoods without gain.
 const PATIENCE: usize = 4;
 
@@ -30,22 +33,30 @@ impl<'a> LocalSearch<'a> {
     }
 
     /// Iterated local search: banishes some held assets, descends without them, then with them, and repeats.
+    /// The first descent banishes nothing, and the assets of `hints` take turns in the pools.
     /// Returns every portfolio that a descent ended with. The best may be no better than `start`.
-    pub fn perturb_and_descend(&mut self, start: &Incumbent, effort: Effort, rng: &mut Rng) -> Progress {
+    pub fn perturb_and_descend(
+        &mut self,
+        start: &Incumbent,
+        hints: &[&Portfolio],
+        effort: Effort,
+        rng: &mut Rng,
+    ) -> Progress {
         let mut total = Progress::default();
         let mut best = start.clone();
         while total.work < effort.work && !(effort.is_over)() {
             let mut banished: Vec<usize> =
                 best.portfolio().assets().filter(|asset| !self.problem.held().contains(asset)).collect();
             banished.shuffle(rng);
-            banished.truncate(rng.random_range(0..=4));
+            banished.truncate(if total.found.is_empty() { 0 } else { rng.random_range(1..=MAX_BANISHED) });
             let mut centre = best.portfolio().clone();
             let restart = Incumbent::at(self.problem, best.return_floor()).filter(|_| !banished.is_empty());
             let mut current = restart.unwrap_or_else(|| best.clone());
-            for banished in [&banished[..], &[]] {
+            for banished in [&banished[..], &[]].into_iter().skip(usize::from(banished.is_empty())) {
                 let mut failures = 0;
                 while failures < PATIENCE && !(effort.is_over)() {
-                    let mut progress = self.search_near(&centre, &current, &[], banished, rng);
+                    let hint = hints.get(failures..=failures).unwrap_or_default();
+                    let mut progress = self.search_near(&centre, &current, hint, banished, rng);
                     (total.work, total.relaxations) =
                         (total.work + progress.work, total.relaxations + progress.relaxations);
                     failures += 1;
@@ -75,7 +86,7 @@ impl<'a> LocalSearch<'a> {
         rng: &mut Rng,
     ) -> Progress {
         let mut pool = self.promising_assets(centre, incumbent.return_floor(), banished, rng);
-        pool.extend(hints.iter().flat_map(|hint| hint.assets()));
+        pool.extend(hints.iter().flat_map(|hint| hint.assets()).filter(|asset| !banished.contains(asset)));
         let held: Vec<usize> = centre.assets().filter(|asset| !banished.contains(asset)).collect();
         let kept: Vec<usize> = held.sample(rng, held.len().saturating_sub(MAX_RELEASED)).copied().collect();
         pool.extend(&held);

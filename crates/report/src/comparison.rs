@@ -144,7 +144,7 @@ impl Comparison {
             }
         }
         self.push_summaries(&mut table, |suffix| {
-            ["total", "final rank", "+/-/≈"].map(|name| [format!("all{suffix}"), name.to_owned()])
+            ["total", "final rank", "marks +/-/≈"].map(|name| [format!("all{suffix}"), name.to_owned()])
         });
         table
     }

@@ -74,7 +74,8 @@ impl Page {
     /// The page, with no script and no reference to any other file.
     pub fn to_html(&self) -> String {
         // The name's ending turns on escaping.
-        let environment = minijinja::Environment::new();
+        let mut environment = minijinja::Environment::new();
+        environment.add_filter("printable", |text: &str| crate::printable(text));
         environment
             .render_named_str("page.html", include_str!("page.html"), self)
             .expect("the template fits the page's fields")

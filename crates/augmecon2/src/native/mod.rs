@@ -32,6 +32,10 @@ const STARTING_SHARE: f64 = 0.5;
 const LOCAL_SEARCH_SHARE: f64 = 0.4;
 const PATIENCE_IN_PIECES: f64 = 10.0;
 
+/// A hard point's first descents, unless its gap is already below this share of its risk.
+const FIRST_DESCENTS: u32 = 3;
+const NARROW_GAP: f64 = 0.1;
+
 /// The candidates of that local search. It has time for larger neighbourhoods than the heuristic's default.
 const LOCAL_SEARCH_CANDIDATES: usize = 12;
 
@@ -40,12 +44,13 @@ struct PointState {
     rounds: Rounds,
     /// Work that local search is owed.
     credit: f64,
+    first_descents: u32,
     fruitless_pieces: u32,
 }
 
 enum Piece {
     Branch { node: Node, cutoff: f64, work: u64, wants_diagonal: bool },
-    Descend { seed: u64 },
+    Descend { seed: u64, work: u64 },
 }
 
 pub(crate) struct Native<'a> {
@@ -96,8 +101,26 @@ impl<'a> Native<'a> {
         ranked.into_iter().map(|(_, index)| index).collect()
     }
 
-    fn plan(&mut self, grid: &Grid, run: &Run) -> Vec<(usize, Piece)> {
+    /// A point that resists its first attempt gets a few short descents at once, however little its gap
+    /// adds to the hypervolume's: its portfolio is what the user takes away.
+    fn first_descents(&mut self, grid: &Grid) -> Vec<(usize, Piece)> {
         let mut pieces = Vec::new();
+        for (index, state) in self.states.iter_mut().enumerate() {
+            let is_narrow = grid.points[index].gap() < NARROW_GAP * grid.points[index].incumbent.risk();
+            if state.rounds.has_failed() && state.first_descents < FIRST_DESCENTS && !is_narrow {
+                state.first_descents += 1;
+                self.descents += 1;
+                pieces.push((index, Piece::Descend { seed: self.descents, work: 1 }));
+            }
+        }
+        pieces
+    }
+
+    fn plan(&mut self, grid: &Grid, run: &Run) -> Vec<(usize, Piece)> {
+        let mut pieces = self.first_descents(grid);
+        if !pieces.is_empty() {
+            return pieces;
+        }
         for index in self.by_priority(grid, run) {
             if pieces.len() >= BATCH {
                 break;
@@ -106,7 +129,7 @@ impl<'a> Native<'a> {
             while state.credit >= PIECE_WORK as f64 {
                 state.credit -= PIECE_WORK as f64;
                 self.descents += 1;
-                pieces.push((index, Piece::Descend { seed: self.descents }));
+                pieces.push((index, Piece::Descend { seed: self.descents, work: PIECE_WORK }));
             }
             let wants_diagonal = state.rounds.has_failed();
             let round = state.rounds.current_or_start(self.problem, &grid.points[index]);
@@ -130,10 +153,14 @@ impl<'a> Native<'a> {
                     (wants_diagonal && !is_over()).then(|| self.diagonals.at(incumbent.return_floor())).flatten();
                 Tree::new(self.problem).search(goal, vec![node], Effort { work, is_over: &is_over })
             }
-            Piece::Descend { seed } => {
-                let effort = Effort { work: PIECE_WORK, is_over: &is_over };
+            Piece::Descend { seed, work } => {
+                let effort = Effort { work, is_over: &is_over };
+                let neighbours = [index + 1, index.wrapping_sub(1)].map(|index| grid.points.get(index));
+                let hints: Vec<&Portfolio> =
+                    neighbours.iter().flatten().map(|point| point.incumbent.portfolio()).collect();
                 LocalSearch::new(self.problem, LOCAL_SEARCH_CANDIDATES).perturb_and_descend(
                     incumbent,
+                    &hints,
                     effort,
                     &mut seeded_rng(seed),
                 )
@@ -157,6 +184,7 @@ impl Solver for Native<'_> {
     fn advance(&mut self, grid: &mut Grid, run: &mut Run) -> Result<bool, Error> {
         self.states.resize_with(grid.points.len(), PointState::default);
         let pieces = self.plan(grid, run);
+        let has_work = !pieces.is_empty();
         let results = self.workers.map(pieces, |(index, piece)| {
             (index, matches!(piece, Piece::Descend { .. }), self.work_on(grid, index, piece, run))
         });
@@ -179,7 +207,7 @@ impl Solver for Native<'_> {
         }
         touched.dedup();
         touched.iter().for_each(|&index| self.states[index].rounds.conclude(&mut grid.points[index]));
-        Ok(!touched.is_empty())
+        Ok(has_work)
     }
 
     fn forget_from(&mut self, index: usize) {

@@ -135,10 +135,12 @@ pub(crate) fn find_dates(table: &Table, options: &ReadOptions) -> Result<Option<
     let below_header = |names: &[&str]| {
         rows.iter().enumerate().find_map(|(index, header)| {
             let column = find_column(header, names).filter(|_| header.used_width() > 1 || index > 1)?;
-            // A row of units may stand between.
+            // A row of units may stand between. One with digits is data, even if its date is bad.
             let first =
                 (index + 1..rows.len().min(index + 3)).find(|&first| is_date_in_column(rows[first].cell(column)))?;
-            Some((first, column))
+            let is_data = rows[index + 1].cell(column).contains(|c: char| c.is_ascii_digit())
+                || rows[index + 1].cells().any(is_number);
+            Some((if is_data { index + 1 } else { first }, column))
         })
     };
     if let Some(name) = &options.date_column {

@@ -126,9 +126,8 @@ pub(super) struct Scale {
 }
 
 impl Scale {
-    /// The characters of the longest label.
-    pub fn label_length(&self) -> usize {
-        self.ticks.iter().map(|(_, label)| label.chars().count()).max().unwrap_or(0)
+    pub fn labels(&self) -> impl Iterator<Item = &str> {
+        self.ticks.iter().map(|(_, label)| &label[..])
     }
 }
 

@@ -18,9 +18,6 @@ const WIDTH: i32 = 960;
 const TITLE_HEIGHT: i32 = 30;
 const LEGEND_ROW: i32 = 20;
 
-/// The width of an average character at the legend's size. There is no font to measure.
-const CHARACTER: f64 = 6.9;
-
 /// Okabe and Ito's palette.
 const PALETTE: [RGBColor; 7] = [
     RGBColor(0, 114, 178),
@@ -65,6 +62,17 @@ fn font(size: i32, anchor: HPos) -> TextStyle<'static> {
     TextStyle::from(("sans-serif", 1.24 * f64::from(FINE * size)).into_font()).pos(Pos::new(anchor, VPos::Center))
 }
 
+/// An estimate in pixels at the legend's size. There is no font to measure.
+fn text_width(text: &str) -> i32 {
+    let width = |c: char| match c {
+        'A'..='Z' => 9,
+        '0'..='9' => 8,
+        ' '..='~' => 7,
+        _ => 13,
+    };
+    text.chars().map(width).sum()
+}
+
 fn rgb(colour: Colour) -> RGBColor {
     match colour {
         Colour::Neutral => RGBColor(90, 90, 90),
@@ -80,8 +88,7 @@ fn legend_entries(figure: &Figure) -> Vec<(&Series, Pixel)> {
         if series.label.is_empty() || entries.iter().any(|(known, _)| known.label == series.label) {
             continue;
         }
-        let width =
-            46 + (CHARACTER * series.label.chars().map(|c| if c.is_ascii() { 1.0 } else { 1.8 }).sum::<f64>()) as i32;
+        let width = 46 + text_width(&series.label);
         if x + width > WIDTH && x > LEFT {
             (x, row) = (LEFT, row + 1);
         }
@@ -118,9 +125,8 @@ fn draw_marker(root: &Area, shape: Shape, (x, y): Pixel, colour: RGBColor) -> Dr
     match shape {
         Shape::Circle => root.draw(&Circle::new((x, y), radius + 1, stroke))?,
         Shape::Dot => root.draw(&Circle::new((x, y), 2 * FINE, colour.filled()))?,
-        Shape::Square => {
-            root.draw(&Rectangle::new([(x - radius + 1, y - radius + 1), (x + radius - 1, y + radius - 1)], stroke))?
-        }
+        Shape::Square => root
+            .draw(&path(&[(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)].map(|(dx, dy)| (dx * radius, dy * radius))))?,
         Shape::Triangle => root.draw(&path(&[
             (0, -radius - 3),
             (radius + 1, radius - 3),
@@ -151,7 +157,7 @@ fn draw_panel(root: &Area, area: &Area, panel: &Panel) -> Drawn {
     let y = panel.y.scale(all.iter().map(|point| point[1]), (height / 45).max(4));
     let (x_range, y_range) = (x.range.clone(), y.range.clone());
     let room = |label: &str| if label.is_empty() { 0 } else { 22 };
-    let left = (CHARACTER * y.label_length() as f64) as i32 + 12 + room(&panel.y.label);
+    let left = y.labels().map(text_width).max().unwrap_or(0) + 10 + room(&panel.y.label);
     let mut chart = ChartBuilder::on(area)
         .margin(FINE * 6)
         .margin_top(FINE * (6 + room(&panel.title)))

@@ -77,7 +77,9 @@ pub fn execute(plan: &Plan, jobs: Vec<&Job>, store: &Store) -> Result<()> {
         (_, true) => bail!(
             "the disk is full, so no more runs were started. Finished runs are kept: free some space and rerun the command"
         ),
-        (count, _) => bail!("{count} runs failed. The others are kept, and rerunning the command tries these again"),
+        (count, _) => {
+            bail!("{count} of the runs failed. The others are kept, and rerunning the command tries these again")
+        }
     }
 }
 

@@ -106,7 +106,7 @@ fn describe_work(
     let duration = |seconds: f64| roughly(Duration::try_from_secs_f64(seconds.abs()).unwrap_or(Duration::MAX));
     let part = shard.map_or(String::new(), |shard| format!(" in shard {}/{}", shard.index, shard.count));
     format!(
-        "{planned} runs{part}: {} finished, {} shared with another experiment, {} to do\n\
+        "runs{part}: {planned} planned, {} finished, {} shared with another experiment, {} to do\n\
          expected duration: about {} on {jobs} threads ({} of CPU)\noutput: {}",
         planned - pending,
         pending - to_compute.len(),

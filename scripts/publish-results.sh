@@ -1,0 +1,35 @@
+#!/usr/bin/env bash
+# Runs the shipped experiments, or the named ones, and copies their tables and main figures to results/published/.
+# Finished runs are reused. From scratch it takes about 35 minutes on two cores.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+cargo build --locked -p runner
+binary=${CARGO_TARGET_DIR:-target}/debug/paretofolio
+
+# publish EXPERIMENT PROFILE FILE...
+publish() {
+    local name=$1 source=results/$1-$2 target=results/published/$1
+    shift 2
+    "$binary" "experiments/$name.toml"
+    rm -rf "$target"
+    mkdir -p "$target"
+    for file in provenance.txt "$@"; do
+        cp "$source/$file" "$target/"
+    done
+}
+
+(($#)) || set -- table3 table4 table5 figure6 beyond table6 china large
+for name; do
+    case $name in
+        table3) publish table3 default {hv,hv-vs-paper}.{csv,tex} fronts-D1.svg ;;
+        table4) publish table4 quick {hv,hv-vs-paper}.{csv,tex} {fronts,convergence}-{D1,D12,D16}.svg ;;
+        table5) publish table5 quick {gd,gd-vs-paper}.{csv,tex} ;;
+        figure6) publish figure6 default effort.csv times.svg ;;
+        beyond) publish beyond default hv.{csv,tex} hv-statistics.csv critical-difference-hv.svg convergence-D16.svg ;;
+        table6) publish table6 default {,equal-calls-,split-}{hv,gd,marks,effort}.csv {hv,gd,marks}.tex \
+            {hv,gd}-vs-paper.csv fronts-F{1,6,9}.svg ;;
+        china) publish china default {backtest,profit}-China-dom-moead.svg backtest-China-dom-moead.csv ;;
+        large) publish large default hv.{csv,tex} fronts-{indtrack7,NASDAQ,China}.svg ;;
+        *) echo "unknown experiment $name" >&2 && exit 2 ;;
+    esac
+done
