@@ -7,7 +7,7 @@ cd "$(dirname "$0")/.."
 source scripts/packages.sh
 export PATH=$PATH:/usr/sbin PARETOFOLIO_OFFLINE=1
 
-command -v slurmctld munged >/dev/null && command -v slurmd >/dev/null || install_packages slurm-wlm munge
+hash slurmctld slurmd munged 2>/dev/null || install_packages slurm-wlm munge
 if [[ -z ${PARETOFOLIO:-} ]]; then
     cargo build --locked -p runner
     export PARETOFOLIO=${CARGO_TARGET_DIR:-$PWD/target}/debug/paretofolio

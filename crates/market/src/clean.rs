@@ -3,7 +3,7 @@
 //! A complete table makes the covariance a Gram matrix, and so positive semidefinite. A gap takes the last earlier
 //! price, and nothing after the window's end is consulted.
 
-use crate::error::quoted;
+use crate::error::listed;
 use crate::prices::Series;
 use crate::{Error, Estimation, Missing, Period, Prices};
 
@@ -21,9 +21,6 @@ const MIN_PERIODS: usize = 3;
 
 /// The table of returns may take 2 GB.
 const MAX_CELLS: usize = 250_000_000;
-
-/// Notes name this many assets, and count the rest.
-const NAMED: usize = 8;
 
 pub(crate) struct Window<'a> {
     pub calendar: &'a [Period],
@@ -100,11 +97,4 @@ fn default_start(prices: &Prices, calendar: &[Period]) -> usize {
     };
     let grace = GRACE_PERIODS.min((calendar.len() - enough) / 4);
     starts.into_iter().rfind(|&start| start <= enough + grace).unwrap_or(enough)
-}
-
-/// The first few names, and how many more there are.
-pub(crate) fn listed(names: &[&str]) -> String {
-    let shown: Vec<String> = names.iter().take(NAMED).map(|name| quoted(name)).collect();
-    let rest = names.len() - shown.len();
-    if rest > 0 { format!("{} and {rest} more", shown.join(", ")) } else { shown.join(", ") }
 }

@@ -29,6 +29,14 @@ pub(crate) fn quoted(text: &str) -> String {
     if start.len() < text.len() { format!("{start:?}…") } else { format!("{start:?}") }
 }
 
+/// The first few names, and how many more there are.
+pub(crate) fn listed(names: &[&str]) -> String {
+    const NAMED: usize = 8;
+    let shown: Vec<String> = names.iter().take(NAMED).map(|name| quoted(name)).collect();
+    let rest = names.len() - shown.len();
+    if rest > 0 { format!("{} and {rest} more", shown.join(", ")) } else { shown.join(", ") }
+}
+
 /// Refuses more assets than a dense covariance matrix can serve.
 pub(crate) fn check_asset_count(count: usize) -> Result<(), String> {
     if count > model::MAX_ASSETS {

@@ -1,13 +1,15 @@
 //! From histories to an instance, with an account of what was done.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use model::Instance;
 use nalgebra::DMatrix;
 
-use crate::clean::{Window, listed, window};
-use crate::error::quoted;
+use crate::clean::{Window, window};
+use crate::error::{listed, quoted};
 use crate::prices::Series;
+use crate::table::normalised;
 use crate::{Error, Estimation, Period, Prices, Returns, moments};
 
 /// A one-period return outside this range is more often a split or an error than a market move.
@@ -79,13 +81,23 @@ impl Prices {
                 "there are no more returns than assets, so the covariance is singular; consider --shrinkage".to_owned(),
             );
         }
+        let warnings = audit.warnings(&window).into_iter().chain(self.look_alike_warning()).collect();
         let periods_per_year = periods_per_year(calendar).filter(|_| estimation.returns != Returns::Cumulative);
         Ok(Estimate {
             instance: moments.instance.into(),
             notes,
-            warnings: audit.warnings(&window),
+            warnings,
             periods_per_year,
             is_synthetic: self.is_synthetic,
+        })
+    }
+
+    fn look_alike_warning(&self) -> Option<String> {
+        let mut spellings = HashMap::new();
+        let pairs = self.tickers().filter_map(|name| Some([spellings.insert(normalised(name), name)?, name]));
+        let names: Vec<&str> = pairs.flatten().collect();
+        (!names.is_empty()).then(|| {
+            format!("tickers that differ only in case or punctuation count as different assets: {}", listed(&names))
         })
     }
 

@@ -1,11 +1,11 @@
 //! Means with a covariance matrix: one labelled table with a row or column of means, or one table of each.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use model::Instance;
 
 use crate::error::{check_asset_count, quoted};
-use crate::table::numbers::{detect_decimal, is_number, read};
+use crate::table::numbers::{detect_decimal, read};
 use crate::table::{Row, Table, normalised};
 use crate::{Decimal, Error, ReadOptions};
 
@@ -15,21 +15,26 @@ fn names_means(cell: &str) -> bool {
     MEAN_NAMES.contains(&&normalised(cell)[..])
 }
 
-/// The header of a square table whose row labels are its column labels.
-fn matrix_header(table: &Table) -> Option<usize> {
-    table.rows.windows(2).take(20).position(|pair| {
-        let label = pair[1].cell(0);
-        pair[0].used_width() > 1
-            && !label.is_empty()
-            && (names_means(label) || pair[0].cells().skip(1).any(|cell| cell == label))
-            && !label.contains(',')
-            && is_number(pair[1].cell(1))
-            && pair[0]
-                .cells()
-                .skip(1)
-                .filter(|cell| !names_means(cell))
-                .take(3)
-                .all(|name| table.rows.iter().any(|row| row.cell(0) == name))
+/// Titles do not go on for longer than this.
+const SEARCHED_ROWS: usize = 20;
+
+/// The header row and the column of labels of a table whose rows are labelled as its columns are.
+fn matrix_header(table: &Table) -> Option<(usize, usize)> {
+    table.rows.iter().enumerate().take(SEARCHED_ROWS).find_map(|(index, header)| {
+        let tickers: HashSet<String> = header.cells().filter(|cell| !cell.is_empty()).map(str::to_lowercase).collect();
+        let is_labelled = |&column: &usize| {
+            let labels = table.rows[index + 1..].iter().map(|row| row.cell(column).to_lowercase());
+            let matching: HashSet<String> = labels.filter(|label| tickers.contains(label)).collect();
+            // The corner and the column of means have no row.
+            !matching.is_empty()
+                && 2 * matching.len() >= tickers.len().saturating_sub(1)
+                && 2 * matching.len() + 2 >= table.rows.len() - index
+        };
+        [0, header.used_width() - 1]
+            .into_iter()
+            .find(is_labelled)
+            .filter(|_| header.used_width() > 1)
+            .map(|column| (index, column))
     })
 }
 
@@ -39,22 +44,24 @@ pub(crate) fn is_matrix(table: &Table) -> bool {
 
 pub(crate) fn parse(tables: &[Table], options: &ReadOptions) -> Result<Instance, Error> {
     let found = tables.iter().enumerate().find_map(|(place, table)| Some((place, matrix_header(table)?)));
-    let Some((place, header)) = found.filter(|_| tables.len() <= 2) else {
+    let Some((place, (header, labels))) = found.filter(|_| tables.len() <= 2) else {
         let cause = "expected a covariance matrix with the tickers above it and to its left, and at most one more file, of means";
         return Err(Error::in_file(&tables[0].path, cause));
     };
     let table = &tables[place];
     let (header, rows) = (&table.rows[header], &table.rows[header + 1..]);
-    let (mean_columns, columns): (Vec<usize>, Vec<usize>) =
-        (1..header.used_width()).partition(|&column| names_means(header.cell(column)));
+    let (mean_columns, columns): (Vec<usize>, Vec<usize>) = (0..header.used_width())
+        .filter(|&column| column != labels)
+        .partition(|&column| names_means(header.cell(column)));
     check_asset_count(columns.len()).map_err(|cause| table.error(header, cause))?;
     rows.iter().try_for_each(|row| table.check_width(row, header.used_width()))?;
     let names: Vec<String> = columns.iter().map(|&column| header.cell(column).to_owned()).collect();
-    let (mean_rows, rows): (Vec<&Row>, Vec<&Row>) = rows.iter().partition(|row| names_means(row.cell(0)));
-    let rows = in_order(table, &rows, &names)?;
+    let (mean_rows, rows): (Vec<&Row>, Vec<&Row>) = rows.iter().partition(|row| names_means(row.cell(labels)));
+    let rows = in_order(table, &rows, labels, &names)?;
+    let names: Vec<String> = rows.iter().map(|row| row.cell(labels).to_owned()).collect();
     let decimal = detect_decimal(
         table,
-        rows.iter().flat_map(|&row| row.cells().skip(1).map(move |cell| (row, cell))),
+        rows.iter().flat_map(|&row| columns.iter().map(move |&column| (row, row.cell(column)))),
         options.decimal,
     )?;
     let value = |row: &Row, column: usize| required(table, row, column, header.cell(column), decimal);
@@ -77,23 +84,24 @@ fn separate_means(table: &Table, names: &[String], options: &ReadOptions) -> Res
     let rows: Vec<&Row> = table.rows[first..].iter().collect();
     rows.iter().try_for_each(|row| table.check_width(row, 2))?;
     let decimal = detect_decimal(table, rows.iter().map(|&row| (row, row.cell(1))), options.decimal)?;
-    in_order(table, &rows, names)?.iter().map(|row| required(table, row, 1, "mean", decimal)).collect()
+    in_order(table, &rows, 0, names)?.iter().map(|row| required(table, row, 1, "mean", decimal)).collect()
 }
 
-/// The rows labelled with the names, in the order of the names.
-fn in_order<'t>(table: &Table, rows: &[&'t Row], names: &[String]) -> Result<Vec<&'t Row>, Error> {
-    let mut by_label: HashMap<&str, Option<&Row>> = names.iter().map(|name| (&name[..], None)).collect();
+/// The rows labelled with the names, in the order of the names. Case does not count.
+fn in_order<'t>(table: &Table, rows: &[&'t Row], labels: usize, names: &[String]) -> Result<Vec<&'t Row>, Error> {
+    let mut by_label: HashMap<String, Option<&Row>> = names.iter().map(|name| (name.to_lowercase(), None)).collect();
     for &row in rows {
-        let label = quoted(row.cell(0));
+        let label = quoted(row.cell(labels));
         let slot = by_label
-            .get_mut(row.cell(0))
+            .get_mut(&row.cell(labels).to_lowercase())
             .ok_or_else(|| table.error(row, format!("{label} is not a column of the covariance matrix")))?;
         if slot.replace(row).is_some() {
             return Err(table.error(row, format!("{label} has a second row")));
         }
     }
     let row_of = |name: &String| {
-        by_label[&name[..]].ok_or_else(|| Error::in_file(&table.path, format!("there is no row for {}", quoted(name))))
+        by_label[&name.to_lowercase()]
+            .ok_or_else(|| Error::in_file(&table.path, format!("there is no row for {}", quoted(name))))
     };
     names.iter().map(row_of).collect()
 }

@@ -120,9 +120,9 @@ impl Lattice {
         self.lots.clear();
         self.lots.extend(x[..count].iter().map(|&lots| (lots + 0.5) as u32));
         let (mut lots_left, mut achieved, mut slack) = (0.0, 0.0, 0.0);
-        for variable in 0..count {
-            achieved += x[variable] * data.means[variable];
-            let (centre, lower, upper) = (x[variable], relaxed.lower[variable], relaxed.upper[variable]);
+        for (variable, &centre) in x[..count].iter().enumerate() {
+            achieved += centre * data.means[variable];
+            let (lower, upper) = (relaxed.lower[variable], relaxed.upper[variable]);
             let slope = relaxed.reduced[variable] - relaxed.reduced[eliminated];
             let least_linear = (slope * (lower - centre)).min(slope * (upper - centre));
             let gain = data.means[variable] - data.means[eliminated];

@@ -1,9 +1,10 @@
-//! Finding the header of a table of prices, and what its columns are.
+//! Finding the header of a table of prices, and its dates.
 
+use super::columns::{self, Columns, PRICE_NAMES};
 use super::dates::{is_date, is_date_in_column};
 use super::numbers::{is_missing, is_number};
 use super::{Row, Table, find_column, normalised};
-use crate::error::{check_asset_count, quoted};
+use crate::error::quoted;
 use crate::{Error, ReadOptions};
 
 const DATE_NAMES: &[&str] = &[
@@ -22,103 +23,9 @@ const DATE_NAMES: &[&str] = &[
     "时间",
 ];
 const PERIOD_NAMES: &[&str] = &["", "period", "t", "week", "month", "day", "year", "time", "index", "unnamed0"];
-const TICKER_NAMES: &[&str] = &[
-    "ticker",
-    "symbol",
-    "tscode",
-    "code",
-    "stockcode",
-    "tic",
-    "ric",
-    "isin",
-    "permno",
-    "secid",
-    "asset",
-    "stock",
-    "security",
-    "instrument",
-    "name",
-    "id",
-    "股票代码",
-    "证券代码",
-    "代码",
-    "股票名称",
-    "名称",
-];
-
-/// In order of preference.
-const PRICE_NAMES: &[&str] = &[
-    "adjclose",
-    "adjustedclose",
-    "closeadj",
-    "closeadjusted",
-    "adjustedprice",
-    "adjprice",
-    "adjusted",
-    "复权收盘价",
-    "close",
-    "closelast",
-    "closeprice",
-    "closingprice",
-    "pxlast",
-    "price",
-    "last",
-    "lastprice",
-    "nav",
-    "prc",
-    "schlusskurs",
-    "schluss",
-    "zuletzt",
-    "kurs",
-    "dernier",
-    "clôture",
-    "cierre",
-    "último",
-    "收盘价",
-    "收盘",
-    "终值",
-    "終値",
-    "value",
-    "return",
-    "returns",
-    "ret",
-];
-
-/// The other columns of a per-ticker export.
-const FIELD_NAMES: &[&str] = &[
-    "open",
-    "high",
-    "low",
-    "volume",
-    "vol",
-    "change",
-    "amount",
-    "dividends",
-    "eröffnung",
-    "hoch",
-    "tief",
-    "volumen",
-    "开盘价",
-    "开盘",
-    "最高价",
-    "最高",
-    "最低价",
-    "最低",
-    "成交量",
-];
 
 /// Titles and notes do not go on for longer than this, and dates do not stand further right.
 const SEARCHED: usize = 100;
-
-/// Where a table keeps its prices.
-pub(crate) enum Columns {
-    /// A column for each named asset.
-    Wide(Vec<(usize, String)>),
-    /// A row for each asset and date.
-    Long { ticker: usize, price: usize },
-    /// One asset, named after the file.
-    Single { price: usize },
-}
 
 pub(crate) struct Layout {
     /// The index of the header row.
@@ -155,6 +62,13 @@ pub(crate) fn find_dates(table: &Table, options: &ReadOptions) -> Result<Option<
             (row.used_width() > 1 || index > 0).then_some((index, column))
         })
     };
+    if let [.., last] = rows
+        && find_column(last, &["date"]).is_some()
+        && rows.len() < SEARCHED
+        && on_sight().is_none()
+    {
+        return Err(table.error(last, "there are no rows under the header"));
+    }
     Ok(below_header(DATE_NAMES).or_else(on_sight))
 }
 
@@ -180,50 +94,7 @@ pub(crate) fn dated(table: &Table, (first, date): (usize, usize), options: &Read
     {
         return Err(table.error(row, format!("{} is not a date", quoted(row.cell(date)))));
     }
-    let named = |flag: &str, name: &Option<String>| {
-        let find = |name: &String| {
-            let exact = row.cells().position(|cell| cell == name).or_else(|| find_column(row, &[&normalised(name)]));
-            let headers: Vec<&str> = row.cells().take(12).collect();
-            exact.ok_or_else(|| {
-                table.error(row, format!("no column {}, as {flag} asks; the header starts {headers:?}", quoted(name)))
-            })
-        };
-        name.as_ref().map(find).transpose()
-    };
-    let holds_text = |column: &usize| {
-        *column != date && !is_number(table.rows[first].cell(*column)) && !is_missing(table.rows[first].cell(*column))
-    };
-    let count = |names: &[&str]| row.cells().filter(|cell| names.contains(&&normalised(cell)[..])).count();
-    let others = row.cells().enumerate().filter(|&(column, cell)| column != date && !cell.is_empty()).count();
-    // Tickers such as LOW and NAV exist, so one familiar word among many does not make an export.
-    let fields = count(FIELD_NAMES) + count(PRICE_NAMES) + count(TICKER_NAMES);
-    let is_export = (fields >= 3 && others <= 30) || 2 * fields > others;
-    let given_price = named("--price-column", &options.price_column)?;
-    let ticker = named("--ticker-column", &options.ticker_column)?
-        .or_else(|| {
-            find_column(row, TICKER_NAMES).filter(|column| is_export || given_price.is_some() || holds_text(column))
-        })
-        .or_else(|| {
-            (0..row.used_width()).find(holds_text).filter(|_| {
-                others == 2
-                    && table.rows[first..]
-                        .iter()
-                        .take(SEARCHED)
-                        .all(|data| (0..row.used_width()).any(|column| column != date && !is_number(data.cell(column))))
-            })
-        });
-    let only_other = || {
-        (0..row.used_width()).find(|&column| column != date && Some(column) != ticker && !row.cell(column).is_empty())
-    };
-    let price = given_price
-        .or_else(|| find_column(row, PRICE_NAMES).filter(|_| is_export || ticker.is_some()))
-        .or_else(|| only_other().filter(|_| ticker.is_some() && others == 2));
-    let columns = match (ticker, price) {
-        (Some(ticker), Some(price)) => Columns::Long { ticker, price },
-        (None, Some(price)) => Columns::Single { price },
-        (None, None) if count(FIELD_NAMES) < 3 => wide(table, row, first, |column| column != date)?,
-        _ => return Err(table.error(row, "no column is recognised as the closing price; name it with --price-column")),
-    };
+    let columns = columns::identify(table, row, &table.rows[first..], date, options)?;
     Ok(Layout { header, first, date: Some(date), columns })
 }
 
@@ -240,7 +111,7 @@ pub(crate) fn undated(table: &Table) -> Result<Layout, Error> {
         header,
         first: header + 1,
         date: None,
-        columns: wide(table, row, header + 1, |column| column > 0 || !has_labels)?,
+        columns: columns::wide(table, row, &table.rows[header + 1..], |column| column > 0 || !has_labels)?,
     })
 }
 
@@ -260,27 +131,11 @@ fn stacked_header(
         let field_of = |column: usize| normalised(table.rows[fields].cell(column));
         let width = table.rows[fields].width();
         if let Some(name) = names.iter().find(|name| (date + 1..width).any(|column| field_of(column) == **name)) {
-            let columns =
-                wide(table, &table.rows[tickers], header + 1, |column| column != date && field_of(column) == *name)?;
+            let columns = columns::wide(table, &table.rows[tickers], &table.rows[header + 1..], |column| {
+                column != date && field_of(column) == *name
+            })?;
             return Ok(Some((tickers, columns)));
         }
     }
     Ok(None)
-}
-
-fn wide(table: &Table, header: &Row, first: usize, is_asset: impl Fn(usize) -> bool) -> Result<Columns, Error> {
-    let columns = || (0..header.used_width()).filter(|&column| is_asset(column));
-    check_asset_count(columns().count()).map_err(|cause| table.error(header, cause))?;
-    let mut assets = Vec::new();
-    for column in columns() {
-        let name = header.cell(column);
-        let rows = &table.rows[first..];
-        let counts_rows = || column == 0 && rows.iter().all(|row| row.cell(0).parse::<u32>().is_ok());
-        if !name.is_empty() && normalised(name) != "unnamed0" {
-            assets.push((column, name.to_owned()));
-        } else if rows.iter().any(|row| !is_missing(row.cell(column))) && !counts_rows() {
-            return Err(table.error(header, format!("column {} has values but no ticker above them", column + 1)));
-        }
-    }
-    Ok(Columns::Wide(assets))
 }

@@ -1,6 +1,7 @@
 //! Tables of text cells, from delimited text or a workbook.
 
-pub(crate) mod dates;
+mod columns;
+mod dates;
 mod delimited;
 pub(crate) mod layout;
 pub(crate) mod numbers;

@@ -44,11 +44,7 @@ fn parse_decorated(cell: &str, decimal: Decimal) -> Option<f64> {
     if let [first, middle @ .., last] = &groups[..] {
         // Groups of two are the Indian way.
         let is_grouped = (1..=3).contains(&first.len()) && !first.starts_with('0') && last.len() == 3;
-        if !is_grouped
-            || middle.iter().any(|group| !(2..=3).contains(&group.len()))
-            || exponent != 0
-            || digits.len() < cell.len() && per_cent.is_none()
-        {
+        if !is_grouped || middle.iter().any(|group| !(2..=3).contains(&group.len())) || exponent != 0 {
             return None;
         }
     }

@@ -1,10 +1,13 @@
 //! Reading a table's rows into series, once its layout is known.
 
 use super::dates::{is_date_in_column, read_column};
-use super::layout::{Columns, Layout};
+use std::collections::HashSet;
+
+use super::columns::Columns;
+use super::layout::Layout;
 use super::numbers::{detect_decimal, read};
 use super::{Row, Table};
-use crate::error::quoted;
+use crate::error::{listed, quoted};
 use crate::prices::{Collector, Quote};
 use crate::{Error, Period, ReadOptions};
 
@@ -83,7 +86,20 @@ fn describe(header: &Row, layout: &Layout) -> String {
         .date
         .map_or("no dates, rows taken as oldest first".to_owned(), |column| format!("dates in {}", name(column)));
     match layout.columns {
-        Columns::Wide(_) => format!("layout: wide table, a column for each ticker, {dates}"),
+        Columns::Wide(ref assets) => {
+            let used: HashSet<&str> = assets.iter().map(|(_, name)| &name[..]).chain([""]).collect();
+            let others = header
+                .cells()
+                .enumerate()
+                .filter(|&(column, name)| column > 0 && Some(column) != layout.date && !used.contains(name));
+            let ignored: Vec<&str> = others.map(|(_, name)| name).collect();
+            let ignored = if ignored.is_empty() {
+                String::new()
+            } else {
+                format!("; ignored for holding no number: {}", listed(&ignored))
+            };
+            format!("layout: wide table, a column for each ticker, {dates}{ignored}")
+        }
         Columns::Long { ticker, price } => {
             format!("layout: long table, tickers in {}, {dates}, values in {}", name(ticker), name(price))
         }

@@ -21,6 +21,8 @@ fn bad_prices() {
     assert_refused(&CLEAN[..CLEAN.len() - 7], "line 5: the row has 2 cells");
     assert_refused(CLEAN.replace("date,AAA,BBB\n", ""), "without a header");
     assert_refused("", "empty");
+    assert_refused("date,A,B\n", "no rows under the header");
+    assert_refused("asset,mean,A,B\nA,NaN,4,1\nB,0.2,1,9\n", "line 2: the value under \"mean\" is missing or NaN");
 }
 
 #[test]

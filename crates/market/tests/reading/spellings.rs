@@ -20,6 +20,7 @@ fn delimiters_numbers_and_clutter() {
         CLEAN.replace(',', "  "),
         CLEAN.replace('\n', ",,\r\n"),
         CLEAN.replace('\n', "\r"),
+        CLEAN.replace('\n', ",checked\n"),
         CLEAN.replace(',', ";").replace('.', ","),
         format!("sep=;\n{}", CLEAN.replace(',', ";").replace('.', ",").replace(";12", ";1.2")),
         CLEAN.replace("1234.5", "\"1,234.50\"").replace("1228", "\"$1,228\""),
@@ -120,7 +121,7 @@ fn a_workbook() {
     for (row, line) in (3..).zip(CLEAN.lines().skip(1)) {
         let cells: Vec<&str> = line.split(',').collect();
         sheet
-            .write_with_format(row, 1, &rust_xlsxwriter::ExcelDateTime::parse_from_str(cells[0]).unwrap(), &format)
+            .write_with_format(row, 1, rust_xlsxwriter::ExcelDateTime::parse_from_str(cells[0]).unwrap(), &format)
             .unwrap();
         sheet.write_row(row, 2, cells[1..].iter().map(|cell| cell.parse::<f64>().unwrap())).unwrap();
     }
