@@ -15,7 +15,7 @@ use crate::{BlackboxOptimizer, Jade, Lz09, MoeadDe, Solution};
 pub enum Split {
     /// Only those that set the position along the front: `x1`, and `x2` too in F6.
     Position,
-    /// This share of them, rounded, with at least one variable left on each side.
+    /// This share of them, rounded, but at least those and never all.
     #[serde(untagged)]
     Share(f64),
 }
@@ -63,7 +63,9 @@ impl BlackboxOptimizer for DividedJade {
         let count = problem.variable_count();
         let evolved = match self.split {
             Split::Position => problem.objective_count() - 1,
-            Split::Share(share) => ((share * count as f64).round() as usize).clamp(1, count - 1),
+            Split::Share(share) => {
+                ((share * count as f64).round() as usize).clamp(problem.objective_count() - 1, count - 1)
+            }
         };
         divide_and_optimize(Leading { problem, evolved, variation }, &self.jade, self.aggregation, mating, run)
     }
@@ -104,9 +106,10 @@ impl InnerOptimizer<Leading<'_>> for &Jade {
         let (problem, evolved) = (leading.problem, leading.evolved);
         let mut position = partial.clone();
         position.resize(problem.variable_count(), 0.0);
+        let section = problem.section(partial);
         let cost = |rest: &[f64]| {
             position[evolved..].copy_from_slice(rest);
-            subproblem.cost(&problem.evaluate(&position))
+            subproblem.cost(&section.evaluate(&position))
         };
         let (rest, _) = self.minimise(problem.variable_count() - evolved, cost, rng);
         // Looking up the winner's objectives again is no new call.

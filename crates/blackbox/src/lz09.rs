@@ -63,26 +63,12 @@ impl Lz09 {
 
     /// The objectives at a point of the unit cube, which is stretched to the bounds. An unused third one is 0.
     pub fn evaluate(&self, position: &[f64]) -> [f64; 3] {
-        let (count, objectives) = (self.variable_count(), self.objective_count());
-        let ([low, high], optimum) = (self.bounds(count - 1), self.optimum(position));
-        let (mut sums, mut products, mut sizes) = ([0.0; 3], [1.0; 3], [0.0; 3]);
-        // Variable j, counted from 1, serves objective j modulo their number, also counted from 1.
-        for (variable, set) in (0..count).zip((0..objectives).cycle()).skip(objectives - 1) {
-            let y = low + (high - low) * position[variable] - optimum[variable];
-            sizes[set] += 1.0;
-            sums[set] += match self.number {
-                7 => 4.0 * y * y - (8.0 * PI * y).cos() + 1.0,
-                8 => {
-                    products[set] *= (20.0 * PI * y / ((variable + 1) as f64).sqrt()).cos();
-                    4.0 * y * y
-                }
-                _ => y * y,
-            };
-        }
-        let mut values = self.base(position);
-        (0..objectives)
-            .for_each(|set| values[set] += 2.0 * (sums[set] + 2.0 - 2.0 * products[set]).max(0.0) / sizes[set]);
-        values
+        self.section(position).evaluate(position)
+    }
+
+    /// The problem with its position variables fixed, which saves their sines when only the others change.
+    pub(crate) fn section(&self, position: &[f64]) -> Section<'_> {
+        Section { problem: self, base: self.base(position), optimum: self.optimum(position) }
     }
 
     /// The Pareto-optimal point of the unit cube with these position variables: one, or two for F6.
@@ -148,5 +134,39 @@ impl Lz09 {
             };
         }
         optimum
+    }
+}
+
+pub(crate) struct Section<'a> {
+    problem: &'a Lz09,
+    base: [f64; 3],
+    optimum: [f64; MAX_VARIABLES],
+}
+
+impl Section<'_> {
+    /// The objectives at a point with this section's position variables.
+    pub fn evaluate(&self, position: &[f64]) -> [f64; 3] {
+        let (count, objectives) = (self.problem.variable_count(), self.problem.objective_count());
+        let [low, high] = self.problem.bounds(count - 1);
+        let mut values = self.base;
+        for (set, value) in values.iter_mut().enumerate().take(objectives) {
+            // Variable j, counted from 1, serves objective j modulo their number, also counted from 1.
+            let first = if set + 1 == objectives { set } else { set + objectives };
+            let variables = (first..count).step_by(objectives);
+            let distances = variables
+                .clone()
+                .map(|variable| (variable, low + (high - low) * position[variable] - self.optimum[variable]));
+            let penalty: f64 = match self.problem.number {
+                7 => distances.map(|(_, y)| 4.0 * y * y - (8.0 * PI * y).cos() + 1.0).sum(),
+                8 => {
+                    let ripple = |(variable, y): (usize, f64)| (20.0 * PI * y / ((variable + 1) as f64).sqrt()).cos();
+                    distances.clone().map(|(_, y)| 4.0 * y * y).sum::<f64>() + 2.0
+                        - 2.0 * distances.map(ripple).product::<f64>()
+                }
+                _ => distances.map(|(_, y)| y * y).sum(),
+            };
+            *value += 2.0 * penalty / variables.len() as f64;
+        }
+        values
     }
 }

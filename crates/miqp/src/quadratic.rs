@@ -16,7 +16,7 @@ pub(crate) struct Quadratic<'a> {
     pub variances: Vec<f64>,
     /// `D`, all zero unless `has_diagonal`.
     pub diagonal: Vec<f64>,
-    /// `√D`.
+    /// The entries of the relaxation's soft row: `√D` in the perspective.
     pub roots: Vec<f64>,
     pub has_diagonal: bool,
     /// `Σ - D + budget_curvature·11'` is positive semidefinite.

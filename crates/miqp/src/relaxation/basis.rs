@@ -78,7 +78,7 @@ impl Relaxation {
         }
         self.basis.iter().enumerate().for_each(|(place, &variable)| self.slot[variable] = place as u32);
         let first = self.basis[1];
-        let (mean, coupling, places) = (data.means[first], self.coupling(data, first), self.spare_places as f64);
+        let (mean, coupling, places) = (data.means[first], self.coupling(data, first), self.soft_row.give);
         let stiffness = self.curvature(data, first) + coupling * coupling / places;
         let share = coupling / places;
         self.inverse.reset([

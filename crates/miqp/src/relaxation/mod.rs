@@ -14,7 +14,7 @@ use crate::inverse::Inverse;
 use crate::kernels::{add_rows, fill_affine, list_below};
 use crate::quadratic::Quadratic;
 
-/// The KKT system starts with the rows of the budget, the return and the perspective's threshold.
+/// The KKT system starts with the rows of the budget, the return and the [`SoftRow`].
 const BUDGET: usize = 0;
 const RETURN: usize = 1;
 const THRESHOLD: usize = 2;
@@ -78,8 +78,7 @@ pub(crate) struct Relaxation {
     /// The inverse holds a stand-in for a zero pivot, and cannot be downdated accurately.
     is_regularised: bool,
     is_saturated: Vec<bool>,
-    /// The cardinality less the number of saturated variables. At least 1.
-    spare_places: usize,
+    soft_row: SoftRow,
     terms: Vec<(usize, f64)>,
     candidates: Vec<usize>,
 }
@@ -97,7 +96,7 @@ impl Relaxation {
         self.x.clone_from(&self.lower);
         (self.total, self.reward, self.y) = (total, goal.reward, [0.0; ROWS]);
         self.required_return = goal.required_return.max(-2.0 * data.mean_scale * total);
-        self.spare_places = goal.places;
+        self.soft_row = goal.soft_row;
         refill(&mut self.reduced, count, 0.0);
         refill(&mut self.is_saturated, count + 1, false);
         refill(&mut self.slot, count + 1, NONBASIC);
@@ -127,7 +126,7 @@ impl Relaxation {
         self.is_saturated.clone_from(&other.is_saturated);
         self.inverse.copy_from(&other.inverse);
         (self.total, self.required_return, self.reward) = (other.total, other.required_return, other.reward);
-        (self.y, self.is_regularised, self.spare_places) = (other.y, other.is_regularised, other.spare_places);
+        (self.y, self.is_regularised, self.soft_row) = (other.y, other.is_regularised, other.soft_row);
     }
 
     /// Changes the weight of the return in the objective.
@@ -351,13 +350,20 @@ pub(crate) struct Target {
     /// R, the return floor times the number of lots. May be minus infinity.
     pub required_return: f64,
     pub reward: f64,
-    /// The most assets that may be held. Only the perspective reads it.
-    pub places: usize,
+    pub soft_row: SoftRow,
+}
+
+/// The third row, `Σ roots_i·x_i - give·s = quota` with multiplier s, which adds `(Σ roots_i·x_i - quota)²/(2·give)`
+/// to the objective. In the perspective, `give` is the cardinality less the number of saturated variables.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct SoftRow {
+    pub quota: f64,
+    pub give: f64,
 }
 
 impl Target {
     pub fn new(required_return: f64, reward: f64) -> Self {
-        Self { required_return, reward, places: 1 }
+        Self { required_return, reward, soft_row: SoftRow { quota: 0.0, give: 1.0 } }
     }
 }
 

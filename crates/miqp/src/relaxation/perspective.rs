@@ -18,7 +18,7 @@ impl Relaxation {
         if !data.has_diagonal || self.is_saturated[asset] {
             return false;
         }
-        if self.spare_places == 1 {
+        if self.soft_row.give == 1.0 {
             let undecided = self.support().filter(|&i| self.is_saturated[i] && self.lower[i] == 0.0);
             let Some(smallest) = undecided.min_by(|&a, &b| self.excess(data, a).total_cmp(&self.excess(data, b)))
             else {
@@ -37,7 +37,7 @@ impl Relaxation {
             let is_saturated = self.is_saturated[asset];
             let error = if is_saturated { -self.excess(data, asset) } else { self.excess(data, asset) };
             if error > worst_error
-                && (is_saturated || (self.spare_places > 1 && data.roots[asset] * self.x[asset] > 0.0))
+                && (is_saturated || (self.soft_row.give > 1.0 && data.roots[asset] * self.x[asset] > 0.0))
             {
                 (worst, worst_error) = (Some(asset), error);
             }
@@ -49,7 +49,7 @@ impl Relaxation {
     pub(super) fn toggle_saturation(&mut self, data: &Quadratic, asset: usize) {
         self.is_saturated[asset] ^= true;
         let sign = if self.is_saturated[asset] { 1.0 } else { -1.0 };
-        self.spare_places = if self.is_saturated[asset] { self.spare_places - 1 } else { self.spare_places + 1 };
+        self.soft_row.give -= sign;
         self.terms.clear();
         self.terms.push((THRESHOLD, -1.0));
         if self.is_basic(asset) {
@@ -79,7 +79,7 @@ impl Relaxation {
 
     pub(super) fn threshold_residual(&self, data: &Quadratic) -> f64 {
         let claimed: f64 = self.support().map(|i| self.coupling(data, i) * self.x[i]).sum();
-        claimed - self.spare_places as f64 * self.y[THRESHOLD]
+        claimed - self.soft_row.quota - self.soft_row.give * self.y[THRESHOLD]
     }
 
     fn excess(&self, data: &Quadratic, asset: usize) -> f64 {

@@ -1,14 +1,8 @@
 //! Bounding a node and fixing its variables.
-//!
-//! The first bound comes from the node's relaxation. That relaxation ignores the floors of the assets that it does
-//! not hold, so when it holds too few a second bound is taken at the optimum of the selection that the first one
-//! chose, which is exact if that selection stays the cheapest.
 
 use super::certificate::{Certificate, Rows};
 use super::leaf::fill_by_mean;
-use super::node::Node;
 use super::{Task, Tree};
-use crate::kernels::{add_rows, fill_affine};
 use crate::relaxation::Outcome;
 
 pub(super) enum Verdict {
@@ -24,6 +18,7 @@ pub(super) enum Verdict {
 impl Tree<'_> {
     pub(super) fn assess(&mut self, task: &mut Task, depth: usize) -> Verdict {
         let (frame, data) = (&mut self.frames[depth], &self.data);
+        self.filler_shares.clear();
         if !frame.is_solved {
             let outcome = frame.relaxed.solve(data);
             task.progress.relaxations += 1;
@@ -56,76 +51,6 @@ impl Tree<'_> {
             None if is_spread => Verdict::Spread,
             None => Verdict::Completed,
         }
-    }
-
-    /// Solves the selection in `self.selection` exactly, or hands it back in two halves.
-    pub(super) fn close_selection(&mut self, task: &mut Task, bound: f64) {
-        self.relax_selection(task);
-        if self.leaf.bound <= task.limit() && !self.enumerate_selection(task) {
-            let bound = bound.max(self.leaf.bound / task.scale());
-            task.progress.open.extend(self.leaf.split().map(|taken| Node { taken, undecided: Vec::new(), bound }));
-        }
-    }
-
-    /// Computes `leaf_slopes`. The data must cover the leaf's assets.
-    pub(super) fn price_at_leaf(&mut self) {
-        let [budget, slope] = self.leaf.relaxed.multipliers();
-        let variable_of = |asset: &usize| self.data.assets.binary_search(asset).expect("the data covers the leaf");
-        let terms: Vec<_> =
-            self.leaf.data.assets.iter().map(variable_of).zip(self.leaf.relaxed.x.iter().copied()).collect();
-        self.leaf_slopes.resize(self.data.count(), 0.0);
-        fill_affine(budget, slope, &self.data.means, &mut self.leaf_slopes);
-        add_rows(&self.data.matrix, self.data.count(), &terms, &mut self.leaf_slopes);
-    }
-
-    fn relax_selection(&mut self, task: &mut Task) {
-        if self.leaf.relax(self.problem, task.rows, &mut self.selection) {
-            self.has_leaf_slopes = false;
-            task.progress.relaxations += 1;
-        }
-        task.progress.work += std::mem::take(&mut self.leaf.relaxed.work) + 2000;
-    }
-
-    fn enumerate_selection(&mut self, task: &mut Task) -> bool {
-        let is_closed = self.leaf.close(self.problem, task.rows, &mut task.incumbent, &mut task.progress.found);
-        task.progress.work += std::mem::take(&mut self.leaf.relaxed.work);
-        is_closed
-    }
-
-    /// Solves the selection that the first bound chose and evaluates the second bound there. Returns the value
-    /// above which that bound prunes.
-    fn complete(&mut self, task: &mut Task, depth: usize) -> Option<f64> {
-        let frame = &self.frames[depth];
-        // The bound is indifferent to the assets that the relaxation holds, so those come first.
-        self.variables.clone_from(&frame.taken);
-        self.variables.extend(frame.relaxed.support().filter(|&i| frame.is_undecided(i) && frame.relaxed.x[i] > 0.0));
-        for variable in self.certificate.chosen() {
-            if self.variables.len() < self.rules.cardinality.min && !self.variables.contains(&variable) {
-                self.variables.push(variable);
-            }
-        }
-        if !(self.rules.cardinality.min..=self.rules.cardinality.max).contains(&self.variables.len()) {
-            self.leaf.forget();
-            return None;
-        }
-        self.selection.clear();
-        self.selection
-            .extend(self.variables.iter().map(|&variable| frame.as_taken(&self.data, &self.rules.min_lots, variable)));
-        self.relax_selection(task);
-        if let Some(Outcome::Infeasible(ray)) = self.leaf.outcome {
-            self.second_certificate.evaluate_ray(&self.frames[depth], &self.rules, &self.data, task.rows, ray);
-            return Some(0.0);
-        }
-        self.enumerate_selection(task);
-        if !std::mem::replace(&mut self.has_leaf_slopes, true) {
-            self.price_at_leaf();
-            task.progress.work += (self.variables.len() * self.data.count()) as u64;
-        }
-        let constant = task.rows.constant_at(&self.leaf.data, &self.leaf.relaxed, self.data.mean_scale);
-        self.second_certificate.evaluate(&self.frames[depth], &self.rules, constant, &self.leaf_slopes, None);
-        let frame = &mut self.frames[depth];
-        frame.bound = frame.bound.max(self.second_certificate.value / task.scale());
-        Some(task.limit())
     }
 
     /// Records a bound on `½x'Σx`, and says whether the node can hold neither less risk nor a tie with more return.

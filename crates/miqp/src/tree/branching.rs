@@ -81,7 +81,8 @@ impl Tree<'_> {
         self.close_selection(task, frame.bound);
     }
 
-    /// The undecided variable that the relaxation would miss most, or else the cheapest to hold.
+    /// The undecided variable that the relaxation would miss most, or else the filler that is furthest from a whole
+    /// place, or else the cheapest to hold.
     fn selection_branch(&self, depth: usize) -> Branch {
         let frame = &self.frames[depth];
         let relaxed = &frame.relaxed;
@@ -93,7 +94,13 @@ impl Tree<'_> {
             }
         }
         let cheapest = || self.certificate.cheapest().filter(|&variable| frame.is_undecided(variable));
-        Branch::Selection(best.or_else(cheapest).or_else(|| frame.undecided().next()).expect("the frame has a choice"))
+        let fillers =
+            self.filler_shares.iter().filter(|&&(share, variable)| share > 0.0 && frame.is_undecided(variable));
+        let filler =
+            fillers.min_by(|a, b| (a.0 - 0.5).abs().total_cmp(&(b.0 - 0.5).abs())).map(|&(_, variable)| variable);
+        Branch::Selection(
+            best.or(filler).or_else(cheapest).or_else(|| frame.undecided().next()).expect("the frame has a choice"),
+        )
     }
 
     /// A taken variable whose fractional lots, rather than the choice of assets, make up the node's gap.

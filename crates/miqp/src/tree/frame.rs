@@ -4,7 +4,7 @@ use model::Problem;
 
 use super::node::{Node, Taken};
 use crate::quadratic::Quadratic;
-use crate::relaxation::{Relaxation, Target};
+use crate::relaxation::{Relaxation, SoftRow, Target};
 
 /// A node with its relaxation. A variable is taken if its lower bound is positive, dropped if its upper bound is zero.
 #[derive(Debug, Clone, Default)]
@@ -30,7 +30,8 @@ impl Frame {
             self.taken.push(variable_of(taken.asset));
             bounds[variable_of(taken.asset)] = (f64::from(taken.min), f64::from(taken.max));
         }
-        let target = Target { places: problem.cardinality().max, ..Target::new(required_return, 0.0) };
+        let soft_row = SoftRow { quota: 0.0, give: problem.cardinality().max as f64 };
+        let target = Target { soft_row, ..Target::new(required_return, 0.0) };
         self.relaxed.start(data, f64::from(problem.total_lots()), bounds.into_iter(), target);
         for &variable in &self.taken {
             self.relaxed.saturate(data, variable);

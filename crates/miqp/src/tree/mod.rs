@@ -7,6 +7,8 @@
 mod bounding;
 mod branching;
 mod certificate;
+mod completion;
+mod fillers;
 mod frame;
 mod leaf;
 mod node;
@@ -14,6 +16,7 @@ mod node;
 use model::{Portfolio, Problem};
 
 use self::certificate::{Certificate, Rows, Rules};
+use self::fillers::Fillers;
 use self::frame::Frame;
 use self::leaf::Leaf;
 pub use self::node::Node;
@@ -77,6 +80,9 @@ pub struct Tree<'a> {
     rules: Rules,
     frames: Vec<Frame>,
     leaf: Leaf<'a>,
+    fillers: Fillers<'a>,
+    /// The shares of a place that the fillers took, if the node just assessed used them.
+    filler_shares: Vec<(f64, usize)>,
     certificate: Certificate,
     second_certificate: Certificate,
     selection: Vec<Taken>,
@@ -126,6 +132,8 @@ impl<'a> Tree<'a> {
             rules: Rules { cardinality: problem.cardinality(), min_lots: Vec::new() },
             frames: vec![Frame::default()],
             leaf: Leaf::default(),
+            fillers: Fillers::default(),
+            filler_shares: Vec::new(),
             certificate: Certificate::default(),
             second_certificate: Certificate::default(),
             selection: Vec::new(),
@@ -193,7 +201,7 @@ impl<'a> Tree<'a> {
         self.leaf.forget();
         self.leaf.relax(self.problem, rows, &mut self.selection);
         self.data.borrow_all(self.problem.instance());
-        self.price_at_leaf();
+        completion::price_whole(&self.data, &self.leaf.data, &self.leaf.relaxed, &mut self.leaf_slopes);
         self.leaf_slopes.iter_mut().for_each(|slope| *slope *= 2.0 / rows.total);
         &self.leaf_slopes
     }
