@@ -27,7 +27,7 @@ for name; do
         figure6) publish figure6 default effort.csv times.svg ;;
         beyond) publish beyond default hv.{csv,tex} hv-statistics.csv critical-difference-hv.svg convergence-D16.svg ;;
         table6) publish table6 default {,equal-calls-,split-}{hv,gd,marks,effort}.csv {hv,gd,marks}.tex \
-            {hv,gd}-vs-paper.csv fronts-F{1,6,9}.svg ;;
+            generations-hv.csv {hv,gd}-vs-paper.csv fronts-F{1,6,9}.svg ;;
         china) publish china default {backtest,profit}-China-dom-moead.svg backtest-China-dom-moead.csv ;;
         large) publish large default hv.{csv,tex} fronts-{indtrack7,NASDAQ,China}.svg ;;
         *) echo "unknown experiment $name" >&2 && exit 2 ;;

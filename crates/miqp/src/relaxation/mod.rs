@@ -9,9 +9,10 @@
 
 mod basis;
 mod perspective;
+mod pricing;
 
+use self::pricing::Pricing;
 use crate::inverse::Inverse;
-use crate::kernels::{add_rows, fill_affine, list_below};
 use crate::quadratic::Quadratic;
 
 /// The KKT system starts with the rows of the budget, the return and the [`SoftRow`].
@@ -23,23 +24,8 @@ const ROWS: usize = 3;
 /// The `slot` of a variable outside the basis.
 const NONBASIC: u32 = u32::MAX;
 
-/// A reduced cost below this share of the gradient's size is zero.
-const OPTIMALITY_TOLERANCE: f64 = 1e-10;
-
-/// A basic variable's reduced cost above this share of the gradient's size calls for another Newton step.
-const STATIONARITY_TOLERANCE: f64 = 1e-9;
-
-/// A gradient is computed to this share of `Σ x_i·Σ_ii` at best, which matters when the risk is near zero.
-const GRADIENT_NOISE: f64 = 1e-14;
-
-/// A riskless point has that noise too, as if this share of it were in the riskiest asset.
-const RISKLESS_SHARE: f64 = 1e-3;
-
 /// A variable may pass its bound by this many lots without leaving the basis.
 const FEASIBILITY_TOLERANCE: f64 = 1e-10;
-
-/// One pricing costs as much as trying several of its candidates.
-const ENTRIES_PER_PRICING: usize = 6;
 
 /// How a solve ended.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -237,111 +223,6 @@ impl Relaxation {
         self.residual.iter_mut().for_each(|left| *left *= 1.0 - length);
         blocker
     }
-
-    /// Computes every reduced cost afresh.
-    fn price(&mut self, data: &Quadratic) -> Pricing {
-        let mut terms = std::mem::take(&mut self.terms);
-        terms.clear();
-        terms.extend(self.support().map(|i| (i, self.x[i])));
-        let slope = self.y[RETURN] - self.reward;
-        fill_affine(self.y[BUDGET], slope, &data.means, &mut self.reduced);
-        add_rows(&data.matrix, data.count(), &terms, &mut self.reduced);
-        let mut undiversified = 0.0;
-        for &(i, lots) in &terms {
-            self.reduced[i] -= data.diagonal[i] * lots;
-            undiversified += lots * data.variances[i];
-        }
-        self.work += ((terms.len() + 10) * (data.count() + 30)) as u64;
-        self.terms = terms;
-        let size = self.y[BUDGET].abs() + (self.y[RETURN].abs() + self.reward.abs()) * data.mean_scale;
-        let noise = GRADIENT_NOISE * (undiversified + RISKLESS_SHARE * self.total * data.variance_scale);
-        // A duplicate of a basic asset shares its error, and must not enter for that.
-        let error = self.basis.iter().fold(0.0, |most, &variable| self.pull(data, variable).abs().max(most));
-        let is_stationary = error <= STATIONARITY_TOLERANCE * size + 10.0 * noise;
-        Pricing { tolerance: OPTIMALITY_TOLERANCE * size + noise + 4.0 * error, is_stationary }
-    }
-
-    /// Whether the point is too far from solving the KKT system. If so, the true residuals are stored.
-    fn refresh_residual(&mut self, data: &Quadratic, is_stationary: bool) -> bool {
-        let (budget, achieved) = self.row_residuals(data);
-        let allowed = FEASIBILITY_TOLERANCE * self.total;
-        let is_inaccurate = budget.abs() > allowed || achieved.abs() > allowed * data.mean_scale || !is_stationary;
-        if is_inaccurate {
-            self.recompute_residual(data);
-        }
-        is_inaccurate
-    }
-
-    fn recompute_residual(&mut self, data: &Quadratic) {
-        (self.residual[BUDGET], self.residual[RETURN]) = self.row_residuals(data);
-        self.residual[THRESHOLD] = self.threshold_residual(data);
-        for place in 0..self.basis.len() {
-            self.residual[ROWS + place] = self.current_slope(data, self.basis[place]);
-        }
-    }
-
-    fn row_residuals(&self, data: &Quadratic) -> (f64, f64) {
-        let start = (-self.total, -self.required_return - self.x[self.slack()]);
-        self.support().fold(start, |(budget, achieved), i| (budget + self.x[i], achieved + self.x[i] * data.means[i]))
-    }
-
-    /// The Lagrangian's slope along a variable at the last pricing. The slack's is scaled to compare with the others.
-    fn pull(&self, data: &Quadratic, variable: usize) -> f64 {
-        match self.reduced.get(variable) {
-            Some(reduced) => reduced + self.perspective_slope(data, variable),
-            None => -self.y[RETURN] * data.mean_scale,
-        }
-    }
-
-    /// Whether a variable outside the basis gains by moving off its bound.
-    fn wants_to_enter(&self, variable: usize, pull: f64, tolerance: f64) -> bool {
-        (pull < -tolerance && self.x[variable] < self.upper[variable])
-            || (pull > tolerance && self.x[variable] > self.lower[variable])
-    }
-
-    fn list_candidates(&mut self, data: &Quadratic, tolerance: f64) -> bool {
-        let mut candidates = std::mem::take(&mut self.candidates);
-        candidates.clear();
-        list_below(&self.reduced, self.y[THRESHOLD], &data.roots, &self.barrier, -tolerance, &mut candidates);
-        let others = self.pinned.iter().copied().chain(Some(self.slack()).filter(|&slack| !self.is_basic(slack)));
-        candidates
-            .extend(others.filter(|&variable| self.wants_to_enter(variable, self.pull(data, variable), tolerance)));
-        self.candidates = candidates;
-        !self.candidates.is_empty()
-    }
-
-    /// Enters the candidates that promise most for their variance, as far as they still gain when their turn comes.
-    fn enter_candidates(&mut self, data: &Quadratic, tolerance: f64, pivots_left: &mut usize) -> Result<(), Outcome> {
-        for _ in 0..ENTRIES_PER_PRICING.min(self.candidates.len()) {
-            let (mut best, mut best_gain, mut best_variance) = (0, 0.0, 1.0);
-            for (place, &variable) in self.candidates.iter().enumerate() {
-                let (gain, variance) =
-                    (self.pull(data, variable).powi(2), *data.variances.get(variable).unwrap_or(&0.0));
-                if gain * best_variance > best_gain * variance {
-                    (best, best_gain, best_variance) = (place, gain, variance);
-                }
-            }
-            let variable = self.candidates.swap_remove(best);
-            let slope = self.current_slope(data, variable);
-            let pull = if variable == self.slack() { slope * data.mean_scale } else { slope };
-            if !self.is_basic(variable) && self.wants_to_enter(variable, pull, 0.5 * tolerance) {
-                self.enter(data, variable, slope);
-                self.settle(data, pivots_left)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// The Lagrangian's slope along a variable at the present point.
-    fn current_slope(&self, data: &Quadratic, variable: usize) -> f64 {
-        if variable == self.slack() {
-            return -self.y[RETURN];
-        }
-        let row = data.row(variable);
-        let product: f64 = self.support().map(|i| row[i] * self.x[i]).sum();
-        let linear = self.y[BUDGET] + (self.y[RETURN] - self.reward) * data.means[variable];
-        product - data.diagonal[variable] * self.x[variable] + linear + self.perspective_slope(data, variable)
-    }
 }
 
 /// What a relaxation is asked.
@@ -371,13 +252,6 @@ impl Target {
 struct Blocker {
     variable: usize,
     is_at_upper: bool,
-}
-
-struct Pricing {
-    /// Reduced costs within this of zero are zero.
-    tolerance: f64,
-    /// Whether those of the basic variables are small enough.
-    is_stationary: bool,
 }
 
 fn refill<T: Clone>(values: &mut Vec<T>, length: usize, value: T) {

@@ -186,7 +186,7 @@ pub fn beside_paper(results: &Results, indicator: Indicator) -> Option<[Table; 2
     let mut exact = Table::new(["instance", "algorithm", "ours", "paper", "difference"]);
     let header = columns.iter().flat_map(|&(column, _)| [&results.manifest.columns[column].label[..], "paper"]);
     let caption = format!(
-        "{}: our means beside the paper's. Ours: {} A dash is a cell that the paper lacks.",
+        "{}: our means beside the paper's, whose protocol may differ. {} A dash is a cell that the paper lacks.",
         indicator.label(),
         protocol(results, group)
     );

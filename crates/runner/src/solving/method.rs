@@ -34,6 +34,10 @@ impl Method {
         let mut parameters = toml::Table::new();
         parameters.extend(args.backend.clone().map(|backend| ("backend".to_owned(), backend.into())));
         parameters.extend(args.points.map(|points| (entry.points_parameter.to_owned(), points.into())));
+        // A neighbourhood cannot be larger than the population.
+        let neighbourhood = entry.configure(toml::Table::new())?.parameters["neighbourhood"].as_u64();
+        let small = args.points.filter(|&points| neighbourhood.is_some_and(|size| u64::from(points) < size));
+        parameters.extend(small.map(|points| ("neighbourhood".to_owned(), points.into())));
         let budget = match (args.time, args.evaluations) {
             (Some(time), _) => Budget::time(time),
             (_, Some(count)) => Budget::evaluations(count.get()),

@@ -1,0 +1,152 @@
+//! The flags of `solve` and `backtest`.
+
+use std::num::NonZeroU64;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+use market::{DateOrder, Decimal, InputKind, Missing, Period, Returns};
+use model::Cardinality;
+
+use super::{duration, keyword};
+
+#[derive(Debug, Args)]
+pub struct SolveArgs {
+    /// Price files or folders, a benchmark file, means and covariances, or an instance's name such as D12
+    #[arg(required = true, value_name = "INPUT")]
+    pub inputs: Vec<PathBuf>,
+    /// The output folder
+    #[arg(long, value_name = "DIR", default_value = "out")]
+    pub out: PathBuf,
+    /// Also write the means and covariances, as moments.csv
+    #[arg(long)]
+    pub write_moments: bool,
+    /// The annual risk-free rate of the Sharpe ratio (per period if the data has no dates)
+    #[arg(long, value_name = "RATE", default_value_t = 0.0, value_parser = finite, allow_hyphen_values = true)]
+    pub risk_free: f64,
+    /// The factor that annualises returns [default: from the dates]
+    #[arg(long, value_name = "N")]
+    pub periods_per_year: Option<NonZeroU64>,
+    #[command(flatten)]
+    pub constraints: ConstraintArgs,
+    #[command(flatten)]
+    pub method: MethodArgs,
+    #[command(flatten)]
+    pub estimation: EstimationArgs,
+    #[command(flatten)]
+    pub reading: ReadingArgs,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Constraints")]
+pub struct ConstraintArgs {
+    /// The number of assets held, or a range with both ends included
+    #[arg(long, value_name = "K | MIN..MAX", default_value = "10")]
+    pub cardinality: Cardinality,
+    /// The least weight of a held asset
+    #[arg(long, value_name = "W", default_value_t = 0.01, allow_negative_numbers = true)]
+    pub floor: f64,
+    /// The greatest weight of an asset
+    #[arg(long, value_name = "W", default_value_t = 1.0, allow_negative_numbers = true)]
+    pub ceiling: f64,
+    /// Every weight is a multiple of this, which must divide 1
+    #[arg(long, value_name = "W", default_value_t = 0.008, allow_negative_numbers = true)]
+    pub lot: f64,
+    /// Assets that must be held
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    pub hold: Vec<String>,
+    /// A table of asset,floor,ceiling for assets with bounds of their own
+    #[arg(long, value_name = "FILE")]
+    pub bounds: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Method")]
+pub struct MethodArgs {
+    /// augmecon2, frontier-search, dom-moead, modewawl or ccs-moead
+    #[arg(long, value_name = "NAME", default_value = "augmecon2")]
+    pub algorithm: String,
+    /// The solver behind augmecon2
+    #[arg(long, value_parser = ["native", "highs"])]
+    pub backend: Option<String>,
+    /// The number of grid steps, or of a heuristic's points [default: 100]
+    #[arg(long, value_name = "N", conflicts_with = "min_return")]
+    pub points: Option<u32>,
+    /// Find only the least risk with at least this return per period
+    #[arg(long, value_name = "R", value_parser = finite, allow_hyphen_values = true)]
+    pub min_return: Option<f64>,
+    /// The limit for the whole solve [default: 30s for augmecon2]
+    #[arg(long, value_parser = duration, conflicts_with = "evaluations")]
+    pub time: Option<Duration>,
+    /// A limit in evaluations, which makes the result repeatable [default: 200000 for heuristics]
+    #[arg(long, value_name = "N")]
+    pub evaluations: Option<NonZeroU64>,
+    /// A heuristic's seed
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Estimation")]
+pub struct EstimationArgs {
+    /// simple, log, or cumulative since the first date
+    #[arg(long, value_name = "KIND", default_value = "simple", value_parser = keyword::<Returns>)]
+    pub returns: Returns,
+    /// Shrink the covariance matrix (Ledoit-Wolf)
+    #[arg(long)]
+    pub shrinkage: bool,
+    /// The first date, as YYYY-MM-DD [default: once nine assets in ten have a price]
+    #[arg(long, value_name = "DATE")]
+    pub from: Option<Period>,
+    /// The last date
+    #[arg(long, value_name = "DATE")]
+    pub to: Option<Period>,
+    /// fill gaps with the last price, or keep only complete assets
+    #[arg(long, value_name = "fill|complete", default_value = "fill", value_parser = keyword::<Missing>)]
+    pub missing: Missing,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Reading (detected unless given)")]
+pub struct ReadingArgs {
+    /// What the numbers are
+    #[arg(long, value_name = "prices|returns|moments", value_parser = keyword::<InputKind>)]
+    pub input: Option<InputKind>,
+    /// The header of the dates
+    #[arg(long, value_name = "NAME")]
+    pub date_column: Option<String>,
+    /// The header of the tickers in a long table
+    #[arg(long, value_name = "NAME")]
+    pub ticker_column: Option<String>,
+    /// The header of the prices
+    #[arg(long, value_name = "NAME")]
+    pub price_column: Option<String>,
+    /// The order of the parts of a date such as 01/02/2024
+    #[arg(long, value_name = "dmy|mdy|ymd", value_parser = keyword::<DateOrder>)]
+    pub date_order: Option<DateOrder>,
+    /// The decimal mark
+    #[arg(long, value_name = "point|comma", value_parser = keyword::<Decimal>)]
+    pub decimal: Option<Decimal>,
+    /// The text's encoding, such as gbk or windows-1252
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+    /// The worksheet of an xlsx file
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
+}
+
+#[derive(Debug, Args)]
+pub struct BacktestArgs {
+    /// The last date of the fit, on which the portfolios are bought [default: two thirds through the window]
+    #[arg(long, value_name = "DATE")]
+    pub split: Option<Period>,
+    /// A file with the prices of one index to compare with
+    #[arg(long, value_name = "FILE")]
+    pub index: Option<PathBuf>,
+    #[command(flatten)]
+    pub solve: SolveArgs,
+}
+
+fn finite(text: &str) -> Result<f64, String> {
+    text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(|| "expected a finite number".to_owned())
+}
