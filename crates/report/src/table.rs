@@ -62,6 +62,13 @@ impl Table {
         Self { caption: caption.into(), ..self }
     }
 
+    /// Adds a last column with the same text in every row.
+    pub fn with_constant_column(mut self, header: &str, text: &str) -> Self {
+        self.header.push(Cell::text(header));
+        self.groups.iter_mut().flatten().for_each(|row| row.push(Cell::text(text)));
+        self
+    }
+
     /// The caption.
     pub fn caption(&self) -> &str {
         &self.caption

@@ -3,18 +3,24 @@
 use report::{Axis, Cell, Colour, Figure, Mark, Panel, Series, Shape, Table};
 
 use super::{Backtest, Outcome};
-use crate::reporting::Artifacts;
+use crate::reporting::{Artifacts, labelled};
 
 const DATE_TICKS: usize = 6;
 
 impl Backtest {
     /// `backtest` and `profit`, each as CSV and SVG, with names that end in `suffix`.
-    pub fn add_to(&self, artifacts: &mut Artifacts, suffix: &str, title: &str) -> anyhow::Result<[Figure; 2]> {
+    pub fn add_to(
+        &self,
+        artifacts: &mut Artifacts,
+        suffix: &str,
+        title: &str,
+        is_synthetic: bool,
+    ) -> anyhow::Result<[Figure; 2]> {
         let figures = [self.front_figure(title), self.profit_figure(title)];
         for (name, table, figure) in
             [("backtest", self.point_table(), &figures[0]), ("profit", self.profit_table(), &figures[1])]
         {
-            artifacts.add(format!("{name}{suffix}.csv"), table.to_csv());
+            artifacts.add(format!("{name}{suffix}.csv"), labelled(table, is_synthetic).to_csv());
             artifacts.add_figure(&format!("{name}{suffix}"), figure)?;
         }
         Ok(figures)

@@ -39,7 +39,7 @@ pub fn backtest(backtest: &BacktestArgs, library: &Library, jobs: usize) -> Resu
 
     let mut solved = Solved::new(args, &method, &estimate, start)?;
     let (tested, title) = (hold_out.test(&solved.problem, &solved.front, solved.highlights), solved.title.clone());
-    tested.add_to(solved.artifacts(), "", &title)?;
+    tested.add_to(solved.artifacts(), "", &title, estimate.is_synthetic)?;
     solved.publish(args)?;
     console::result(format!("\n{}", tested.summary_table().to_text()));
     Ok(())

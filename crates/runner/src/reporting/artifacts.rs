@@ -54,3 +54,8 @@ impl Artifacts {
         files::write(&folder.join(INVENTORY), self.names().map(|name| format!("{name}\n")).collect::<String>())
     }
 }
+
+/// The table with a column that says so, if its data is synthetic.
+pub fn labelled(table: Table, is_synthetic: bool) -> Table {
+    if is_synthetic { table.with_constant_column("data", "synthetic") } else { table }
+}

@@ -13,7 +13,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-pub use self::artifacts::Artifacts;
+pub use self::artifacts::{Artifacts, labelled};
 use self::scores::Results;
 use crate::console;
 use crate::files::Lock;

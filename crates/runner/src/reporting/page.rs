@@ -165,7 +165,7 @@ impl Composer<'_> {
                     format!("{}, {}", instance.label(), column.label),
                 );
                 blocks.push(Block::table(backtest.summary_table().with_caption(format!("{title}, first run"))));
-                for figure in backtest.add_to(self.artifacts, &suffix, &title)? {
+                for figure in backtest.add_to(self.artifacts, &suffix, &title, instance.is_synthetic)? {
                     blocks.push(Block::figure(&figure)?);
                 }
             }

@@ -6,34 +6,29 @@ use model::{Instance, Status};
 use report::{Cell, Colour, Figure, Mark, Series, Shape, Table};
 
 use super::Solved;
-use crate::reporting::Artifacts;
 use crate::reporting::fronts::whole_and_zoom;
+use crate::reporting::{Artifacts, labelled};
 
 pub(super) fn render(solved: &Solved, estimate: &Estimate, with_moments: bool) -> Result<Artifacts> {
     let (instance, total) = (solved.problem.instance(), f64::from(solved.problem.total_lots()));
-    let label = estimate.is_synthetic.then_some("data");
-    let mut front =
-        Table::new(["point", "risk", "return", "risk_bound", "status", "min_return"].into_iter().chain(label));
-    let mut holdings = Table::new(["point", "asset", "lots", "weight"].into_iter().chain(label));
-    let label = || estimate.is_synthetic.then(|| Cell::literal("synthetic"));
+
+    let mut front = Table::new(["point", "risk", "return", "risk_bound", "status", "min_return"]);
+    let mut holdings = Table::new(["point", "asset", "lots", "weight"]);
+
     for (number, point) in (1..).zip(&solved.front.points) {
         let portfolio = &point.portfolio;
         let values =
             [Cell::exact(portfolio.risk()), Cell::exact(portfolio.mean_return()), Cell::optional(point.risk_bound)];
         let proof = [Cell::literal(point.status.name()), Cell::optional(point.return_floor)];
-        front.push([Cell::literal(number)].into_iter().chain(values).chain(proof).chain(label()));
+        front.push([Cell::literal(number)].into_iter().chain(values).chain(proof));
         for holding in portfolio.holdings() {
             let (name, weight) = (&instance.names()[holding.asset], f64::from(holding.lots) / total);
-            holdings.push(
-                [Cell::literal(number), Cell::text(name), Cell::literal(holding.lots), Cell::exact(weight)]
-                    .into_iter()
-                    .chain(label()),
-            );
+            holdings.push([Cell::literal(number), Cell::text(name), Cell::literal(holding.lots), Cell::exact(weight)]);
         }
     }
     let mut artifacts = Artifacts::default();
-    artifacts.add("front.csv", front.to_csv());
-    artifacts.add("holdings.csv", holdings.to_csv());
+    artifacts.add("front.csv", labelled(front, estimate.is_synthetic).to_csv());
+    artifacts.add("holdings.csv", labelled(holdings, estimate.is_synthetic).to_csv());
     artifacts.add_figure("front", &figure(solved))?;
     let warnings = estimate.warnings.iter().map(|warning| format!("warning: {warning}\n"));
     let data: String = estimate.notes.iter().map(|note| format!("{note}\n")).chain(warnings).collect();
