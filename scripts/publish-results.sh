@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs the shipped experiments, or the named ones, and copies their tables and main figures to results/published/.
-# Finished runs are reused. From scratch it takes about 35 minutes on two cores.
+# Finished runs are reused. From scratch it takes about 25 minutes on two cores.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 cargo build --locked -p runner

@@ -7,7 +7,7 @@ use model::Instance;
 use crate::benchmark::{self, Format};
 use crate::prices::{Collector, Quote};
 use crate::table::{Content, Table, layout, series};
-use crate::{Error, Estimate, Estimation, InputKind, Period, Prices, ReadOptions, matrix};
+use crate::{Error, Estimate, Estimation, InputKind, Period, Prices, ReadOptions, matrix, oversize};
 
 /// The files of a folder that are read.
 const EXTENSIONS: [&str; 4] = ["csv", "tsv", "txt", "xlsx"];
@@ -40,6 +40,7 @@ pub fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Data, Error> {
     let files = list_files(paths)?;
     let (mut collector, mut undated) = (Collector::default(), Vec::new());
     for path in &files {
+        oversize::refuse_early(path)?;
         let content = Content::read(path, options)?;
         if let (Content::Text(text), [_]) = (&content, &files[..]) {
             match benchmark::detect(&text.content) {

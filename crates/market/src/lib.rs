@@ -13,6 +13,7 @@ mod input;
 mod matrix;
 mod moments;
 mod options;
+mod oversize;
 mod period;
 mod prices;
 mod synthetic;

@@ -45,7 +45,7 @@ const REGISTER: &[Entry] = &[
     portfolio::<CcsMoead>("ccs-moead", "population"),
     Entry { is_exact: true, ..portfolio::<Augmecon2>("augmecon2", "steps") },
     portfolio::<FrontierSearch>("frontier-search", "points"),
-    Entry { microseconds: 2000.0, ..black_box::<DividedJade>("dom-moead") },
+    Entry { microseconds: 3000.0, ..black_box::<DividedJade>("dom-moead") },
     black_box::<MoeadDe>("moead-de"),
 ];
 

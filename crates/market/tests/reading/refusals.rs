@@ -56,3 +56,12 @@ fn too_many_assets() {
         "12001 assets are more than the limit",
     );
 }
+
+#[test]
+fn a_large_file_is_refused_by_its_header_alone() {
+    // The zeros that follow are no text, so reading on would give another error.
+    let header: String = (0..13_000).map(|asset| format!(",T{asset}")).collect();
+    for start in [format!("date{header}\n"), "1000000000\n0.1\n".to_owned()] {
+        assert_refused([start.as_bytes(), &vec![0; 5 << 20]].concat(), "more than the limit of 12000");
+    }
+}

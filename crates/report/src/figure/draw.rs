@@ -153,7 +153,7 @@ fn draw_panel(root: &Area, area: &Area, panel: &Panel) -> Drawn {
     let all: Vec<[f64; 2]> = panel.series.iter().flat_map(|series| points_of(&series.mark)).collect();
     let (width, height) =
         (area.dim_in_pixel().0 as usize / FINE as usize, area.dim_in_pixel().1 as usize / FINE as usize);
-    let x = panel.x.scale(all.iter().map(|point| point[0]), (width / 75).max(3));
+    let x = panel.x.scale(all.iter().map(|point| point[0]), (width / 75).max(5));
     let y = panel.y.scale(all.iter().map(|point| point[1]), (height / 45).max(4));
     let (x_range, y_range) = (x.range.clone(), y.range.clone());
     let room = |label: &str| if label.is_empty() { 0 } else { 22 };

@@ -9,7 +9,10 @@ use crate::campaign::manifest::Indicator;
 const ZOOM_SHARE: f64 = 0.3;
 
 /// A three-objective reference is drawn as about this many dots.
-const REFERENCE_DOTS: usize = 400;
+const REFERENCE_DOTS: usize = 200;
+
+/// Stray points would shrink the unit sphere of F6 to a blot.
+const PROJECTION_LIMIT: f64 = 2.5;
 
 /// Risk against return, and beside it the low-risk end of `guide`, a front in rising order.
 pub fn whole_and_zoom(series: Vec<Series>, guide: &[[f64; 2]]) -> Vec<Panel> {
@@ -60,10 +63,15 @@ pub fn best_fronts(results: &Results, instance: usize) -> Figure {
         });
         [Series::new(&info.reference.description, Colour::Neutral, mark)].into_iter().chain(runs).collect::<Vec<_>>()
     };
+    let is_cut = reference[0].len() > 2;
+    let axis = |objective: usize| {
+        let axis = Axis::linear(format!("f{}", objective + 1));
+        if is_cut { axis.between(0.0, PROJECTION_LIMIT) } else { axis }
+    };
     let projection = |[x, y]: [usize; 2]| Panel {
-        title: String::new(),
-        x: Axis::linear(format!("f{}", x + 1)),
-        y: Axis::linear(format!("f{}", y + 1)),
+        title: if is_cut { format!("projection, cut at {PROJECTION_LIMIT}") } else { String::new() },
+        x: axis(x),
+        y: axis(y),
         series: series(&|point| [point[x], point[y]]),
     };
     let panels = if results.is_portfolio() {
