@@ -56,11 +56,6 @@ pub struct Prices {
 }
 
 impl Prices {
-    /// Every period in which any asset has a value, in order.
-    pub fn calendar(&self) -> &[Period] {
-        &self.calendar
-    }
-
     /// The assets' names.
     pub fn tickers(&self) -> impl ExactSizeIterator<Item = &str> {
         self.series.iter().map(|series| series.name.as_str())

@@ -9,7 +9,7 @@ pub fn printable(text: &str) -> String {
 }
 
 /// A CSV cell that no spreadsheet takes for a formula: text that starts like one gets a leading apostrophe.
-pub fn csv_text(text: &str) -> String {
+pub(crate) fn csv_text(text: &str) -> String {
     let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
     if is_formula { format!("'{text}") } else { text.to_owned() }
 }

@@ -9,7 +9,7 @@ mod page;
 mod table;
 
 pub use comparison::{Comparison, Direction, InstanceSamples, Method, Sample, scientific};
-pub use escape::{csv_text, printable};
-pub use figure::{Axis, Colour, Figure, Mark, Panel, PlotError, Series, Shape};
+pub use escape::printable;
+pub use figure::{Axis, Colour, Figure, Mark, Panel, PlotError, Series, Shape, Svg};
 pub use page::{Block, Page, Section};
 pub use table::{Cell, Table};

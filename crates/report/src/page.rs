@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::{Figure, PlotError, Table};
+use crate::{Svg, Table};
 
 /// A part of a section.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -15,8 +15,8 @@ enum Content {
     Notice(String),
     Facts(Vec<(String, String)>),
     Table(Table),
-    /// The only text that is not escaped, and only [`Figure::to_svg`] makes it.
-    Svg(String),
+    /// The only text that is not escaped.
+    Svg(Svg),
     Folded(String, Vec<Block>),
 }
 
@@ -41,9 +41,9 @@ impl Block {
         Self(Content::Table(table))
     }
 
-    /// A figure, drawn into the page.
-    pub fn figure(figure: &Figure) -> Result<Self, PlotError> {
-        figure.to_svg().map(|svg| Self(Content::Svg(svg)))
+    /// A figure, embedded in the page.
+    pub fn figure(svg: Svg) -> Self {
+        Self(Content::Svg(svg))
     }
 
     /// Blocks that open on a click.

@@ -78,7 +78,7 @@ fn users_text_stays_text() {
     );
     let section = Section {
         heading: "<script>".into(),
-        blocks: vec![Block::table(table), Block::folded("<script>", vec![Block::figure(&figure).unwrap()])],
+        blocks: vec![Block::table(table), Block::folded("<script>", vec![Block::figure(figure.to_svg().unwrap())])],
     };
     let html = Page { title: "<script>".into(), sections: vec![section] }.to_html();
     assert!(!html.contains("<script>") && !html.contains('\u{1b}') && html.contains("<svg"));
@@ -101,6 +101,6 @@ fn degenerate_data_still_draws() {
         )
         .to_svg()
         .unwrap();
-        assert!(svg.trim_end().ends_with("</svg>") && !svg.contains("NaN"));
+        assert!(svg.as_str().trim_end().ends_with("</svg>") && !svg.as_str().contains("NaN"));
     }
 }

@@ -10,6 +10,17 @@ pub use axis::Axis;
 #[error("cannot draw the figure: {0}")]
 pub struct PlotError(String);
 
+/// A drawn figure. Only [`Figure::to_svg`] makes one, so a page may embed it unescaped.
+#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize)]
+pub struct Svg(String);
+
+impl Svg {
+    /// The SVG document.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
 /// A colour of a palette that survives colour blindness and greyscale print.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Colour {
@@ -109,7 +120,7 @@ impl Figure {
     }
 
     /// The figure as an SVG document.
-    pub fn to_svg(&self) -> Result<String, PlotError> {
-        draw::svg(self).map_err(|error| PlotError(error.to_string()))
+    pub fn to_svg(&self) -> Result<Svg, PlotError> {
+        draw::svg(self).map(Svg).map_err(|error| PlotError(error.to_string()))
     }
 }

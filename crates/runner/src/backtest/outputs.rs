@@ -1,6 +1,6 @@
 //! A backtest as tables and figures.
 
-use report::{Axis, Cell, Colour, Figure, Mark, Panel, Series, Shape, Table};
+use report::{Axis, Cell, Colour, Figure, Mark, Panel, Series, Shape, Svg, Table};
 
 use super::{Backtest, Outcome};
 use crate::reporting::{Artifacts, labelled};
@@ -15,15 +15,15 @@ impl Backtest {
         suffix: &str,
         title: &str,
         is_synthetic: bool,
-    ) -> anyhow::Result<[Figure; 2]> {
-        let figures = [self.front_figure(title), self.profit_figure(title)];
-        for (name, table, figure) in
-            [("backtest", self.point_table(), &figures[0]), ("profit", self.profit_table(), &figures[1])]
-        {
+    ) -> anyhow::Result<[Svg; 2]> {
+        let mut add = |name: &str, table: Table, figure: Figure| {
             artifacts.add(format!("{name}{suffix}.csv"), labelled(table, is_synthetic).to_csv());
-            artifacts.add_figure(&format!("{name}{suffix}"), figure)?;
-        }
-        Ok(figures)
+            artifacts.add_figure(&format!("{name}{suffix}"), &figure)
+        };
+        Ok([
+            add("backtest", self.point_table(), self.front_figure(title))?,
+            add("profit", self.profit_table(), self.profit_figure(title))?,
+        ])
     }
 
     pub fn summary_table(&self) -> Table {

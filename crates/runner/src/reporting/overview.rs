@@ -1,6 +1,7 @@
 //! Figures that span all instances: run times, box plots and critical differences.
 
-use report::{Axis, Colour, Comparison, Figure, Mark, Panel, Series, Shape};
+use metrics::Friedman;
+use report::{Axis, Colour, Comparison, Figure, Mark, Method, Panel, Series, Shape};
 
 use super::scores::{Results, ScoredRun};
 use super::tables::mean_of;
@@ -79,8 +80,13 @@ pub fn box_plots(results: &Results, indicator: Indicator) -> Figure {
 }
 
 /// Each method's mean rank with a bar of the critical difference: methods whose bars overlap do not differ.
-pub fn critical_difference(results: &Results, comparison: &Comparison, indicator: Indicator) -> Option<Figure> {
-    let (methods, test) = comparison.friedman()?;
+pub fn critical_difference(
+    results: &Results,
+    comparison: &Comparison,
+    methods: &[&Method],
+    test: &Friedman,
+    indicator: Indicator,
+) -> Figure {
     let mut order: Vec<usize> = (0..methods.len()).collect();
     order.sort_by(|&a, &b| test.mean_ranks[b].total_cmp(&test.mean_ranks[a]));
     let marks = (0..).zip(&order).flat_map(|(row, &method)| {
@@ -105,5 +111,5 @@ pub fn critical_difference(results: &Results, comparison: &Comparison, indicator
         comparison.instances.len(),
         synthetic_note(results)
     );
-    Some(Figure { panel_height: 90 + 42 * methods.len() as u32, ..Figure::row(title, vec![panel]) })
+    Figure { panel_height: 90 + 42 * methods.len() as u32, ..Figure::row(title, vec![panel]) }
 }

@@ -42,8 +42,7 @@ struct Composer<'a> {
 
 impl Composer<'_> {
     fn figure(&mut self, stem: &str, figure: &Figure) -> Result<Block> {
-        self.artifacts.add_figure(stem, figure)?;
-        Ok(Block::figure(figure)?)
+        self.artifacts.add_figure(stem, figure).map(Block::figure)
     }
 
     /// The experiment's own indicator first.
@@ -137,9 +136,8 @@ impl Composer<'_> {
             let comparison = tables::comparison(results, results.main_group(), indicator);
             let mut figures =
                 vec![self.figure(&format!("boxes-{}", indicator.stem()), &overview::box_plots(results, indicator))?];
-            if let Some((figure, (methods, test))) =
-                overview::critical_difference(results, &comparison, indicator).zip(comparison.friedman())
-            {
+            if let Some((methods, test)) = comparison.friedman() {
+                let figure = overview::critical_difference(results, &comparison, &methods, &test, indicator);
                 figures.push(self.figure(&format!("critical-difference-{}", indicator.stem()), &figure)?);
                 for (method, &rank) in methods.iter().zip(&test.mean_ranks) {
                     let numbers = [rank, test.statistic, test.p_value, test.critical_difference].map(Cell::exact);
@@ -165,9 +163,9 @@ impl Composer<'_> {
                     format!("{}, {}", instance.label(), column.label),
                 );
                 blocks.push(Block::table(backtest.summary_table().with_caption(format!("{title}, first run"))));
-                for figure in backtest.add_to(self.artifacts, &suffix, &title, instance.is_synthetic)? {
-                    blocks.push(Block::figure(&figure)?);
-                }
+                blocks.extend(
+                    backtest.add_to(self.artifacts, &suffix, &title, instance.is_synthetic)?.map(Block::figure),
+                );
             }
         }
         Ok(blocks)
