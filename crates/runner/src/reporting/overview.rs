@@ -9,14 +9,7 @@ use crate::campaign::manifest::{Indicator, describe_budget};
 
 /// Says which instances are synthetic, where their names are too short to.
 fn synthetic_note(results: &Results) -> String {
-    match results
-        .manifest
-        .instances
-        .iter()
-        .filter(|instance| instance.is_synthetic)
-        .map(|instance| &instance.name[..])
-        .collect::<Vec<_>>()[..]
-    {
+    match results.synthetic_names()[..] {
         [] => String::new(),
         [first, _, _, _, .., last] => format!(" (synthetic data among {first} to {last})"),
         ref names => format!(" (synthetic: {})", names.join(", ")),

@@ -205,6 +205,11 @@ impl Results {
         self.entries.iter().flatten().flat_map(Entry::records)
     }
 
+    pub fn synthetic_names(&self) -> Vec<&str> {
+        let synthetic = self.manifest.instances.iter().filter(|instance| instance.is_synthetic);
+        synthetic.map(|instance| &instance.name[..]).collect()
+    }
+
     pub fn cpus(&self) -> Vec<&str> {
         self.records().map(|record| &record.cpu[..]).collect::<BTreeSet<_>>().into_iter().collect()
     }
@@ -220,13 +225,7 @@ impl Results {
     /// What a reader must know before trusting the tables.
     pub fn notices(&self) -> Vec<String> {
         let (finished, planned) = (self.records().count(), self.manifest.runs.len());
-        let synthetic: Vec<&str> = self
-            .manifest
-            .instances
-            .iter()
-            .filter(|instance| instance.is_synthetic)
-            .map(|instance| &instance.name[..])
-            .collect();
+        let synthetic = self.synthetic_names();
         let is_timed = self.manifest.columns.iter().any(|column| column.budget.time.is_some());
         let notices = [
             (finished < planned)
