@@ -21,8 +21,8 @@ pub(crate) fn estimate(names: Vec<String>, mut returns: DMatrix<f64>, shrinks: b
     let shrinkage = shrinks.then(|| intensity(&returns, &covariance));
     let target = shrinkage.unwrap_or(0.0) * covariance.trace() / count as f64 / (periods - 1.0);
     covariance *= (1.0 - shrinkage.unwrap_or(0.0)) / (periods - 1.0);
-    (0..count).for_each(|asset| covariance[(asset, asset)] += target);
-    Ok(Moments { instance: Instance::from_gram_matrix(names, means, covariance.data.into())?, shrinkage })
+    let instance = Instance::from_gram_matrix(names, means, covariance.data.into())?.with_ridge(target)?;
+    Ok(Moments { instance, shrinkage })
 }
 
 fn intensity(centred: &DMatrix<f64>, gram: &DMatrix<f64>) -> f64 {

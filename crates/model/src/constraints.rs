@@ -110,7 +110,7 @@ pub struct Constraints {
     pub floor: f64,
     /// The greatest weight of an asset. Default: 1.
     pub ceiling: f64,
-    /// Every weight is a multiple of this, which must divide 1. Default: 0.008.
+    /// Every weight is a multiple of this, which must divide 1; 0 makes weights continuous. Default: 0.008.
     pub lot: f64,
     /// The names of the pre-assigned assets. Default: none.
     #[serde(deserialize_with = "asset_names")]

@@ -27,3 +27,10 @@ pub fn require(holds: bool, rule: &str) -> Result<(), Error> {
 pub fn require_probability(name: &str, value: f64) -> Result<(), Error> {
     require((0.0..=1.0).contains(&value), &format!("{name} must be between 0 and 1, not {value}"))
 }
+
+/// Checks a relative gap, if one is given.
+pub fn require_gap(gap: Option<f64>) -> Result<(), Error> {
+    gap.map_or(Ok(()), |gap| {
+        require((0.0..1.0).contains(&gap), &format!("gap must be at least 0 and below 1, not {gap}"))
+    })
+}

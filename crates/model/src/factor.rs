@@ -11,10 +11,14 @@ const RANK_TOLERANCE: f64 = 1e-11;
 /// The largest residual, in units of correlation, that is put down to rounding.
 const RESIDUAL_TOLERANCE: f64 = 1e-9;
 
+/// A residual below this, in the same units, is the factorisation's own error.
+const ARITHMETIC_NOISE: f64 = 1e-13;
+
 /// Vectors `f_k` with `w'Σw = Σ_k (f_k·w)²`.
 #[derive(Debug, Clone)]
 pub struct Factor {
     loadings: Vec<Vec<f64>>,
+    rounding_error: f64,
 }
 
 impl Factor {
@@ -24,7 +28,7 @@ impl Factor {
         let variances: Vec<f64> = (0..count).map(|asset| instance.variance(asset)).collect();
         let mut unexplained = variances.clone();
         let mut remaining: Vec<usize> = (0..count).collect();
-        let mut factor = Self { loadings: Vec::new() };
+        let mut factor = Self { loadings: Vec::new(), rounding_error: 0.0 };
         loop {
             let share = |asset: usize| if variances[asset] > 0.0 { unexplained[asset] / variances[asset] } else { 0.0 };
             let best = (0..remaining.len()).max_by(|&a, &b| share(remaining[a]).total_cmp(&share(remaining[b])));
@@ -38,14 +42,30 @@ impl Factor {
             }
             factor.loadings.push(loading);
         }
+        let (mut largest, mut most_negative): (f64, f64) = (0.0, 0.0);
         for &asset in &remaining {
             let residual = factor.residual_row(instance, asset);
             let allowed = |other: usize| RESIDUAL_TOLERANCE * (variances[asset] * variances[other]).sqrt();
             if let Some(&other) = remaining.iter().find(|&&other| residual[other].abs() > allowed(other)) {
                 return Err(indefinite(instance, asset, other));
             }
+            let entry = |other: usize| {
+                let is_noise = residual[other].abs() <= ARITHMETIC_NOISE / RESIDUAL_TOLERANCE * allowed(other);
+                if is_noise { 0.0 } else { residual[other] }
+            };
+            let others = remaining.iter().filter(|&&other| other != asset).map(|&other| entry(other).abs());
+            largest = others.clone().fold(largest.max(-entry(asset)), f64::max);
+            most_negative = most_negative.max(others.sum::<f64>() - entry(asset));
         }
+        // A bound is too high by at most `-δ'Rδ`, where δ joins two portfolios: `Σ|δ| ≤ 2` and `δ'δ ≤ 2`.
+        // The second estimate bounds R's least eigenvalue by Gershgorin's discs.
+        factor.rounding_error = (4.0 * largest).min(2.0 * most_negative);
         Ok(factor)
+    }
+
+    /// See [`Instance::rounding_error`].
+    pub(crate) fn rounding_error(&self) -> f64 {
+        self.rounding_error
     }
 
     /// The vectors `f_k`, as many as the matrix has rank.

@@ -7,6 +7,9 @@ use crate::{Holding, Portfolio, Problem};
 /// Allows for the binary rounding of a decimal floor or ceiling, in lots.
 const BOUND_TOLERANCE: f64 = 1e-6;
 
+/// Continuous weights are whole billionths, and meet their floors and ceilings to less than one.
+const BILLIONTHS: f64 = 1e9;
+
 /// Two orders of summation agree to this share of the summed magnitudes.
 const OBJECTIVE_TOLERANCE: f64 = 1e-9;
 
@@ -18,7 +21,8 @@ pub struct Violation(String);
 impl Problem {
     /// Checks every constraint in integer lots, and recomputes risk and return.
     pub fn verify(&self, portfolio: &Portfolio) -> Result<(), Violation> {
-        let total = self.constraints().lot.recip().round();
+        let lot = self.constraints().lot;
+        let total = if lot == 0.0 { BILLIONTHS } else { lot.recip().round() };
         self.verify_holdings(portfolio.holdings(), total).map_err(Violation)?;
         self.verify_objectives(portfolio, total).map_err(Violation)
     }
@@ -41,7 +45,8 @@ impl Problem {
             let floor = own.and_then(|bounds| bounds.floor).unwrap_or(constraints.floor);
             let ceiling = own.and_then(|bounds| bounds.ceiling).unwrap_or(constraints.ceiling);
             let lots = f64::from(holding.lots);
-            if holding.lots == 0 || lots < floor * total - BOUND_TOLERANCE || lots > ceiling * total + BOUND_TOLERANCE {
+            let tolerance = if constraints.lot == 0.0 { 1.0 - BOUND_TOLERANCE } else { BOUND_TOLERANCE };
+            if holding.lots == 0 || lots < floor * total - tolerance || lots > ceiling * total + tolerance {
                 return Err(format!("asset {name} has weight {}, outside {floor} to {ceiling}", lots / total));
             }
         }

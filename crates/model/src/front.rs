@@ -44,6 +44,8 @@ pub fn non_dominated<T: Objectives>(mut solutions: Vec<T>) -> Vec<T> {
 pub enum Status {
     /// Proved: no portfolio that reaches its return floor has less risk.
     Optimal,
+    /// Its risk is within the gap that was asked for of its bound.
+    WithinGap,
     /// An exact method reached a limit first. The risk bound is valid.
     TimeLimit,
     /// Found by a method that proves nothing.
@@ -55,6 +57,7 @@ impl Status {
     pub fn name(self) -> &'static str {
         match self {
             Self::Optimal => "optimal",
+            Self::WithinGap => "within-gap",
             Self::TimeLimit => "time-limit",
             Self::Heuristic => "heuristic",
         }
@@ -82,6 +85,12 @@ impl FrontPoint {
         let risk_bound = if is_proved { portfolio.risk() } else { risk_bound.clamp(0.0, portfolio.risk()) };
         Self { portfolio, status, return_floor: Some(return_floor), risk_bound: Some(risk_bound) }
     }
+
+    /// How far the bound is below the risk, as a share of the risk; 0 if it is proved. `None` without a bound.
+    pub fn relative_gap(&self) -> Option<f64> {
+        let (risk, bound) = (self.portfolio.risk(), self.risk_bound?);
+        Some(if risk > bound && self.status != Status::Optimal { 1.0 - bound / risk } else { 0.0 })
+    }
 }
 
 /// How many points of an exact method's return grid are proved.
@@ -101,6 +110,8 @@ pub struct Front {
     pub points: Vec<FrontPoint>,
     /// Set by exact methods. Several grid points can share a portfolio.
     pub grid: Option<GridProof>,
+    /// The grid points that are not proved, but are within the gap that was asked for.
+    pub within_gap: usize,
 }
 
 impl Front {
@@ -108,15 +119,16 @@ impl Front {
     pub fn heuristic(portfolios: Vec<Portfolio>) -> Self {
         let point =
             |portfolio| FrontPoint { portfolio, status: Status::Heuristic, return_floor: None, risk_bound: None };
-        Self { points: non_dominated(portfolios).into_iter().map(point).collect(), grid: None }
+        Self { points: non_dominated(portfolios).into_iter().map(point).collect(), grid: None, within_gap: 0 }
     }
 
     /// Joins the answers at rising return floors. A repeated portfolio keeps its lowest floor, with that floor's
     /// bound and status, which then hold at the higher ones too.
     pub fn from_grid(mut answers: Vec<FrontPoint>) -> Self {
-        let proved = answers.iter().filter(|answer| answer.status == Status::Optimal).count();
+        let count = |status: Status| answers.iter().filter(|answer| answer.status == status).count();
+        let (proved, within_gap) = (count(Status::Optimal), count(Status::WithinGap));
         let grid = Some(GridProof { proved, points: answers.len() });
         answers.dedup_by(|later, first| later.portfolio.minimised() == first.portfolio.minimised());
-        Self { points: answers, grid }
+        Self { points: answers, grid, within_gap }
     }
 }

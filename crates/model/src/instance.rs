@@ -19,21 +19,45 @@ pub struct Instance {
     names: Vec<String>,
     means: Vec<f64>,
     covariance: Vec<f64>,
+    ridge: f64,
+    rounding_error: f64,
 }
 
 impl Instance {
     /// Checks the data, including that `covariance` (n × n, by rows) is positive semidefinite.
     pub fn new(names: Vec<String>, means: Vec<f64>, covariance: Vec<f64>) -> Result<Self, Error> {
         let instance = Self::from_gram_matrix(names, means, covariance)?;
-        Factor::of(&instance)?;
-        Ok(instance)
+        let rounding_error = Factor::of(&instance)?.rounding_error();
+        Ok(Self { rounding_error, ..instance })
     }
 
     /// As [`Instance::new`], without the cubic-time test, for a matrix that is semidefinite by construction.
     pub fn from_gram_matrix(names: Vec<String>, means: Vec<f64>, covariance: Vec<f64>) -> Result<Self, Error> {
-        let mut instance = Self { names, means, covariance };
+        let mut instance = Self { names, means, covariance, ridge: 0.0, rounding_error: 0.0 };
         instance.check_shape().and_then(|()| instance.check_numbers()).map_err(Error::Instance)?;
         Ok(instance)
+    }
+
+    /// Adds `ridge` to every variance, as shrinkage does. The exact solver makes use of knowing it.
+    pub fn with_ridge(mut self, ridge: f64) -> Result<Self, Error> {
+        if !(0.0..=LARGEST_MAGNITUDE).contains(&ridge) {
+            return Err(Error::Instance(format!("the ridge is {ridge:e}, not a finite number ≥ 0")));
+        }
+        let count = self.asset_count();
+        self.covariance.iter_mut().step_by(count + 1).for_each(|variance| *variance += ridge);
+        self.ridge += ridge;
+        Ok(self)
+    }
+
+    /// The part of every variance that is known to be the asset's own: the matrix is semidefinite without it.
+    pub fn ridge(&self) -> f64 {
+        self.ridge
+    }
+
+    /// The most by which a bound on a risk can be too high because the matrix was rounded and is slightly indefinite.
+    /// It is 0 for a semidefinite matrix.
+    pub fn rounding_error(&self) -> f64 {
+        self.rounding_error
     }
 
     /// The names `1..=count` that the assets of a benchmark file go by.

@@ -1,15 +1,21 @@
-//! An instance with its constraints turned into lots.
+//! An instance with its constraints.
 
-use std::{collections::HashMap, sync::Arc};
+use std::sync::Arc;
 
-use crate::highest_return::{self, LotRules};
-use crate::{Cardinality, Constraints, Error, Holding, Instance, Portfolio};
+use crate::lots::{CONTINUOUS_LOTS, LotRules, lot_rules};
+use crate::{Cardinality, Constraints, Error, Holding, Instance, Portfolio, highest_return};
 
-/// The finest lot is 0.0001.
-const MAX_TOTAL_LOTS: f64 = 10_000.0;
+const USUAL_LOTS: [f64; 8] = [0.01, 0.005, 0.0025, 0.002, 0.001, 0.0005, 0.0002, 0.0001];
 
-/// A weight this close to a whole number of lots is one: 0.024 / 0.008 is not exactly 3 in binary.
-const LOT_TOLERANCE: f64 = 1e-7;
+/// The default gap of continuous weights, and the least that their nine decimals can close.
+const CONTINUOUS_GAP: f64 = 1e-6;
+const LEAST_CONTINUOUS_GAP: f64 = 1e-9;
+
+/// Risks that differ by this share are equal. `optimal` means that no portfolio is better by more.
+const RISK_TOLERANCE: f64 = 1e-10;
+
+/// A risk is a sum with cancellation, good to this share of the risk without diversification.
+const RISK_NOISE: f64 = 1e-14;
 
 /// Returns that differ by this share of the largest mean are equal: a sum of products is no more exact.
 const RETURN_TOLERANCE: f64 = 1e-13;
@@ -28,8 +34,8 @@ impl Problem {
     /// Fails, naming the cause, if the constraints are malformed or no portfolio meets them.
     pub fn new(instance: impl Into<Arc<Instance>>, constraints: &Constraints) -> Result<Self, Error> {
         let instance = instance.into();
-        let rules = lot_rules(&instance, constraints).map_err(Error::Constraints)?;
-        let holdings = highest_return::solve(instance.means(), &rules).map_err(Error::Constraints)?;
+        let (rules, holdings) = feasible_rules(&instance, constraints)
+            .map_err(|refusal| Error::Constraints(with_lot_advice(refusal, &instance, constraints)))?;
         let highest_return = Portfolio::evaluate(&instance, rules.total, holdings);
         let return_tolerance = RETURN_TOLERANCE * instance.means().iter().fold(0.0, |most, mean| mean.abs().max(most));
         Ok(Self { instance, constraints: constraints.clone(), rules, highest_return, return_tolerance })
@@ -53,6 +59,27 @@ impl Problem {
     /// The number of lots that make up the whole capital.
     pub fn total_lots(&self) -> u32 {
         self.rules.total
+    }
+
+    /// Whether weights are continuous. A lot is then a billionth of the capital.
+    pub fn is_continuous(&self) -> bool {
+        self.rules.total == CONTINUOUS_LOTS
+    }
+
+    /// The relative gap that a search works to, given the one asked for, if any.
+    pub fn gap(&self, asked: Option<f64>) -> f64 {
+        if self.is_continuous() {
+            asked.unwrap_or(CONTINUOUS_GAP).max(LEAST_CONTINUOUS_GAP)
+        } else {
+            asked.unwrap_or(0.0)
+        }
+    }
+
+    /// Fails if weights are continuous, for the sake of a method that works in whole lots.
+    pub fn require_lots(&self, method: &str) -> Result<(), Error> {
+        let refusal =
+            format!("{method} cannot take continuous weights (lot 0); give a lot, or use augmecon2 or frontier-search");
+        crate::require(!self.is_continuous(), &refusal)
     }
 
     /// The stated cardinality, narrowed to what the floors and ceilings allow.
@@ -90,6 +117,15 @@ impl Problem {
         self.return_tolerance
     }
 
+    /// Risks within this of the portfolio's count as equal to it.
+    pub fn risk_tolerance(&self, portfolio: &Portfolio) -> f64 {
+        let lots_times_deviation =
+            |holding: &Holding| f64::from(holding.lots) * self.instance.variance(holding.asset).sqrt();
+        let deviation =
+            portfolio.holdings().iter().map(lots_times_deviation).sum::<f64>() / f64::from(self.rules.total);
+        RISK_TOLERANCE * portfolio.risk() + RISK_NOISE * deviation * deviation
+    }
+
     /// Whether the portfolio's return is at least `return_floor`.
     pub fn reaches(&self, portfolio: &Portfolio, return_floor: f64) -> bool {
         portfolio.mean_return() >= return_floor - self.return_tolerance
@@ -97,9 +133,9 @@ impl Problem {
 
     /// Whether the capital can be shared among exactly these assets within their floors and ceilings.
     pub fn can_allocate(&self, selection: &[usize]) -> bool {
-        let sum = |lots: &[u32]| selection.iter().map(|&asset| lots[asset]).sum::<u32>();
+        let sum = |lots: &[u32]| selection.iter().map(|&asset| u64::from(lots[asset])).sum::<u64>();
         selection.iter().all(|&asset| self.is_eligible(asset))
-            && (sum(&self.rules.min)..=sum(&self.rules.max)).contains(&self.rules.total)
+            && (sum(&self.rules.min)..=sum(&self.rules.max)).contains(&self.rules.total.into())
     }
 
     /// Evaluates holdings of existing assets. Feasibility is the business of [`Problem::verify`].
@@ -113,113 +149,19 @@ impl Problem {
     }
 }
 
-fn total_lots(lot: f64) -> Result<u32, String> {
-    let total = lot.recip();
-    if !(1.0..=MAX_TOTAL_LOTS + LOT_TOLERANCE).contains(&total) {
-        return Err(format!("the lot is {lot}; it must be between 0.0001 and 1"));
+/// Adds to a refusal the coarsest usual lot that would lift it, if the lot is to blame.
+fn with_lot_advice(refusal: String, instance: &Instance, constraints: &Constraints) -> String {
+    let is_feasible = |&lot: &f64| feasible_rules(instance, &Constraints { lot, ..constraints.clone() }).is_ok();
+    let is_lot_to_blame = constraints.lot > 0.0 && is_feasible(&0.0);
+    match is_lot_to_blame.then(|| USUAL_LOTS.into_iter().find(is_feasible)) {
+        Some(Some(lot)) => format!("{refusal}; --lot {lot} would work"),
+        Some(None) => format!("{refusal}; --lot 0 (continuous weights) would work"),
+        None => refusal,
     }
-    if (total - total.round()).abs() > LOT_TOLERANCE {
-        return Err(format!("the lot {lot} does not divide 1: the capital would be {total:.4} lots"));
-    }
-    Ok(total.round() as u32)
 }
 
-fn lot_range(floor: f64, ceiling: f64, total: u32, whose: &str) -> Result<(u32, u32), String> {
-    for (name, weight) in [("floor", floor), ("ceiling", ceiling)] {
-        if !(0.0..=1.0).contains(&weight) {
-            return Err(format!("the {name}{whose} is {weight}; a weight must be between 0 and 1"));
-        }
-    }
-    let min = ((floor * f64::from(total) - LOT_TOLERANCE).ceil() as u32).max(1);
-    let max = (ceiling * f64::from(total) + LOT_TOLERANCE).floor() as u32;
-    let is_excluded = ceiling == 0.0 && !whose.is_empty();
-    if min > max && !is_excluded {
-        let lot = f64::from(total).recip();
-        return Err(format!(
-            "no whole number of lots of {lot} lies between the floor {floor} and the ceiling {ceiling}{whose}"
-        ));
-    }
-    Ok((min, max))
-}
-
-fn lot_rules(instance: &Instance, constraints: &Constraints) -> Result<LotRules, String> {
-    let count = instance.asset_count();
-    let total = total_lots(constraints.lot)?;
-    let (min, max) = lot_range(constraints.floor, constraints.ceiling, total, "")?;
-    let cardinality = constraints.cardinality;
-    let mut rules = LotRules { total, cardinality, min: vec![min; count], max: vec![max; count], held: Vec::new() };
-
-    let indices: HashMap<&str, usize> = instance.names().iter().map(String::as_str).zip(0..).collect();
-    let find = |role: &str, name: &str| {
-        indices.get(name).copied().ok_or_else(|| {
-            let (first, last) = (&instance.names()[0], &instance.names()[count - 1]);
-            format!("the {role} asset {name:?} does not exist; the {count} assets run from {first:?} to {last:?}")
-        })
-    };
-    let mut is_bounded = vec![false; count];
-    for bounds in &constraints.bounds {
-        let asset = find("bounded", &bounds.asset)?;
-        if std::mem::replace(&mut is_bounded[asset], true) {
-            return Err(format!("asset {:?} has two sets of bounds", bounds.asset));
-        }
-        let (floor, ceiling) =
-            (bounds.floor.unwrap_or(constraints.floor), bounds.ceiling.unwrap_or(constraints.ceiling));
-        (rules.min[asset], rules.max[asset]) =
-            lot_range(floor, ceiling, total, &format!(" of asset {:?}", bounds.asset))?;
-    }
-    for name in &constraints.hold {
-        let asset = find("held", name)?;
-        if !rules.is_eligible(asset) {
-            return Err(format!("asset {name:?} is to be held, but its ceiling is 0"));
-        }
-        rules.held.push(asset);
-    }
-    rules.held.sort_unstable();
-    rules.held.dedup();
-    rules.cardinality = attainable_cardinality(&rules)?;
-    Ok(rules)
-}
-
-fn attainable_cardinality(rules: &LotRules) -> Result<Cardinality, String> {
-    let Cardinality { min, max } = rules.cardinality;
-    let (held, total) = (rules.held.len(), rules.total);
-    if min == 0 || min > max {
-        return Err(format!(
-            "the cardinality is {}; it must be at least 1 and run from low to high",
-            rules.cardinality
-        ));
-    }
-    if held > max {
-        return Err(format!("{held} assets are to be held, but the cardinality allows {max}"));
-    }
-    let optional = rules.optional_assets();
-    if min > held + optional.len() {
-        return Err(format!("the cardinality asks for {min} assets, but only {} are available", held + optional.len()));
-    }
-    // Entry k: the lots of the held assets and of the k most favourable others.
-    let running_sums = |lots: &[u32], descending: bool| {
-        let mut sorted: Vec<u32> = optional.iter().map(|&asset| lots[asset]).collect();
-        sorted.sort_unstable_by(|a, b| if descending { b.cmp(a) } else { a.cmp(b) });
-        let mut sums = vec![rules.held.iter().map(|&asset| lots[asset]).sum::<u32>()];
-        sorted.iter().for_each(|lots| sums.push(sums[sums.len() - 1] + lots));
-        sums
-    };
-    let (least, most) = (running_sums(&rules.min, false), running_sums(&rules.max, true));
-    let (min, max) = (min.max(held), max.min(held + optional.len()));
-    let share = |lots: u32| f64::from(lots) / f64::from(total);
-    if least[min - held] > total {
-        let weight = share(least[min - held]);
-        return Err(format!(
-            "the floors of {min} assets, rounded up to whole lots, add up to {weight}, which is above 1"
-        ));
-    }
-    if most[max - held] < total {
-        let weight = share(most[max - held]);
-        return Err(format!(
-            "the ceilings of {max} assets, rounded down to whole lots, add up to {weight}, which is below 1"
-        ));
-    }
-    let mut possible = (min..=max).filter(|count| (least[count - held]..=most[count - held]).contains(&total));
-    let min = possible.next().ok_or(highest_return::NO_SELECTION)?;
-    Ok(Cardinality { min, max: possible.next_back().unwrap_or(min) })
+fn feasible_rules(instance: &Instance, constraints: &Constraints) -> Result<(LotRules, Vec<Holding>), String> {
+    let rules = lot_rules(instance, constraints)?;
+    let holdings = highest_return::solve(instance.means(), &rules)?;
+    Ok((rules, holdings))
 }

@@ -20,6 +20,9 @@ pub fn seeded_rng(seed: u64) -> Rng {
 /// The trace starts here and grows by half each time, so 10^12 evaluations take under 60 checkpoints.
 const FIRST_CHECKPOINT: u64 = 100;
 
+/// A heuristic's observer hears of one step in this many.
+const STEPS_BETWEEN_REPORTS: u64 = 256;
+
 /// When a run ends: at the first of the limits that are set.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -77,6 +80,32 @@ pub struct Checkpoint {
     pub points: Vec<Vec<f32>>,
 }
 
+/// How far a run has come.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// The time so far.
+    pub elapsed: Duration,
+    /// The time that the budget still allows, if it limits time.
+    pub time_left: Option<Duration>,
+    /// Fitness evaluations so far.
+    pub evaluations: u64,
+    /// An exact method's grid points that are proved or within their gap.
+    pub finished: usize,
+    /// All its grid points; 0 for a heuristic.
+    pub points: usize,
+    /// The widest gap between a risk and its bound, as a share of that risk.
+    pub widest_gap: Option<f64>,
+}
+
+struct Observer(Box<dyn Fn(&Snapshot) + Send + Sync>);
+
+impl std::fmt::Debug for Observer {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str("Observer")
+    }
+}
+
 /// An algorithm that advances in small steps. [`Run::drive`] owns the loop.
 pub trait Search {
     /// What it finds.
@@ -108,13 +137,23 @@ pub struct Run {
     threads: usize,
     spent: Cost,
     trace: Vec<Checkpoint>,
+    observer: Option<Observer>,
 }
 
 impl Run {
     /// A run on one thread.
     pub fn new(budget: Budget, seed: u64) -> Self {
         let (rng, start) = (seeded_rng(seed), Instant::now());
-        Self { budget, rng, start, interrupt: Arc::default(), threads: 1, spent: Cost::default(), trace: Vec::new() }
+        Self {
+            budget,
+            rng,
+            start,
+            interrupt: Arc::default(),
+            threads: 1,
+            spent: Cost::default(),
+            trace: Vec::new(),
+            observer: None,
+        }
     }
 
     /// Lets a method that can use several threads use this many.
@@ -125,6 +164,20 @@ impl Run {
     /// Makes the run end, with its best answer so far, once the flag is set.
     pub fn with_interrupt(self, interrupt: Arc<AtomicBool>) -> Self {
         Self { interrupt, ..self }
+    }
+
+    /// Has the run's progress told to `observer` now and then, on the thread that started it.
+    pub fn with_observer(self, observer: impl Fn(&Snapshot) + Send + Sync + 'static) -> Self {
+        Self { observer: Some(Observer(Box::new(observer))), ..self }
+    }
+
+    /// Tells the observer how many of an exact method's grid points are finished, and the widest relative gap.
+    pub fn report(&self, finished: usize, points: usize, widest_gap: Option<f64>) {
+        if let Some(Observer(observer)) = &self.observer {
+            let (elapsed, evaluations) = (self.elapsed(), self.spent.evaluations);
+            let time_left = self.budget.time.map(|limit| limit.saturating_sub(elapsed));
+            observer(&Snapshot { elapsed, time_left, evaluations, finished, points, widest_gap });
+        }
     }
 
     /// The limits.
@@ -180,9 +233,14 @@ impl Run {
         let mut next_checkpoint = FIRST_CHECKPOINT;
         // Choosing the answer is part of the run, so the search leaves twice the time that it took last.
         let mut answer_time = Duration::ZERO;
+        let mut steps: u64 = 0;
         loop {
             let cost = search.step(&mut self.rng);
             self.spend(cost);
+            steps += 1;
+            if steps.is_multiple_of(STEPS_BETWEEN_REPORTS) {
+                self.report(0, 0, None);
+            }
             if cost.evaluations == 0 || self.ends_within(answer_time) {
                 return non_dominated(search.solutions());
             }

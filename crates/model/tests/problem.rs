@@ -81,3 +81,12 @@ fn dominated_and_repeated_points_are_removed() {
     );
     assert_eq!(non_dominated(points(&[&[1.0, 1.0, 1.0], &[2.0, 0.0, 5.0], &[3.0, 2.0, 2.0]])).len(), 2);
 }
+
+#[test]
+fn a_refusal_that_the_lot_causes_names_a_lot_that_works() {
+    assert!(refusal(|c| c.ceiling = 0.1).ends_with("--lot 0.01 would work"));
+    assert!(refusal(|c| (c.floor, c.ceiling) = (0.0975, 0.1025)).ends_with("--lot 0.01 would work"));
+    let thirds = refusal(|c| (c.cardinality, c.ceiling) = (Cardinality::exactly(3), 1.0 / 3.0));
+    assert!(thirds.ends_with("--lot 0 (continuous weights) would work"), "{thirds}");
+    assert!(!refusal(|c| c.ceiling = 0.09).contains("--lot"));
+}

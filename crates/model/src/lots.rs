@@ -1,0 +1,166 @@
+//! The constraints turned into lots.
+
+use std::collections::HashMap;
+
+use crate::{Cardinality, Constraints, Instance};
+
+pub(crate) const NO_SELECTION: &str =
+    "no selection of the allowed size has floors and ceilings that let weights sum to 1";
+
+/// The finest lot is 0.0001.
+const MAX_TOTAL_LOTS: f64 = 10_000.0;
+
+/// Continuous weights are kept to nine decimals, so that they too are checked in whole numbers.
+pub(crate) const CONTINUOUS_LOTS: u32 = 1_000_000_000;
+
+/// A weight this close to a whole number of lots is one: 0.024 / 0.008 is not exactly 3 in binary.
+const LOT_TOLERANCE: f64 = 1e-7;
+
+/// The same for continuous weights, whose billionths magnify that error.
+const CONTINUOUS_TOLERANCE: f64 = 1e-5;
+
+/// The constraints in lots.
+#[derive(Debug, Clone)]
+pub(crate) struct LotRules {
+    pub total: u32,
+    pub cardinality: Cardinality,
+    pub min: Vec<u32>,
+    pub max: Vec<u32>,
+    pub held: Vec<usize>,
+}
+
+impl LotRules {
+    pub fn is_eligible(&self, asset: usize) -> bool {
+        self.min[asset] <= self.max[asset]
+    }
+
+    /// The assets that may be held but need not be.
+    pub fn optional_assets(&self) -> Vec<usize> {
+        (0..self.min.len()).filter(|asset| self.is_eligible(*asset) && !self.held.contains(asset)).collect()
+    }
+
+    pub fn bounds(&self, asset: usize) -> (u32, u32) {
+        (self.min[asset], self.max[asset])
+    }
+}
+
+fn total_lots(lot: f64) -> Result<u32, String> {
+    if lot == 0.0 {
+        return Ok(CONTINUOUS_LOTS);
+    }
+    let total = lot.recip();
+    if !(1.0..=MAX_TOTAL_LOTS + LOT_TOLERANCE).contains(&total) {
+        return Err(format!("the lot is {lot}; it must be between 0.0001 and 1, or 0 for continuous weights"));
+    }
+    if (total - total.round()).abs() > LOT_TOLERANCE {
+        return Err(format!("the lot {lot} does not divide 1: the capital would be {total:.4} lots"));
+    }
+    Ok(total.round() as u32)
+}
+
+fn lot_range(floor: f64, ceiling: f64, total: u32, whose: &str) -> Result<(u32, u32), String> {
+    for (name, weight) in [("floor", floor), ("ceiling", ceiling)] {
+        if !(0.0..=1.0).contains(&weight) {
+            return Err(format!("the {name}{whose} is {weight}; a weight must be between 0 and 1"));
+        }
+    }
+    // A continuous range is rounded outward, so that bounds on the risk hold for the range as stated.
+    let slack = if total == CONTINUOUS_LOTS { 1.0 - CONTINUOUS_TOLERANCE } else { LOT_TOLERANCE };
+    let min = ((floor * f64::from(total) - slack).ceil() as u32).max(1);
+    let max = (ceiling * f64::from(total) + slack).floor() as u32;
+    let is_excluded = ceiling == 0.0 && !whose.is_empty();
+    if floor > ceiling && !is_excluded {
+        return Err(format!("the floor {floor} is above the ceiling {ceiling}{whose}"));
+    }
+    if ceiling == 0.0 && !is_excluded {
+        return Err("the ceiling is 0, so no asset can be held".to_owned());
+    }
+    if min > max && !is_excluded {
+        let lot = f64::from(total).recip();
+        return Err(format!(
+            "no whole number of lots of {lot} lies between the floor {floor} and the ceiling {ceiling}{whose}"
+        ));
+    }
+    Ok((min, max))
+}
+
+pub(crate) fn lot_rules(instance: &Instance, constraints: &Constraints) -> Result<LotRules, String> {
+    let count = instance.asset_count();
+    let total = total_lots(constraints.lot)?;
+    let (min, max) = lot_range(constraints.floor, constraints.ceiling, total, "")?;
+    let cardinality = constraints.cardinality;
+    let mut rules = LotRules { total, cardinality, min: vec![min; count], max: vec![max; count], held: Vec::new() };
+
+    let indices: HashMap<&str, usize> = instance.names().iter().map(String::as_str).zip(0..).collect();
+    let find = |role: &str, name: &str| {
+        indices.get(name).copied().ok_or_else(|| {
+            let (first, last) = (&instance.names()[0], &instance.names()[count - 1]);
+            format!("the {role} asset {name:?} does not exist; the {count} assets run from {first:?} to {last:?}")
+        })
+    };
+    let mut is_bounded = vec![false; count];
+    for bounds in &constraints.bounds {
+        let asset = find("bounded", &bounds.asset)?;
+        if std::mem::replace(&mut is_bounded[asset], true) {
+            return Err(format!("asset {:?} has two sets of bounds", bounds.asset));
+        }
+        let (floor, ceiling) =
+            (bounds.floor.unwrap_or(constraints.floor), bounds.ceiling.unwrap_or(constraints.ceiling));
+        (rules.min[asset], rules.max[asset]) =
+            lot_range(floor, ceiling, total, &format!(" of asset {:?}", bounds.asset))?;
+    }
+    for name in &constraints.hold {
+        let asset = find("held", name)?;
+        if !rules.is_eligible(asset) {
+            return Err(format!("asset {name:?} is to be held, but its ceiling is 0"));
+        }
+        rules.held.push(asset);
+    }
+    rules.held.sort_unstable();
+    rules.held.dedup();
+    rules.cardinality = attainable_cardinality(&rules)?;
+    Ok(rules)
+}
+
+fn attainable_cardinality(rules: &LotRules) -> Result<Cardinality, String> {
+    let Cardinality { min, max } = rules.cardinality;
+    let (held, total) = (rules.held.len(), u64::from(rules.total));
+    if min == 0 || min > max {
+        return Err(format!(
+            "the cardinality is {}; it must be at least 1 and run from low to high",
+            rules.cardinality
+        ));
+    }
+    if held > max {
+        return Err(format!("{held} assets are to be held, but the cardinality allows {max}"));
+    }
+    let optional = rules.optional_assets();
+    if min > held + optional.len() {
+        return Err(format!("the cardinality asks for {min} assets, but only {} are available", held + optional.len()));
+    }
+    // Entry k: the lots of the held assets and of the k most favourable others.
+    let running_sums = |lots: &[u32], descending: bool| {
+        let mut sorted: Vec<u64> = optional.iter().map(|&asset| lots[asset].into()).collect();
+        sorted.sort_unstable_by(|a, b| if descending { b.cmp(a) } else { a.cmp(b) });
+        let mut sums = vec![rules.held.iter().map(|&asset| u64::from(lots[asset])).sum::<u64>()];
+        sorted.iter().for_each(|lots| sums.push(sums[sums.len() - 1] + lots));
+        sums
+    };
+    let (least, most) = (running_sums(&rules.min, false), running_sums(&rules.max, true));
+    let (min, max) = (min.max(held), max.min(held + optional.len()));
+    let share = |lots: u64| lots as f64 / total as f64;
+    let rounded = |way: &str| {
+        if rules.total == CONTINUOUS_LOTS { String::new() } else { format!(", rounded {way} to whole lots,") }
+    };
+    if least[min - held] > total {
+        let weight = share(least[min - held]);
+        return Err(format!("the floors of {min} assets{} add up to {weight}, which is above 1", rounded("up")));
+    }
+    if most[max - held] < total {
+        let weight = share(most[max - held]);
+        return Err(format!("the ceilings of {max} assets{} add up to {weight}, which is below 1", rounded("down")));
+    }
+    let mut possible = (min..=max).filter(|count| (least[count - held]..=most[count - held]).contains(&total));
+    let min = possible.next().ok_or(NO_SELECTION)?;
+    Ok(Cardinality { min, max: possible.next_back().unwrap_or(min) })
+}
