@@ -2,11 +2,8 @@
 
 use model::{Portfolio, Problem};
 
-/// Risks that differ by this share are equal. `optimal` means that no portfolio is better by more.
-const RISK_TOLERANCE: f64 = 1e-10;
-
-/// A risk is a sum with cancellation, good to this share of the risk without diversification.
-const RISK_NOISE: f64 = 1e-14;
+/// A gap is closed a little further than asked, so that rounding cannot leave it just too wide.
+const GAP_USED: f64 = 0.999;
 
 /// A portfolio that reaches a return floor. Less risk beats it, and so does more return at equal risk.
 #[derive(Debug, Clone, PartialEq)]
@@ -14,6 +11,8 @@ pub struct Incumbent {
     return_floor: f64,
     portfolio: Portfolio,
     tolerance: f64,
+    /// The least risk held so far. Ties are measured from it, so that a chain of them cannot drift upward.
+    anchor: f64,
 }
 
 impl Incumbent {
@@ -24,8 +23,12 @@ impl Incumbent {
 
     /// Starts from a portfolio, or gives `None` if it misses the floor.
     pub fn new(problem: &Problem, return_floor: f64, portfolio: &Portfolio) -> Option<Self> {
-        let tolerance = risk_tolerance(problem, portfolio);
-        problem.reaches(portfolio, return_floor).then(|| Self { return_floor, portfolio: portfolio.clone(), tolerance })
+        problem.reaches(portfolio, return_floor).then(|| Self {
+            return_floor,
+            portfolio: portfolio.clone(),
+            tolerance: problem.risk_tolerance(portfolio),
+            anchor: portfolio.risk(),
+        })
     }
 
     /// The return floor.
@@ -48,24 +51,30 @@ impl Incumbent {
         self.tolerance
     }
 
+    /// The bound that finishes the search for a relative gap. For a gap of 0 it is above every tie.
+    pub fn sufficient_bound(&self, gap: f64) -> f64 {
+        if gap == 0.0 {
+            return self.risk() + self.tolerance;
+        }
+        self.risk() - (GAP_USED * gap * self.risk() - self.tolerance).max(self.tolerance)
+    }
+
+    /// A risk below this beats the portfolio whatever its return.
+    pub(crate) fn clear_gain(&self) -> f64 {
+        self.anchor - 0.5 * self.tolerance
+    }
+
     /// Takes the candidate if it is better, and says whether it was.
     pub fn offer(&mut self, problem: &Problem, candidate: &Portfolio) -> bool {
-        let excess = candidate.risk() - self.risk();
+        let is_tie = candidate.risk() <= self.anchor + 0.25 * self.tolerance;
         let gain = candidate.mean_return() - self.portfolio.mean_return();
         let is_better = problem.reaches(candidate, self.return_floor)
-            && (excess < -self.tolerance || (excess <= 0.5 * self.tolerance && gain > problem.return_tolerance()));
+            && (candidate.risk() < self.clear_gain() || (is_tie && gain > problem.return_tolerance()));
         if is_better {
-            self.tolerance = risk_tolerance(problem, candidate);
+            self.tolerance = problem.risk_tolerance(candidate);
+            self.anchor = self.anchor.min(candidate.risk());
             self.portfolio.clone_from(candidate);
         }
         is_better
     }
-}
-
-fn risk_tolerance(problem: &Problem, portfolio: &Portfolio) -> f64 {
-    let lots_times_deviation =
-        |holding: &model::Holding| f64::from(holding.lots) * problem.instance().variance(holding.asset).sqrt();
-    let deviation =
-        portfolio.holdings().iter().map(lots_times_deviation).sum::<f64>() / f64::from(problem.total_lots());
-    RISK_TOLERANCE * portfolio.risk() + RISK_NOISE * deviation * deviation
 }

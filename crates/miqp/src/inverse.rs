@@ -19,8 +19,8 @@ pub(crate) struct Inverse {
 }
 
 impl Inverse {
-    /// Starts again from a known inverse of size 5.
-    pub fn reset(&mut self, rows: [[f64; 5]; 5]) {
+    /// Starts again from a known inverse of size 4.
+    pub fn reset(&mut self, rows: [[f64; 4]; 4]) {
         self.size = 0;
         self.reserve(FIRST_STRIDE);
         self.size = rows.len();
@@ -29,6 +29,14 @@ impl Inverse {
             own.fill(0.0);
             own[..row.len()].copy_from_slice(row);
         }
+    }
+
+    /// Starts again with `size` places, all switched off.
+    pub fn clear(&mut self, size: usize) {
+        self.size = 0;
+        self.reserve(size.max(1));
+        self.size = size;
+        self.entries[..size * self.stride].fill(0.0);
     }
 
     pub fn copy_from(&mut self, other: &Self) {
@@ -69,6 +77,18 @@ impl Inverse {
         self.add_product_squared(pivot.recip());
     }
 
+    /// As `append`, into a place that is switched off.
+    pub fn switch_on(&mut self, index: usize, pivot: f64) {
+        self.product[index] = -1.0;
+        self.add_product_squared(pivot.recip());
+    }
+
+    /// Deletes a row and column of M, but keeps their place, filled with zeros.
+    pub fn switch_off(&mut self, index: usize) {
+        self.eliminate(index);
+        self.clear_row_from(index, 0);
+    }
+
     /// `M⁻¹ += scale · uu'`, where u is the result of the last `multiply`.
     pub fn add_product_squared(&mut self, scale: f64) {
         add_outer_product(&mut self.entries, self.stride, self.size, scale, &self.product[..padded(self.size)]);
@@ -77,8 +97,7 @@ impl Inverse {
     /// Deletes a row and column of M. The last one takes its place.
     pub fn swap_remove(&mut self, index: usize) {
         let (width, stride, last) = (padded(self.size), self.stride, self.size - 1);
-        self.product[..width].copy_from_slice(&self.entries[index * stride..][..width]);
-        self.add_product_squared(-self.product[index].recip());
+        self.eliminate(index);
         self.entries.copy_within(last * stride..last * stride + width, index * stride);
         for row in self.entries.chunks_exact_mut(stride).take(last) {
             row[index] = row[last];
@@ -93,6 +112,12 @@ impl Inverse {
             self.entries[index * self.stride + other] = 0.0;
             self.entries[other * self.stride + index] = 0.0;
         }
+    }
+
+    fn eliminate(&mut self, index: usize) {
+        let width = padded(self.size);
+        self.product[..width].copy_from_slice(&self.entries[index * self.stride..][..width]);
+        self.add_product_squared(-self.product[index].recip());
     }
 
     fn reserve(&mut self, size: usize) {

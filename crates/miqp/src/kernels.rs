@@ -14,12 +14,20 @@ pub(crate) fn padded(length: usize) -> usize {
 /// `out += Σ weight · (row of matrix)` over the `(row, weight)` terms.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub(crate) fn add_rows(matrix: &[f64], stride: usize, terms: &[(usize, f64)], out: &mut [f64]) {
+    // A ragged end is done as one whole block that overlaps its neighbour.
+    let ragged_end = out.last_chunk::<LANES>().copied().filter(|_| !out.len().is_multiple_of(LANES));
     let done = add_row_blocks::<64>(matrix, stride, terms, out, 0);
     let done = add_row_blocks::<32>(matrix, stride, terms, out, done);
     let done = add_row_blocks::<16>(matrix, stride, terms, out, done);
     let done = add_row_blocks::<8>(matrix, stride, terms, out, done);
     let done = add_row_blocks::<4>(matrix, stride, terms, out, done);
-    add_row_blocks::<1>(matrix, stride, terms, out, done);
+    if let Some(end) = ragged_end {
+        let start = out.len() - LANES;
+        out[start..].copy_from_slice(&end);
+        add_row_blocks::<LANES>(matrix, stride, terms, out, start);
+    } else {
+        add_row_blocks::<1>(matrix, stride, terms, out, done);
+    }
 }
 
 /// Keeps a block of sums in registers while it walks down the rows.
@@ -64,22 +72,67 @@ pub(crate) fn fill_affine(constant: f64, slope: f64, values: &[f64], out: &mut [
     out.iter_mut().zip(values).for_each(|(entry, value)| *entry = constant + slope * value);
 }
 
-/// Lists the `i` with `base[i] + scale · slope[i] + barrier[i] < limit`. Few are expected.
-#[multiversion(targets("x86_64+avx2"))]
-pub(crate) fn list_below(base: &[f64], scale: f64, slope: &[f64], barrier: &[f64], limit: f64, out: &mut Vec<usize>) {
+/// Lists the `i` with `values[i] + barrier[i] < limit`. Few are expected.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub(crate) fn list_below(values: &[f64], barrier: &[f64], limit: f64, out: &mut Vec<usize>) {
+    list_where(values, barrier, |value, barrier| value + barrier < limit, out);
+}
+
+/// Lists the `i` with `values[i] - barrier[i] > limit`. Few are expected.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub(crate) fn list_above(values: &[f64], barrier: &[f64], limit: f64, out: &mut Vec<usize>) {
+    list_where(values, barrier, |value, barrier| value - barrier > limit, out);
+}
+
+/// Lists the `i` with `values[i]` within `tolerance` of `wanted`. Few are expected.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub(crate) fn list_near(values: &[f64], wanted: f64, tolerance: f64, out: &mut Vec<usize>) {
+    list_where(values, values, |value, _| (value - wanted).abs() <= tolerance, out);
+}
+
+/// Lists the `i` for which `½·curvature·x² + slope·x` falls by `fall` or more at some x ≥ 0, once `slope[i]` has
+/// gained `shift·row[i]` and `curvature[i]` has gained `weight·row[i]²`.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub(crate) fn list_falling(
+    curvature: &[f64],
+    slope: &[f64],
+    row: &[f64],
+    [shift, weight, fall]: [f64; 3],
+    out: &mut Vec<usize>,
+) {
+    let (curvature, slope) = (&curvature[..row.len()], &slope[..row.len()]);
+    let falls = |i: usize| {
+        let slope = slope[i] + shift * row[i];
+        (slope < 0.0) & (slope * slope >= 2.0 * fall * (curvature[i] + weight * row[i] * row[i]))
+    };
+    // Nearly always there is none, and counting vectorises.
+    if (0..row.len()).map(|i| u64::from(falls(i))).sum::<u64>() > 0 {
+        out.extend((0..row.len()).filter(|&i| falls(i)));
+    }
+}
+
+#[inline(always)]
+fn list_where(first: &[f64], second: &[f64], is_listed: impl Fn(f64, f64) -> bool, out: &mut Vec<usize>) {
     const BLOCK: usize = 8;
-    let is_below = |base: f64, slope: f64, barrier: f64| base + scale * slope + barrier < limit;
-    let (bases, slopes, barriers) =
-        (base.as_chunks::<BLOCK>().0, slope.as_chunks::<BLOCK>().0, barrier.as_chunks::<BLOCK>().0);
-    for (block, ((base, slope), barrier)) in bases.iter().zip(slopes).zip(barriers).enumerate() {
-        let mut hits = (0..BLOCK)
-            .fold(0u32, |hits, lane| hits | u32::from(is_below(base[lane], slope[lane], barrier[lane])) << lane);
+    let blocks = first.as_chunks::<BLOCK>().0;
+    for (block, (first, second)) in blocks.iter().zip(second.as_chunks::<BLOCK>().0).enumerate() {
+        let mut hits =
+            (0..BLOCK).fold(0u32, |hits, lane| hits | u32::from(is_listed(first[lane], second[lane])) << lane);
         while hits != 0 {
             out.push(block * BLOCK + hits.trailing_zeros() as usize);
             hits &= hits - 1;
         }
     }
-    out.extend((bases.len() * BLOCK..base.len()).filter(|&i| is_below(base[i], slope[i], barrier[i])));
+    out.extend((blocks.len() * BLOCK..first.len()).filter(|&i| is_listed(first[i], second[i])));
+}
+
+/// `slope += shift·row` and `curvature += weight·row²`.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub(crate) fn update_parabolas(curvature: &mut [f64], slope: &mut [f64], row: &[f64], shift: f64, weight: f64) {
+    for ((slope, curvature), entry) in slope.iter_mut().zip(curvature).zip(row) {
+        *slope += shift * entry;
+        *curvature += weight * entry * entry;
+    }
 }
 
 /// `out[i]` = the least `½·curvature[i]·x² + slope[i]·x` over the whole numbers x in `[min[i], max[i]]`.
@@ -93,9 +146,11 @@ pub(crate) fn fill_holding_costs(curvature: Option<&[f64]>, slope: &[f64], min: 
         (0..count).for_each(|i| out[i] = slope[i] * if slope[i] < 0.0 { max[i] } else { min[i] });
         return;
     };
-    for (i, curvature) in curvature[..count].iter().enumerate() {
-        // With no curvature this is infinite or NaN, and the comparisons pick the right end.
-        let ideal = -slope[i] / curvature;
+    for (i, &curvature) in curvature[..count].iter().enumerate() {
+        // A concave cost is least at an end: the one that its chord falls toward.
+        let end = if 0.5 * curvature * (min[i] + max[i]) + slope[i] < 0.0 { max[i] } else { min[i] };
+        let vertex = -slope[i] / curvature;
+        let ideal = if curvature > 0.0 { vertex } else { end };
         let raised = if ideal > min[i] { ideal } else { min[i] };
         let lots = if raised < max[i] { raised } else { max[i] } + ROUNDER - ROUNDER;
         out[i] = lots * (0.5 * curvature * lots + slope[i]);

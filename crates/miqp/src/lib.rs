@@ -2,7 +2,7 @@
 //!
 //! - [`Allocator`]: the best whole lots for a fixed selection (Eq. 15 of Chen and Zhou).
 //! - [`Tree`]: the least risk at a return floor, over all selections of a [`Node`].
-//! - [`DiagonalFinder`]: the separable part of the risk that strengthens the tree's bounds.
+//! - [`Diagonal`]: the separable part of the risk that strengthens the tree's bounds.
 //! - [`UnconstrainedFront`]: the front without cardinality, floors or lots.
 //!
 //! Inside, `x` counts lots and the objective is `½x'Σx + c'x`, so a risk is `2/L²` times its quadratic part.
@@ -13,8 +13,11 @@ mod incumbent;
 mod inverse;
 mod kernels;
 mod lattice;
+mod perspective;
+mod pool;
 mod quadratic;
 mod relaxation;
+mod return_grid;
 mod tree;
 mod unconstrained;
 

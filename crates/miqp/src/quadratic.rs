@@ -4,9 +4,7 @@ use std::borrow::Cow;
 
 use model::Instance;
 
-use crate::Diagonal;
-
-/// Covariances and means of a list of assets, with the diagonal `D` that the perspective bound takes out of them.
+/// Covariances and means of a list of assets.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Quadratic<'a> {
     /// Each variable's index in the instance.
@@ -14,13 +12,6 @@ pub(crate) struct Quadratic<'a> {
     pub matrix: Cow<'a, [f64]>,
     pub means: Vec<f64>,
     pub variances: Vec<f64>,
-    /// `D`, all zero unless `has_diagonal`.
-    pub diagonal: Vec<f64>,
-    /// The entries of the relaxation's soft row: `√D` in the perspective.
-    pub roots: Vec<f64>,
-    pub has_diagonal: bool,
-    /// `Σ - D + budget_curvature·11'` is positive semidefinite.
-    pub budget_curvature: f64,
     /// The largest magnitude of a mean, or 1 if all are zero.
     pub mean_scale: f64,
     /// The largest variance, or 1 if all are zero.
@@ -40,8 +31,7 @@ impl<'a> Quadratic<'a> {
     pub fn gather(&mut self, instance: &Instance, assets: impl IntoIterator<Item = usize>) {
         self.assets.clear();
         self.assets.extend(assets);
-        let mut matrix = if let Cow::Owned(matrix) = std::mem::take(&mut self.matrix) { matrix } else { Vec::new() };
-        matrix.clear();
+        let mut matrix = self.take_storage();
         for &asset in &self.assets {
             let row = instance.covariances_of(asset);
             matrix.extend(self.assets.iter().map(|&other| row[other]));
@@ -50,12 +40,17 @@ impl<'a> Quadratic<'a> {
         self.describe(instance);
     }
 
-    pub fn extract(&mut self, diagonal: &Diagonal) {
-        for (variable, &asset) in self.assets.iter().enumerate() {
-            self.diagonal[variable] = diagonal.entries[asset];
-            self.roots[variable] = diagonal.entries[asset].sqrt();
+    /// As `gather`, from a smaller copy that is likelier to be in the cache.
+    pub fn gather_from(&mut self, instance: &Instance, whole: &Self, variables: &[usize]) {
+        self.assets.clear();
+        self.assets.extend(variables.iter().map(|&variable| whole.assets[variable]));
+        let mut matrix = self.take_storage();
+        for &variable in variables {
+            let row = whole.row(variable);
+            matrix.extend(variables.iter().map(|&other| row[other]));
         }
-        (self.has_diagonal, self.budget_curvature) = (true, diagonal.budget_curvature);
+        self.matrix = Cow::Owned(matrix);
+        self.describe(instance);
     }
 
     #[inline]
@@ -68,16 +63,17 @@ impl<'a> Quadratic<'a> {
         &self.matrix[variable * self.count()..][..self.count()]
     }
 
+    fn take_storage(&mut self) -> Vec<f64> {
+        let Cow::Owned(mut matrix) = std::mem::take(&mut self.matrix) else { return Vec::new() };
+        matrix.clear();
+        matrix
+    }
+
     fn describe(&mut self, instance: &Instance) {
         self.means.clear();
         self.means.extend(self.assets.iter().map(|&asset| instance.means()[asset]));
         self.variances.clear();
         self.variances.extend(self.assets.iter().map(|&asset| instance.variance(asset)));
-        for values in [&mut self.diagonal, &mut self.roots] {
-            values.clear();
-            values.resize(self.assets.len(), 0.0);
-        }
-        (self.has_diagonal, self.budget_curvature) = (false, 0.0);
         (self.mean_scale, self.variance_scale) = (scale_of(&self.means), scale_of(&self.variances));
     }
 }

@@ -1,11 +1,13 @@
 //! Brute force, random problems and reference data for the workspace's tests.
 
 mod brute_force;
+mod continuous;
 mod random;
 mod shared;
 
 pub use brute_force::{all_allocations, all_portfolios, assert_close, least_risk};
-pub use random::{medium_problem, random_problem};
+pub use continuous::least_continuous_risk;
+pub use random::{medium_problem, random_problem, wide_problem};
 pub use shared::{ExactRow, exact_rows, paper_problem, shared_path};
 
 use model::{Budget, Front, Optimizer, Problem, Run};

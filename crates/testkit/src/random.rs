@@ -16,6 +16,55 @@ pub fn random_problem(seed: u64) -> Problem {
     }
 }
 
+/// A problem with more assets and fewer lots, whose relaxation spreads. Seeds take turns at equal weights, narrow
+/// ranges, interchangeable assets, variances over eight orders, a shrunk matrix of low rank, and uniform covariances.
+pub fn wide_problem(seed: u64) -> Problem {
+    let mut rng = seeded_rng(seed);
+    loop {
+        let count = rng.random_range(10..=13);
+        let mut constraints = varied_constraints(count, &mut rng);
+        let most = rng.random_range(3..=4);
+        constraints.cardinality = Cardinality { min: if rng.random_bool(0.7) { most } else { 2 }, max: most };
+        constraints.lot = 1.0 / 12.0;
+        match seed % 3 {
+            0 => constraints.ceiling = 1.0 / most as f64,
+            1 => (constraints.floor, constraints.ceiling) = (0.16, 0.42),
+            _ => {}
+        }
+        if let Ok(problem) = Problem::new(wide_instance(count, seed / 3 % 6, &mut rng), &constraints) {
+            return problem;
+        }
+    }
+}
+
+fn wide_instance(count: usize, kind: u64, rng: &mut Rng) -> Instance {
+    let rank = [2 * count, 2 * count, 3, 1, 6, 2][kind as usize];
+    let mut loadings: Vec<Vec<f64>> =
+        (0..count).map(|_| (0..rank).map(|_| rng.random_range(-1.0..1.2)).collect()).collect();
+    let mut own = vec![0.0; count];
+    let mut means: Vec<f64> = (0..count).map(|_| f64::from(rng.random_range(-3..9)) / 500.0).collect();
+    for asset in 0..count {
+        match kind {
+            1 => {
+                let scale = 10f64.powf(rng.random_range(-4.0..0.0));
+                loadings[asset].iter_mut().for_each(|loading| *loading *= scale);
+                means[asset] *= scale;
+            }
+            3 | 5 => {
+                loadings[asset] = loadings[asset % (kind as usize - 2)].clone();
+                own[asset] = f64::from(rng.random_range(1..=2));
+            }
+            _ => means[asset] += rng.random_range(0.0..0.002),
+        }
+    }
+    let entry = |a: usize, b: usize| {
+        loadings[a].iter().zip(&loadings[b]).map(|(x, y)| x * y).sum::<f64>() + if a == b { own[a] } else { 0.0 }
+    };
+    let covariance = (0..count * count).map(|place| entry(place / count, place % count)).collect();
+    let instance = Instance::new(Instance::numbered_names(count), means, covariance).unwrap();
+    instance.with_ridge(if kind == 2 { rng.random_range(0.05..2.0) } else { 0.0 }).unwrap()
+}
+
 /// A synthetic market with the given cardinality and lot.
 pub fn medium_problem(assets: usize, cardinality: usize, lot: f64) -> Problem {
     let mut constraints = Constraints::default();

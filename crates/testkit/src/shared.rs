@@ -32,14 +32,21 @@ pub struct ExactRow {
     pub min_return: f64,
     /// The portfolio's risk.
     pub risk: f64,
+    /// Whether no portfolio is better.
+    pub is_proved: bool,
 }
 
 /// The independent 100-step results for an instance.
 pub fn exact_rows(name: &str) -> Option<Vec<ExactRow>> {
     let text = std::fs::read_to_string(shared_path(&format!("reference/exact/{name}.csv"))?).unwrap();
+    let proved = text.lines().next()?.split(',').position(|column| column == "proved").unwrap();
     let row = |line: &str| {
         let cells: Vec<&str> = line.split(',').collect();
-        ExactRow { min_return: cells[0].parse().unwrap(), risk: cells[1].parse().unwrap() }
+        ExactRow {
+            min_return: cells[0].parse().unwrap(),
+            risk: cells[1].parse().unwrap(),
+            is_proved: cells[proved] == "1",
+        }
     };
     Some(text.lines().skip(1).map(row).collect())
 }

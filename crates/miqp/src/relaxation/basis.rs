@@ -1,9 +1,9 @@
-//! Changes of the basis and of the bounds.
+//! Changes of the basis.
 //!
 //! The KKT matrix stays regular. The basic columns always span both rows: a variable that they need leaves only in
 //! exchange for another. A variable that enters without curvature gets a tiny one, so the next step is blocked.
 
-use super::{BUDGET, Blocker, NONBASIC, Outcome, RETURN, ROWS, Relaxation, THRESHOLD, refill};
+use super::{BUDGET, Blocker, NONBASIC, Outcome, RETURN, ROWS, Relaxation, refill};
 use crate::quadratic::Quadratic;
 
 /// A Schur complement below this share of the terms that it is the sum of has lost its digits.
@@ -16,28 +16,6 @@ const MEAN_SEPARATION: f64 = 1e-9;
 const ROW_NOISE: f64 = 1e-14;
 
 impl Relaxation {
-    /// Narrows an asset's bounds, and says whether that moved the point.
-    pub fn set_bounds(&mut self, data: &Quadratic, asset: usize, lower: f64, upper: f64) -> bool {
-        (self.lower[asset], self.upper[asset]) = (lower, upper);
-        let shift = self.x[asset].max(lower).min(upper) - self.x[asset];
-        if shift != 0.0 {
-            self.load_column(data, asset);
-            self.terms.iter().for_each(|&(row, entry)| self.residual[row] += shift * entry);
-            self.x[asset] = if shift > 0.0 { lower } else { upper };
-        }
-        if !self.is_basic(asset) {
-            self.file_nonbasic(data, asset);
-        } else if (shift != 0.0 || lower == upper) && !self.is_needed(data, asset) {
-            self.leave(data, asset);
-        }
-        shift != 0.0
-    }
-
-    /// Forbids an asset that is at zero and outside the basis, which changes nothing else.
-    pub fn forbid_idle(&mut self, asset: usize) {
-        (self.upper[asset], self.barrier[asset]) = (0.0, f64::INFINITY);
-    }
-
     /// How far a unit force moves a basic variable: shifting it by d costs at most about `d²/(2·compliance)`.
     pub fn compliance(&self, variable: usize) -> Option<f64> {
         let row = self.is_basic(variable).then(|| ROWS + self.slot[variable] as usize)?;
@@ -60,7 +38,6 @@ impl Relaxation {
         let slack = self.slack();
         self.x[slack] = achieved.max(0.0);
         (self.residual[BUDGET], self.residual[RETURN]) = (budget, achieved.min(0.0));
-        self.residual[THRESHOLD] = self.threshold_residual(data);
         self.residual[ROWS + self.slot[first] as usize] = self.current_slope(data, first);
     }
 
@@ -78,15 +55,12 @@ impl Relaxation {
         }
         self.basis.iter().enumerate().for_each(|(place, &variable)| self.slot[variable] = place as u32);
         let first = self.basis[1];
-        let (mean, coupling, places) = (data.means[first], self.coupling(data, first), self.soft_row.give);
-        let stiffness = self.curvature(data, first) + coupling * coupling / places;
-        let share = coupling / places;
+        let (mean, variance) = (data.means[first], data.variances[first]);
         self.inverse.reset([
-            [-stiffness, 0.0, share, mean, 1.0],
-            [0.0, 0.0, 0.0, -1.0, 0.0],
-            [share, 0.0, -places.recip(), 0.0, 0.0],
-            [mean, -1.0, 0.0, 0.0, 0.0],
-            [1.0, 0.0, 0.0, 0.0, 0.0],
+            [-variance, 0.0, mean, 1.0],
+            [0.0, 0.0, -1.0, 0.0],
+            [mean, -1.0, 0.0, 0.0],
+            [1.0, 0.0, 0.0, 0.0],
         ]);
         self.is_regularised = false;
         for place in 2..self.basis.len() {
@@ -122,13 +96,13 @@ impl Relaxation {
             let violation = ray[0] * self.residual[BUDGET] + ray[1] * self.residual[RETURN];
             if violation <= ROW_NOISE * self.total * (ray[0].abs() + ray[1].abs() * data.mean_scale) {
                 // Only rounding moved it: in exact arithmetic these entries are zero.
-                self.inverse.clear_row_from(ROWS + self.slot[variable] as usize, THRESHOLD);
+                self.inverse.clear_row_from(ROWS + self.slot[variable] as usize, ROWS);
                 let effect = ray[0].powi(2) + (ray[1] * data.mean_scale).powi(2);
                 self.residual[BUDGET] -= violation * ray[0] / effect;
                 self.residual[RETURN] -= violation * ray[1] * data.mean_scale.powi(2) / effect;
                 return Ok(());
             }
-            let relief = self.cheapest_relief(data, ray).ok_or(Outcome::Infeasible(ray))?;
+            let relief = self.cheapest_relief(data, ray).ok_or(Outcome::Infeasible)?;
             self.enter(data, relief, self.current_slope(data, relief));
         }
         self.leave(data, variable);
@@ -171,7 +145,7 @@ impl Relaxation {
             self.inverse.swap_remove(row);
         }
         if variable != self.slack() {
-            self.file_nonbasic(data, variable);
+            self.file_nonbasic(variable);
         }
         if is_rebuilt {
             // The stand-in curvature left its mark on the multipliers.
@@ -195,14 +169,12 @@ impl Relaxation {
     }
 
     /// Lists an asset outside the basis as pinned, free to enter from zero, or neither.
-    fn file_nonbasic(&mut self, data: &Quadratic, asset: usize) {
+    fn file_nonbasic(&mut self, asset: usize) {
         self.unpin(asset);
         let is_at_zero = self.x[asset] == 0.0;
         self.barrier[asset] = if is_at_zero && self.upper[asset] > 0.0 { 0.0 } else { f64::INFINITY };
         if !is_at_zero {
             self.pinned.push(asset);
-        } else if self.is_saturated[asset] {
-            self.toggle_saturation(data, asset);
         }
     }
 
@@ -219,7 +191,7 @@ impl Relaxation {
             self.terms.retain(|&(row, _)| row < ROWS + covered);
         }
         let is_slack = variable == self.slack();
-        let corner = if is_slack { 0.0 } else { self.curvature(data, variable) };
+        let corner = if is_slack { 0.0 } else { data.variances[variable] };
         let product = self.inverse.multiply(&self.terms);
         let (mut pivot, mut magnitude) = (corner, corner.abs());
         for &(row, entry) in &self.terms {
@@ -239,13 +211,10 @@ impl Relaxation {
         if variable == self.slack() {
             return self.terms.push((RETURN, -1.0));
         }
-        self.terms.extend([(BUDGET, 1.0), (RETURN, data.means[variable]), (THRESHOLD, self.coupling(data, variable))]);
+        self.terms.extend([(BUDGET, 1.0), (RETURN, data.means[variable])]);
         let row = data.row(variable);
         // The slack has no entry in the row, and no curvature.
         self.terms
             .extend(self.basis.iter().zip(ROWS..).map(|(&other, place)| (place, *row.get(other).unwrap_or(&0.0))));
-        if self.is_basic(variable) {
-            self.terms[ROWS + self.slot[variable] as usize].1 = self.curvature(data, variable);
-        }
     }
 }

@@ -1,4 +1,4 @@
-//! The continuous relaxation, by a primal active-set method that survives changes of bounds.
+//! The best real weights in a box, by a primal active-set method that meets its two rows exactly.
 //!
 //! Minimise `½x'Σx - reward·μ'x` subject to `1'x = L`, `μ'x - slack = R`, `slack ≥ 0` and a box. The basic
 //! variables and the multipliers y move along Newton steps of the KKT system, whose inverse is kept. A step stops at
@@ -8,18 +8,16 @@
 //! Nothing proved rests on this solver's accuracy: bounds are recomputed from whatever point it reaches.
 
 mod basis;
-mod perspective;
 mod pricing;
 
 use self::pricing::Pricing;
 use crate::inverse::Inverse;
 use crate::quadratic::Quadratic;
 
-/// The KKT system starts with the rows of the budget, the return and the [`SoftRow`].
+/// The KKT system starts with the rows of the budget and the return.
 const BUDGET: usize = 0;
 const RETURN: usize = 1;
-const THRESHOLD: usize = 2;
-const ROWS: usize = 3;
+const ROWS: usize = 2;
 
 /// The `slot` of a variable outside the basis.
 const NONBASIC: u32 = u32::MAX;
@@ -27,12 +25,15 @@ const NONBASIC: u32 = u32::MAX;
 /// A variable may pass its bound by this many lots without leaving the basis.
 const FEASIBILITY_TOLERANCE: f64 = 1e-10;
 
+/// A problem of this many variables is solved in a millisecond.
+const QUICK_SIZE: usize = 100;
+
 /// How a solve ended.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Outcome {
     Optimal,
-    /// `ray[0]·(1'x - L) + ray[1]·(μ'x - R)` appears to be positive on the whole box.
-    Infeasible([f64; 2]),
+    /// No point of the box appears to meet the rows.
+    Infeasible,
     /// The iteration limit was reached. The point and its reduced costs still match each other.
     Stalled,
 }
@@ -43,7 +44,7 @@ pub(crate) struct Relaxation {
     pub x: Vec<f64>,
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
-    /// `(Σ - D)x - reward·μ + y[BUDGET] + y[RETURN]·μ`, as of the last pricing.
+    /// `Σx - reward·μ + y[BUDGET] + y[RETURN]·μ`, as of the last pricing.
     pub reduced: Vec<f64>,
     /// Arithmetic done since it was last taken, in multiplications.
     pub work: u64,
@@ -63,8 +64,6 @@ pub(crate) struct Relaxation {
     inverse: Inverse,
     /// The inverse holds a stand-in for a zero pivot, and cannot be downdated accurately.
     is_regularised: bool,
-    is_saturated: Vec<bool>,
-    soft_row: SoftRow,
     terms: Vec<(usize, f64)>,
     candidates: Vec<usize>,
 }
@@ -82,9 +81,7 @@ impl Relaxation {
         self.x.clone_from(&self.lower);
         (self.total, self.reward, self.y) = (total, goal.reward, [0.0; ROWS]);
         self.required_return = goal.required_return.max(-2.0 * data.mean_scale * total);
-        self.soft_row = goal.soft_row;
         refill(&mut self.reduced, count, 0.0);
-        refill(&mut self.is_saturated, count + 1, false);
         refill(&mut self.slot, count + 1, NONBASIC);
         self.barrier.clear();
         self.barrier
@@ -92,27 +89,6 @@ impl Relaxation {
         self.pinned.clear();
         self.pinned.extend((0..count).filter(|&i| self.lower[i] > 0.0));
         self.start_basis(data);
-    }
-
-    /// Copies the state, reusing this value's storage.
-    pub fn copy_from(&mut self, other: &Self) {
-        for (own, theirs) in [
-            (&mut self.x, &other.x),
-            (&mut self.lower, &other.lower),
-            (&mut self.upper, &other.upper),
-            (&mut self.reduced, &other.reduced),
-            (&mut self.barrier, &other.barrier),
-            (&mut self.residual, &other.residual),
-        ] {
-            own.clone_from(theirs);
-        }
-        self.basis.clone_from(&other.basis);
-        self.slot.clone_from(&other.slot);
-        self.pinned.clone_from(&other.pinned);
-        self.is_saturated.clone_from(&other.is_saturated);
-        self.inverse.copy_from(&other.inverse);
-        (self.total, self.required_return, self.reward) = (other.total, other.required_return, other.reward);
-        (self.y, self.is_regularised, self.soft_row) = (other.y, other.is_regularised, other.soft_row);
     }
 
     /// Changes the weight of the return in the objective.
@@ -149,16 +125,24 @@ impl Relaxation {
         self.slot[variable] != NONBASIC
     }
 
-    /// `x'(Σ - D)x`, from the last pricing.
+    /// `x'Σx`, from the last pricing.
     pub fn quadratic_form(&self, data: &Quadratic) -> f64 {
         let slope = self.y[RETURN] - self.reward;
         self.support().map(|i| self.x[i] * (self.reduced[i] - self.y[BUDGET] - slope * data.means[i])).sum()
     }
 
     pub fn solve(&mut self, data: &Quadratic) -> Outcome {
+        self.solve_until(data, &|| false)
+    }
+
+    /// Stalls once time is over. Only a large problem reads the clock.
+    pub fn solve_until(&mut self, data: &Quadratic, is_over: &dyn Fn() -> bool) -> Outcome {
         let mut pivots_left = 200 + 20 * data.count();
         let mut inaccurate_steps = 0;
         loop {
+            if data.count() > QUICK_SIZE && is_over() {
+                pivots_left = 0;
+            }
             if let Err(outcome) = self.settle(data, &mut pivots_left) {
                 self.price(data);
                 return outcome;
@@ -190,7 +174,6 @@ impl Relaxation {
             *pivots_left = pivots_left.checked_sub(1).ok_or(Outcome::Stalled)?;
             match self.newton_step(data) {
                 Some(blocker) => self.leave_or_exchange(data, blocker)?,
-                None if data.has_diagonal && self.correct_saturation(data) => {}
                 None => return Ok(()),
             }
         }
@@ -231,20 +214,11 @@ pub(crate) struct Target {
     /// R, the return floor times the number of lots. May be minus infinity.
     pub required_return: f64,
     pub reward: f64,
-    pub soft_row: SoftRow,
-}
-
-/// The third row, `Σ roots_i·x_i - give·s = quota` with multiplier s, which adds `(Σ roots_i·x_i - quota)²/(2·give)`
-/// to the objective. In the perspective, `give` is the cardinality less the number of saturated variables.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct SoftRow {
-    pub quota: f64,
-    pub give: f64,
 }
 
 impl Target {
     pub fn new(required_return: f64, reward: f64) -> Self {
-        Self { required_return, reward, soft_row: SoftRow { quota: 0.0, give: 1.0 } }
+        Self { required_return, reward }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Reduced costs, residuals, and the choice of the variables that enter.
 
-use super::{BUDGET, FEASIBILITY_TOLERANCE, Outcome, RETURN, ROWS, Relaxation, THRESHOLD};
+use super::{BUDGET, FEASIBILITY_TOLERANCE, Outcome, RETURN, ROWS, Relaxation};
 use crate::kernels::{add_rows, fill_affine, list_below};
 use crate::quadratic::Quadratic;
 
@@ -35,11 +35,7 @@ impl Relaxation {
         let slope = self.y[RETURN] - self.reward;
         fill_affine(self.y[BUDGET], slope, &data.means, &mut self.reduced);
         add_rows(&data.matrix, data.count(), &terms, &mut self.reduced);
-        let mut undiversified = 0.0;
-        for &(i, lots) in &terms {
-            self.reduced[i] -= data.diagonal[i] * lots;
-            undiversified += lots * data.variances[i];
-        }
+        let undiversified: f64 = terms.iter().map(|&(i, lots)| lots * data.variances[i]).sum();
         self.work += ((terms.len() + 10) * (data.count() + 30)) as u64;
         self.terms = terms;
         let size = self.y[BUDGET].abs() + (self.y[RETURN].abs() + self.reward.abs()) * data.mean_scale;
@@ -63,7 +59,6 @@ impl Relaxation {
 
     pub(super) fn recompute_residual(&mut self, data: &Quadratic) {
         (self.residual[BUDGET], self.residual[RETURN]) = self.row_residuals(data);
-        self.residual[THRESHOLD] = self.threshold_residual(data);
         for place in 0..self.basis.len() {
             self.residual[ROWS + place] = self.current_slope(data, self.basis[place]);
         }
@@ -77,7 +72,7 @@ impl Relaxation {
     /// The Lagrangian's slope along a variable at the last pricing. The slack's is scaled to compare with the others.
     pub(super) fn pull(&self, data: &Quadratic, variable: usize) -> f64 {
         match self.reduced.get(variable) {
-            Some(reduced) => reduced + self.perspective_slope(data, variable),
+            Some(&reduced) => reduced,
             None => -self.y[RETURN] * data.mean_scale,
         }
     }
@@ -91,7 +86,7 @@ impl Relaxation {
     pub(super) fn list_candidates(&mut self, data: &Quadratic, tolerance: f64) -> bool {
         let mut candidates = std::mem::take(&mut self.candidates);
         candidates.clear();
-        list_below(&self.reduced, self.y[THRESHOLD], &data.roots, &self.barrier, -tolerance, &mut candidates);
+        list_below(&self.reduced, &self.barrier, -tolerance, &mut candidates);
         let others = self.pinned.iter().copied().chain(Some(self.slack()).filter(|&slack| !self.is_basic(slack)));
         candidates
             .extend(others.filter(|&variable| self.wants_to_enter(variable, self.pull(data, variable), tolerance)));
@@ -134,6 +129,6 @@ impl Relaxation {
         let row = data.row(variable);
         let product: f64 = self.support().map(|i| row[i] * self.x[i]).sum();
         let linear = self.y[BUDGET] + (self.y[RETURN] - self.reward) * data.means[variable];
-        product - data.diagonal[variable] * self.x[variable] + linear + self.perspective_slope(data, variable)
+        product + linear
     }
 }

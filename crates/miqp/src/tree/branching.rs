@@ -1,65 +1,104 @@
-//! The depth-first search and its choice of branches.
+//! The depth-first search.
 
 use super::bounding::Verdict;
+use super::choice::Branch;
 use super::frame::Frame;
-use super::{Task, Tree};
+use super::loading::MAX_GATHERED_ASSETS;
+use super::twins::best_twin;
+use super::{Node, Task, Tree};
+use crate::pool::Pool;
 
 /// Each level of the recursion keeps a relaxation, so deeper nodes wait as plain descriptions.
 const MAX_DEPTH: usize = 96;
 
-/// Lots are branched on before the selection is complete if rounding them is this share of the node's gap.
-const HEAVY_LOT_SHARE: f64 = 0.1;
-
-enum Branch {
-    /// Take the variable, or drop it.
-    Selection(usize),
-    /// The variable has at most this many lots, or more.
-    Lots(usize, f64),
-}
+/// A pool sheds its dropped variables once fewer than this share are left, unless it is small already.
+const COMPACTED_SHARE: f64 = 0.4;
+const SMALL_POOL: usize = 32;
 
 impl Tree<'_> {
     /// Searches the node in frame `depth`. One child of each branch goes to the next frame, the other stays.
     pub(super) fn explore(&mut self, task: &mut Task, depth: usize) {
-        let cardinality = self.rules.cardinality;
+        let cardinality = self.problem.cardinality();
+        let mut wants_rounding = depth == 0;
+        let mut beaten = Vec::new();
         loop {
             let frame = &self.frames[depth];
-            let most = frame.taken.len() + frame.undecided_count;
-            if most < cardinality.min {
+            let (domain, start) = (frame.domain(), task.progress.work);
+            if domain.live_count() < cardinality.min {
                 return;
             }
-            if frame.taken.len() == cardinality.max || frame.undecided_count == 0 {
-                return self.close_frame(task, depth, None);
+            if domain.taken.len() == cardinality.max || domain.undecided_count == 0 {
+                return self.close_frame(task, depth, &[]);
+            }
+            if domain.live_count() == cardinality.min {
+                return self.close_frame(task, depth, &domain.undecided().collect::<Vec<_>>());
             }
             if task.should_pause() || depth == MAX_DEPTH {
-                return task.progress.open.push(frame.to_node(&self.data, &self.rules.min_lots));
+                return task.progress.open.push(frame.to_node(&self.pools[frame.pool], task.scale));
             }
-            let branch = match self.assess(task, depth) {
+            match self.assess(task, depth) {
                 Verdict::Pruned => return,
                 Verdict::Changed => continue,
-                Verdict::Spread => self.selection_branch(depth),
-                Verdict::Completed => {
-                    self.heavy_lots_branch(task, depth).unwrap_or_else(|| self.selection_branch(depth))
-                }
-            };
-            match branch {
-                Branch::Selection(variable) => {
-                    if self.frames[depth].taken.len() + 1 == cardinality.max {
-                        self.close_frame(task, depth, Some(variable));
-                    } else {
-                        self.copy_frame(depth);
-                        self.frames[depth + 1].take(&self.data, variable, self.rules.min_lots[variable]);
-                        self.explore(task, depth + 1);
-                    }
-                    self.frames[depth].drop(&self.data, variable);
-                }
-                Branch::Lots(variable, cut) => {
-                    let relaxed = &self.frames[depth].relaxed;
-                    let (lower, upper) = (relaxed.lower[variable], relaxed.upper[variable]);
+                Verdict::Open => {}
+            }
+            let frame = &self.frames[depth];
+            if task.floor_for(frame.bound) > self.pools[frame.pool].return_floor {
+                // Only a tie with more return is left to find, which a higher floor bounds far better.
+                let node = frame.to_node(&self.pools[frame.pool], task.scale);
+                // Rounding must not take the bound back out of the ties.
+                let bound = if task.is_tie(node.bound * task.scale) { node.bound } else { node.bound.next_up() };
+                return task.progress.open.push(Node { bound, ..node });
+            }
+            let limit = task.limit;
+            if !self.try_relaxed_selection(task, depth) && std::mem::take(&mut wants_rounding) {
+                self.round_relaxation(task, depth);
+            }
+            if task.limit < limit {
+                continue;
+            }
+            let mut branch = self.choose_branch(task, depth);
+            if matches!(branch, Branch::Selection(_)) && self.play_endgame(task, depth) {
+                return;
+            }
+            match self.refit_if_due(task, depth) {
+                Verdict::Pruned => return,
+                Verdict::Changed => continue,
+                Verdict::Open => {}
+            }
+            if self.is_worth_compacting(depth) {
+                self.compact(task, depth);
+                let (Branch::Selection(variable) | Branch::Lots { variable, .. }) = &mut branch;
+                *variable = self.variables.partition_point(|other| other < variable);
+            }
+            self.follow(task, depth, branch, &mut beaten);
+            self.frames[depth].schedule.add(task.progress.work - start);
+        }
+    }
+
+    /// Searches the first child, and turns the frame into the second.
+    fn follow(&mut self, task: &mut Task, depth: usize, branch: Branch, beaten: &mut Vec<usize>) {
+        let (frame, pool) = (&self.frames[depth], self.frames[depth].pool);
+        match branch {
+            Branch::Selection(variable) => {
+                let variable = best_twin(&self.pools[pool], frame.domain(), variable, beaten);
+                if frame.domain().taken.len() + 1 == self.problem.cardinality().max {
+                    self.close_frame(task, depth, &[variable]);
+                } else {
                     self.copy_frame(depth);
-                    self.frames[depth + 1].narrow(&self.data, variable, lower, cut);
+                    self.frames[depth + 1].take(&self.pools[pool], variable);
                     self.explore(task, depth + 1);
-                    self.frames[depth].narrow(&self.data, variable, cut + 1.0, upper);
                 }
+                beaten.iter().chain([&variable]).for_each(|&other| self.frames[depth].drop(&self.pools[pool], other));
+            }
+            Branch::Lots { variable, cut, is_lower_first } => {
+                let (lower, upper) = ((frame.domain().min[variable], cut), (cut + 1.0, frame.domain().max[variable]));
+                let (first, second) = if is_lower_first { (lower, upper) } else { (upper, lower) };
+                let gap = task.limit - frame.bound;
+                self.frames[depth].lots_record.note_branch(gap);
+                self.copy_frame(depth);
+                self.frames[depth + 1].narrow(&self.pools[pool], variable, first.0, first.1);
+                self.explore(task, depth + 1);
+                self.frames[depth].narrow(&self.pools[pool], variable, second.0, second.1);
             }
         }
     }
@@ -67,56 +106,18 @@ impl Tree<'_> {
     fn copy_frame(&mut self, depth: usize) {
         if self.frames.len() == depth + 1 {
             self.frames.push(Frame::default());
+            self.pools.push(Pool::default());
         }
         let (parents, children) = self.frames.split_at_mut(depth + 1);
         children[0].copy_from(&parents[depth]);
+        children[0].schedule = parents[depth].schedule.for_child();
     }
 
-    /// Solves the selection of the frame's taken variables and `last`.
-    fn close_frame(&mut self, task: &mut Task, depth: usize, last: Option<usize>) {
+    fn is_worth_compacting(&self, depth: usize) -> bool {
         let frame = &self.frames[depth];
-        let variables = frame.taken.iter().copied().chain(last);
-        self.selection.clear();
-        self.selection.extend(variables.map(|variable| frame.as_taken(&self.data, &self.rules.min_lots, variable)));
-        self.close_selection(task, frame.bound);
-    }
-
-    /// The undecided variable that the relaxation would miss most, or else the filler that is furthest from a whole
-    /// place, or else the cheapest to hold.
-    fn selection_branch(&self, depth: usize) -> Branch {
-        let frame = &self.frames[depth];
-        let relaxed = &frame.relaxed;
-        let (mut best, mut best_loss) = (None, 0.0);
-        for variable in relaxed.support().filter(|&variable| frame.is_undecided(variable)) {
-            let loss = relaxed.x[variable].powi(2) / relaxed.compliance(variable).unwrap_or(0.0);
-            if loss > best_loss {
-                (best, best_loss) = (Some(variable), loss);
-            }
-        }
-        let cheapest = || self.certificate.cheapest().filter(|&variable| frame.is_undecided(variable));
-        let fillers =
-            self.filler_shares.iter().filter(|&&(share, variable)| share > 0.0 && frame.is_undecided(variable));
-        let filler =
-            fillers.min_by(|a, b| (a.0 - 0.5).abs().total_cmp(&(b.0 - 0.5).abs())).map(|&(_, variable)| variable);
-        Branch::Selection(
-            best.or(filler).or_else(cheapest).or_else(|| frame.undecided().next()).expect("the frame has a choice"),
-        )
-    }
-
-    /// A taken variable whose fractional lots, rather than the choice of assets, make up the node's gap.
-    fn heavy_lots_branch(&self, task: &Task, depth: usize) -> Option<Branch> {
-        let (frame, leaf) = (&self.frames[depth], &self.leaf);
-        let mut best = None;
-        let mut best_loss = HEAVY_LOT_SHARE * (task.limit() - frame.bound * task.scale());
-        for (place, taken) in leaf.selection.iter().enumerate() {
-            let (lots, Some(compliance)) = (leaf.relaxed.x[place], leaf.relaxed.compliance(place)) else { continue };
-            let distance = (lots - lots.round()).abs();
-            let loss = 0.5 * distance * distance / compliance;
-            let variable = frame.taken.iter().find(|&&variable| self.data.assets[variable] == taken.asset);
-            if let Some(&variable) = variable.filter(|_| distance > 1e-6 && loss > best_loss) {
-                (best, best_loss) = (Some(Branch::Lots(variable, lots.floor())), loss);
-            }
-        }
-        best
+        let (live, count) = (frame.domain().live_count(), self.pools[frame.pool].count());
+        let has_paid = frame.schedule.spent() > (2 * live * live) as u64 || live * live < 10 * count;
+        let has_shrunk = count >= SMALL_POOL && (live as f64) < COMPACTED_SHARE * count as f64;
+        live <= MAX_GATHERED_ASSETS && has_shrunk && has_paid
     }
 }

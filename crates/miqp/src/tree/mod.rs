@@ -7,28 +7,32 @@
 mod bounding;
 mod branching;
 mod certificate;
-mod completion;
-mod fillers;
+mod choice;
+mod endgame;
 mod frame;
 mod leaf;
+mod loading;
 mod node;
+mod ranges;
+mod refit;
+mod selections;
+mod tabu;
+mod task;
+mod twins;
+mod wishes;
 
 use model::{Portfolio, Problem};
 
-use self::certificate::{Certificate, Rows, Rules};
-use self::fillers::Fillers;
+use self::certificate::Certificate;
+use self::endgame::Endgame;
 use self::frame::Frame;
 use self::leaf::Leaf;
 pub use self::node::Node;
-use self::node::Taken;
-use crate::quadratic::Quadratic;
+use self::node::Range;
+use self::task::Task;
+use crate::perspective::Site;
+use crate::pool::Pool;
 use crate::{Diagonal, Incumbent};
-
-/// A node's covariances are copied together if it has at most this many assets and has lost a tenth of them.
-const MAX_GATHERED_ASSETS: usize = 700;
-
-/// The clock is read once in this many multiplications.
-const WORK_BETWEEN_CHECKS: u64 = 500_000;
 
 /// What a search looks for: a portfolio that beats the incumbent.
 #[derive(Debug, Clone)]
@@ -38,14 +42,18 @@ pub struct Goal<'g> {
     pub incumbent: Incumbent,
     /// Nodes that cannot have less risk than this are dropped too. Finishing then proves only this bound.
     pub cutoff: f64,
-    /// Strengthens the bounds.
+    /// So are nodes that cannot beat the incumbent by more than this share of its risk.
+    pub gap: f64,
+    /// The diagonal that new nodes start from. The search fits better ones as it goes.
     pub diagonal: Option<&'g Diagonal>,
+    /// The work that the search is expected to take, which says how much a better diagonal is worth at once.
+    pub expected_work: u64,
 }
 
 impl Goal<'_> {
     /// Asks for a proof.
     pub fn new(incumbent: Incumbent) -> Self {
-        Self { incumbent, cutoff: f64::INFINITY, diagonal: None }
+        Self { incumbent, cutoff: f64::INFINITY, gap: 0.0, diagonal: None, expected_work: 0 }
     }
 }
 
@@ -66,61 +74,38 @@ pub struct Progress {
     pub found: Vec<Portfolio>,
     /// What is left to search. The last should be searched first.
     pub open: Vec<Node>,
+    /// No portfolio that was passed over, other than in a tie, has less risk.
+    pub least_discarded: f64,
     /// The relaxations solved.
     pub relaxations: u64,
     /// The arithmetic done, in the unit of [`Effort::work`].
     pub work: u64,
 }
 
+impl Progress {
+    /// The result of a search that had no time to start.
+    pub fn unstarted(open: Vec<Node>) -> Self {
+        Self { least_discarded: if open.is_empty() { 0.0 } else { f64::INFINITY }, open, ..Self::default() }
+    }
+}
+
 /// The storage of a search. One serves any number of searches of its problem.
 #[derive(Debug)]
 pub struct Tree<'a> {
     problem: &'a Problem,
-    data: Quadratic<'a>,
-    rules: Rules,
+    /// One of each for every depth. A frame uses the pool of its own depth or of one above.
     frames: Vec<Frame>,
-    leaf: Leaf<'a>,
-    fillers: Fillers<'a>,
-    /// The shares of a place that the fillers took, if the node just assessed used them.
-    filler_shares: Vec<(f64, usize)>,
+    pools: Vec<Pool<'a>>,
+    spare_frame: Frame,
+    spare_pool: Pool<'a>,
+    /// Of the node last assessed.
     certificate: Certificate,
-    second_certificate: Certificate,
-    selection: Vec<Taken>,
-    /// The reduced costs of all variables at the leaf's solution, if `has_leaf_slopes`.
-    leaf_slopes: Vec<f64>,
-    has_leaf_slopes: bool,
+    leaf: Leaf<'a>,
+    endgame: Endgame,
+    selection: Vec<Range>,
     variables: Vec<usize>,
-}
-
-/// One call of [`Tree::search`].
-struct Task<'t> {
-    incumbent: Incumbent,
-    cutoff: f64,
-    rows: Rows,
-    effort: Effort<'t>,
-    next_check: u64,
-    is_paused: bool,
-    progress: Progress,
-}
-
-impl Task<'_> {
-    /// `½x'Σx` over risk.
-    fn scale(&self) -> f64 {
-        0.5 * self.rows.total * self.rows.total
-    }
-
-    /// A node whose bound on `½x'Σx` is above this holds nothing wanted.
-    fn limit(&self) -> f64 {
-        self.scale() * self.cutoff.min(self.incumbent.risk() + self.incumbent.tolerance())
-    }
-
-    fn should_pause(&mut self) -> bool {
-        if !self.is_paused && self.progress.work >= self.next_check {
-            self.next_check = (self.progress.work + WORK_BETWEEN_CHECKS).min(self.effort.work);
-            self.is_paused = self.progress.work >= self.effort.work || (self.effort.is_over)();
-        }
-        self.is_paused
-    }
+    slopes: Vec<f64>,
+    sites: Vec<(Site, Option<f64>)>,
 }
 
 impl<'a> Tree<'a> {
@@ -128,107 +113,73 @@ impl<'a> Tree<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         Self {
             problem,
-            data: Quadratic::default(),
-            rules: Rules { cardinality: problem.cardinality(), min_lots: Vec::new() },
             frames: vec![Frame::default()],
-            leaf: Leaf::default(),
-            fillers: Fillers::default(),
-            filler_shares: Vec::new(),
+            pools: vec![Pool::default()],
+            spare_frame: Frame::default(),
+            spare_pool: Pool::default(),
             certificate: Certificate::default(),
-            second_certificate: Certificate::default(),
+            leaf: Leaf::default(),
+            endgame: Endgame::default(),
             selection: Vec::new(),
-            leaf_slopes: Vec::new(),
-            has_leaf_slopes: false,
             variables: Vec::new(),
+            slopes: Vec::new(),
+            sites: Vec::new(),
         }
     }
 
     /// Searches the nodes, last first, until none is left or the effort is spent.
     pub fn search(&mut self, goal: Goal, open: Vec<Node>, effort: Effort) -> Progress {
-        let rows = self.rows(goal.incumbent.return_floor());
-        let progress = Progress { open, ..Progress::default() };
-        let mut task = Task {
-            incumbent: goal.incumbent,
-            cutoff: goal.cutoff,
-            rows,
-            effort,
-            next_check: 1,
-            is_paused: false,
-            progress,
-        };
+        let (diagonal, expected_work, cardinality) = (goal.diagonal, goal.expected_work, self.problem.cardinality());
+        let mut task = Task::new(self.problem, goal, open, effort);
         self.leaf.forget();
         while !task.should_pause() {
             let Some(node) = task.progress.open.pop() else { break };
             let (fewest, most) = (node.taken.len(), node.taken.len() + node.undecided.len());
-            if node.bound * task.scale() > task.limit()
-                || most < self.rules.cardinality.min
-                || fewest > self.rules.cardinality.max
-            {
-                continue;
-            }
-            if fewest == most || fewest == self.rules.cardinality.max {
-                self.selection.clone_from(&node.taken);
-                self.close_selection(&mut task, node.bound);
+            if most < cardinality.min || fewest > cardinality.max || task.discards(node.bound * task.scale) {
                 continue;
             }
             let waiting = task.progress.open.len();
-            self.load(&node, goal.diagonal, rows);
-            task.progress.work += (self.data.count().min(MAX_GATHERED_ASSETS).pow(2) * 4) as u64;
-            self.explore(&mut task, 0);
+            if fewest == most || fewest == cardinality.max {
+                self.selection.clone_from(&node.taken);
+                self.close_selection(node.bound * task.scale, &mut task);
+            } else if self.load(&mut task, &node, diagonal, expected_work) {
+                self.explore(&mut task, 0);
+            }
             // A pause unwinds from the deepest node, which should be the first to resume.
             task.progress.open[waiting..].reverse();
         }
-        task.progress
+        task.finish()
     }
 
-    /// The weights of the relaxation of the whole problem at a return floor.
+    /// The weights of the relaxation of the whole problem at a return floor. They are zero if it is out of reach.
     pub fn relaxed_weights(&mut self, return_floor: f64, diagonal: Option<&Diagonal>) -> Vec<f64> {
-        let rows = self.rows(return_floor);
-        self.load(&Node::root(self.problem), diagonal, rows);
-        let relaxed = &mut self.frames[0].relaxed;
-        relaxed.solve(&self.data);
         let mut weights = vec![0.0; self.problem.asset_count()];
-        relaxed.support().for_each(|variable| weights[self.data.assets[variable]] = relaxed.x[variable] / rows.total);
+        let Some(incumbent) = Incumbent::at(self.problem, return_floor) else { return weights };
+        let effort = Effort { work: u64::MAX, is_over: &|| false };
+        let mut task = Task::new(self.problem, Goal::new(incumbent), Vec::new(), effort);
+        if self.load(&mut task, &Node::root(self.problem), diagonal, 0) {
+            let (relaxed, pool) = (&mut self.frames[0].relaxed, &self.pools[0]);
+            relaxed.solve(pool, f64::INFINITY, effort.is_over);
+            relaxed.support().for_each(|site| weights[pool.data.assets[site.variable]] = site.lots / pool.total);
+        }
         weights
     }
 
     /// For each asset, the rate at which a little of it would change the risk of the best weights for a portfolio's
     /// selection at a return floor. The lowest are the most promising.
     pub fn reduced_costs(&mut self, portfolio: &Portfolio, return_floor: f64) -> &[f64] {
-        let rows = self.rows(return_floor);
         self.selection.clear();
-        self.selection.extend(portfolio.assets().map(|asset| Taken::whole_range(self.problem, asset)));
+        self.selection.extend(portfolio.assets().map(|asset| Range::whole(self.problem, asset)));
         self.leaf.forget();
-        self.leaf.relax(self.problem, rows, &mut self.selection);
-        self.data.borrow_all(self.problem.instance());
-        completion::price_whole(&self.data, &self.leaf.data, &self.leaf.relaxed, &mut self.leaf_slopes);
-        self.leaf_slopes.iter_mut().for_each(|slope| *slope *= 2.0 / rows.total);
-        &self.leaf_slopes
-    }
-
-    fn rows(&self, return_floor: f64) -> Rows {
-        let total = f64::from(self.problem.total_lots());
-        // Twice the tolerance: the rows must admit every portfolio that `Problem::reaches` does, despite rounding.
-        Rows { total, required_return: total * (return_floor - 2.0 * self.problem.return_tolerance()) }
-    }
-
-    fn load(&mut self, node: &Node, diagonal: Option<&Diagonal>, rows: Rows) {
-        let (instance, size) = (self.problem.instance(), node.taken.len() + node.undecided.len());
-        if size <= MAX_GATHERED_ASSETS && 10 * size <= 9 * instance.asset_count() {
-            self.variables.clear();
-            self.variables.extend(node.taken.iter().map(|taken| taken.asset));
-            self.variables.extend(node.undecided.iter().map(|&asset| asset as usize));
-            self.variables.sort_unstable();
-            self.data.gather(instance, self.variables.iter().copied());
-        } else {
-            self.data.borrow_all(instance);
-        }
-        if let Some(diagonal) = diagonal {
-            self.data.extract(diagonal);
-        }
-        self.rules.min_lots.clear();
-        self.rules.min_lots.extend(self.data.assets.iter().map(|&asset| f64::from(self.problem.min_lots()[asset])));
-        self.has_leaf_slopes = false;
-        self.frames[0].start(self.problem, &self.data, node, rows.required_return);
+        self.leaf.relax(
+            self.problem,
+            return_floor - 2.0 * self.problem.return_tolerance(),
+            &mut self.selection,
+            &|| false,
+        );
+        self.leaf.price_all(self.problem.instance(), &mut self.slopes);
+        let per_weight = 2.0 / f64::from(self.problem.total_lots());
+        self.slopes.iter_mut().for_each(|slope| *slope *= per_weight);
+        &self.slopes
     }
 }

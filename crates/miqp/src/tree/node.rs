@@ -2,26 +2,40 @@
 
 use model::Problem;
 
-/// A taken asset and the lots that it may have.
+use super::refit::Schedule;
+
+/// An asset and the lots that it may have if it is held.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Taken {
+pub(super) struct Range {
     pub asset: usize,
     pub min: u32,
     pub max: u32,
 }
 
-impl Taken {
-    pub fn whole_range(problem: &Problem, asset: usize) -> Self {
+impl Range {
+    pub fn whole(problem: &Problem, asset: usize) -> Self {
         Self { asset, min: problem.min_lots()[asset], max: problem.max_lots()[asset] }
     }
+}
+
+/// What a paused search had learnt about a node. Lists follow the node's assets in rising order.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(super) struct Memory {
+    /// The entries of the diagonal, and its budget curvature.
+    pub diagonal: Option<(Vec<f64>, f64)>,
+    /// Assets and their lots in the relaxation.
+    pub point: Vec<(usize, f64)>,
+    pub place_price: f64,
+    pub schedule: Schedule,
 }
 
 /// The portfolios that hold some assets for certain, may hold some others, and hold none of the rest.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Node {
-    pub(super) taken: Vec<Taken>,
-    pub(super) undecided: Vec<u32>,
+    pub(super) taken: Vec<Range>,
+    pub(super) undecided: Vec<Range>,
     pub(super) bound: f64,
+    pub(super) memory: Option<Memory>,
 }
 
 impl Node {
@@ -36,11 +50,16 @@ impl Node {
         certain.sort_unstable();
         certain.dedup();
         let is_open = |asset: &usize| problem.is_eligible(*asset) && certain.binary_search(asset).is_err();
-        let mut undecided: Vec<u32> = pool.into_iter().filter(is_open).map(|asset| asset as u32).collect();
-        undecided.sort_unstable();
+        let whole = |asset: usize| Range::whole(problem, asset);
+        let mut undecided: Vec<Range> = pool.into_iter().filter(is_open).map(whole).collect();
+        undecided.sort_unstable_by_key(|range| range.asset);
         undecided.dedup();
-        let taken = certain.iter().map(|&asset| Taken::whole_range(problem, asset)).collect();
-        Self { taken, undecided, bound: 0.0 }
+        Self { taken: certain.into_iter().map(whole).collect(), undecided, bound: 0.0, memory: None }
+    }
+
+    /// The allocations of one selection.
+    pub(super) fn leaf(taken: Vec<Range>, bound: f64) -> Self {
+        Self { taken, undecided: Vec::new(), bound, memory: None }
     }
 
     /// No portfolio of this node that reaches the searched floor has less risk.

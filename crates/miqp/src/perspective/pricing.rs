@@ -1,0 +1,151 @@
+//! Slopes, holding costs, the bound that they give, and the choice of the variables that enter.
+
+use super::{Allowance, Perspective, Site};
+use crate::kernels::{add_rows, fill_holding_costs, list_below};
+use crate::pool::{Pool, ROUNDING};
+
+/// A slope below this share of the gradient's size is zero.
+const OPTIMALITY_TOLERANCE: f64 = 1e-11;
+
+/// A basic variable's slope above this share of the gradient's size calls for another Newton step.
+const STATIONARITY_TOLERANCE: f64 = 1e-8;
+
+/// A gradient is computed to this share of `Σ x_i·Σ_ii` at best, which matters when the risk is near zero.
+const GRADIENT_NOISE: f64 = 1e-14;
+
+/// One pricing costs as much as trying several of its candidates.
+const ENTRIES_PER_PRICING: usize = 6;
+
+pub(super) struct Pricing {
+    /// The Lagrangian bound on `½x'Σx` at the present λ.
+    pub bound: f64,
+    /// What the variables that want to enter take off that bound.
+    pub shortfall: f64,
+    /// Slopes within this of zero are zero.
+    pub tolerance: f64,
+    /// Whether those of the basic variables are small enough.
+    pub is_stationary: bool,
+}
+
+impl Perspective {
+    /// Computes every slope and holding cost afresh.
+    pub(super) fn price(&mut self, pool: &Pool) -> Pricing {
+        let (count, price) = (pool.count(), self.places.price);
+        self.slopes.fill(0.0);
+        self.terms.clear();
+        self.terms.extend(self.rows.iter().map(|row| row.multiplier).enumerate().filter(|term| term.1 != 0.0));
+        add_rows(&pool.coefficients, count, &self.terms, &mut self.slopes);
+        let (mut linear, mut size) = (0.0, 0.0);
+        for site in self.basic.iter().chain(&self.pinned) {
+            linear += site.lots * self.slopes[site.variable];
+            size += site.lots * self.slopes[site.variable].abs();
+        }
+        let priced: f64 = self.terms.iter().map(|&(row, y)| pool.rows[row].most_priced(y, pool.total)).sum();
+        let row_size: f64 = self.terms.iter().map(|&(row, y)| y.abs() * pool.rows[row].scale).sum();
+
+        self.terms.clear();
+        self.terms.extend(self.basic.iter().chain(&self.pinned).map(|site| (site.variable, site.lots)));
+        add_rows(&pool.data.matrix, count, &self.terms, &mut self.slopes);
+        let (mut form, mut undiversified, mut invested) = (-linear, 0.0, 0.0);
+        for &(variable, lots) in &self.terms {
+            self.slopes[variable] -= pool.diagonal[variable] * lots;
+            form += lots * self.slopes[variable];
+            undiversified += lots * (pool.data.variances[variable] + pool.diagonal[variable].abs());
+            invested += lots;
+        }
+        fill_holding_costs(pool.curvatures(), &self.slopes, &self.domain.min, &self.domain.max, &mut self.costs);
+        self.work += ((self.terms.len() + 14) * (count + 30)) as u64;
+        let off_budget = pool.budget_curvature.unwrap_or(0.0) * (invested - pool.total).powi(2);
+        let rounding = ROUNDING * (pool.total * (undiversified + row_size) + price.abs() * self.places.wanted());
+        self.constant = -priced - 0.5 * (form + off_budget) - rounding;
+
+        let mut error: f64 = 0.0;
+        for site in &mut self.basic {
+            site.slope = self.slopes[site.variable];
+            error = error.max((site.slope + site.own_slope(price)).abs());
+        }
+        let (size, noise) = (size / pool.total, GRADIENT_NOISE * (undiversified + row_size));
+        // A duplicate of a basic asset shares its error, and must not enter for that.
+        let tolerance = OPTIMALITY_TOLERANCE * size + noise + 4.0 * error;
+        let is_stationary = error <= STATIONARITY_TOLERANCE * size + 10.0 * noise;
+
+        self.candidates.clear();
+        list_below(&self.costs, &self.barrier, -price, &mut self.candidates);
+        let idle: f64 = self.candidates.iter().map(|&variable| self.costs[variable] + price).sum();
+        let held_cost = |site: &Site| {
+            let cost = self.costs[site.variable] + price;
+            if site.is_taken { cost } else { cost.min(0.0) }
+        };
+        let held: f64 = self.support().map(held_cost).sum();
+        let bound = self.constant + held + idle - price * self.places.wanted();
+        let restless =
+            self.pinned.iter().filter_map(|site| self.departure(*site, self.slopes[site.variable], tolerance));
+        let shortfall = restless.map(|(site, pull)| pull.abs() * site.max).sum::<f64>() - idle;
+        Pricing {
+            bound: if bound.is_finite() { bound } else { f64::NEG_INFINITY },
+            shortfall,
+            tolerance,
+            is_stationary,
+        }
+    }
+
+    /// Enters the candidates that promise most, as far as they still gain when their turn comes. Says whether any did.
+    pub(super) fn enter_candidates(&mut self, pool: &Pool, tolerance: f64, allowance: &mut Allowance) -> bool {
+        let mut entrants = std::mem::take(&mut self.entrants);
+        entrants.clear();
+        let idle = self.candidates.iter().map(|&variable| Site::new(pool, &self.domain, variable, 0.0, &self.places));
+        for site in idle.chain(self.pinned.iter().copied()) {
+            if let Some((site, pull)) = self.departure(site, self.slopes[site.variable], tolerance) {
+                let variance = pool.data.variances[site.variable];
+                let distance = (pull.abs() / variance).min(if site.is_whole { site.max - site.min } else { site.knot });
+                entrants.push((distance * (pull.abs() - 0.5 * variance * distance), site));
+            }
+        }
+        self.work += 100 * self.candidates.len() as u64;
+        let mut has_entered = false;
+        for _ in 0..entrants.len().min(ENTRIES_PER_PRICING + (self.basic.len() + self.pinned.len()) / 8) {
+            let best = (1..entrants.len()).fold(0, |best, i| if entrants[i].0 > entrants[best].0 { i } else { best });
+            let mut site = entrants.swap_remove(best).1;
+            site.move_knot(&self.places);
+            if let Some((site, _)) = self.departure(site, self.current_slope(pool, site.variable), 0.5 * tolerance) {
+                self.enter(pool, site);
+                self.settle(pool, allowance);
+                has_entered = true;
+            }
+            if allowance.steps_left == 0 {
+                break;
+            }
+        }
+        self.entrants = entrants;
+        has_entered
+    }
+
+    pub(super) fn recompute_slopes(&mut self, pool: &Pool) {
+        for place in 0..self.basic.len() {
+            self.basic[place].slope = self.current_slope(pool, self.basic[place].variable);
+        }
+    }
+
+    /// The piece onto which a variable outside the basis gains by moving, and its total slope there.
+    fn departure(&self, site: Site, slope: f64, tolerance: f64) -> Option<(Site, f64)> {
+        let upward = Site { is_whole: site.lots >= site.knot, slope, ..site };
+        let pull = slope + upward.own_slope(self.places.price);
+        if pull < -tolerance && site.lots < site.max {
+            return Some((upward, pull));
+        }
+        let downward = Site { is_whole: site.lots > site.knot, ..upward };
+        let pull = slope + downward.own_slope(self.places.price);
+        let least = if site.is_taken { site.min } else { 0.0 };
+        (pull > tolerance && site.lots > least).then_some((downward, pull))
+    }
+
+    /// A variable's g at the present point.
+    fn current_slope(&self, pool: &Pool, variable: usize) -> f64 {
+        let row = pool.data.row(variable);
+        let entry = |other: usize| row[other] - if other == variable { pool.diagonal[variable] } else { 0.0 };
+        let product: f64 = self.support().map(|site| entry(site.variable) * site.lots).sum();
+        let priced =
+            self.rows.iter().enumerate().map(|(index, row)| row.multiplier * pool.coefficient(index, variable));
+        product + priced.sum::<f64>()
+    }
+}

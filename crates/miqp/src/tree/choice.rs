@@ -1,0 +1,132 @@
+//! Which variable to branch on.
+//!
+//! The usual choice is the undecided variable that the relaxation would miss most: taking it is nearly free, and
+//! dropping it raises the bound most. But where one lot of an asset is much of the gap, as when variances differ by
+//! many orders, no choice among the other assets closes the gap, and its lots come first.
+
+use super::{Task, Tree};
+use crate::perspective::Site;
+use crate::pool::{Pool, RETURN};
+
+/// Lots this close to a whole number are not worth branching on.
+pub(super) const INTEGRALITY_TOLERANCE: f64 = 1e-6;
+
+/// Lots come first if rounding them is this share of the node's gap.
+const HEAVY_SHARE: f64 = 0.3;
+
+/// A variable dominates if one of its lots weighs this share of one lot of each basic variable together. Its rounding
+/// then counts this many times more, since the others soon reach their bounds when they make up for it.
+const DOMINANT_SHARE: f64 = 0.25;
+const DOMINANT_FACTOR: f64 = 30.0;
+
+/// That holds only with this many undecided variables for each place, or a variance this many times the typical one.
+const WIDE_CHOICE: usize = 4;
+const OUTLYING_VARIANCE: f64 = 50.0;
+
+/// The share of its variance that stands in for the stiffness of a variable at a corner.
+const CORNER_STIFFNESS: f64 = 0.15;
+
+/// Lots are left to the leaves after this many branches on them that narrowed the gap by less than this factor.
+const MAX_FRUITLESS_BRANCHES: u32 = 6;
+const FRUITFUL_NARROWING: f64 = 0.8;
+
+pub(super) enum Branch {
+    /// Take the variable, or drop it.
+    Selection(usize),
+    /// The variable has at most `cut` lots, or more. The side that the relaxation is nearer to goes first.
+    Lots { variable: usize, cut: f64, is_lower_first: bool },
+}
+
+/// How the branches on lots above a node have fared.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct LotsRecord {
+    /// The gap after the last one that was fruitful.
+    gap: f64,
+    fruitless: u32,
+}
+
+impl LotsRecord {
+    pub fn note_branch(&mut self, gap: f64) {
+        *self = if self.is_fruitful(gap) {
+            Self { gap, fruitless: 1 }
+        } else {
+            Self { fruitless: self.fruitless + 1, ..*self }
+        };
+    }
+
+    fn is_fruitful(self, gap: f64) -> bool {
+        self.fruitless == 0 || gap < FRUITFUL_NARROWING * self.gap
+    }
+}
+
+impl Tree<'_> {
+    pub(super) fn choose_branch(&mut self, task: &Task, depth: usize) -> Branch {
+        self.frames[depth].relaxed.stiffnesses(&mut self.sites);
+        let frame = &self.frames[depth];
+        let (gap, record) = (task.limit - frame.bound, frame.lots_record);
+        let is_worth_trying = record.is_fruitful(gap) || record.fruitless < MAX_FRUITLESS_BRANCHES;
+        match is_worth_trying.then(|| self.heaviest_rounding(depth, HEAVY_SHARE * gap)).flatten() {
+            Some(site) if site.is_taken => Branch::Lots {
+                variable: site.variable,
+                cut: site.lots.floor(),
+                is_lower_first: site.lots.fract() < 0.5,
+            },
+            Some(site) => Branch::Selection(site.variable),
+            None => Branch::Selection(self.most_missed(depth)),
+        }
+    }
+
+    fn most_missed(&self, depth: usize) -> usize {
+        let frame = &self.frames[depth];
+        let (domain, variances) = (frame.domain(), &self.pools[frame.pool].data.variances);
+        let loss = |(site, stiffness): &(Site, Option<f64>)| {
+            let stiffness = stiffness.unwrap_or(CORNER_STIFFNESS * variances[site.variable]);
+            let saving = -(frame.relaxed.costs[site.variable] + frame.relaxed.place_price()).min(0.0);
+            (0.5 * stiffness * site.lots * site.lots + saving, site.variable)
+        };
+        let losses = self.sites.iter().filter(|(site, _)| !site.is_taken && site.lots > 0.0).map(loss);
+        let most_missed = losses.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, variable)| variable);
+        let cheapest = || self.certificate.cheapest().find(|&variable| domain.is_undecided(variable));
+        most_missed.or_else(cheapest).or_else(|| domain.undecided().next()).expect("the frame has a choice")
+    }
+
+    /// The basic variable whose rounding costs most, if that is above `least`. An undecided one competes only with
+    /// its first lot, and only against a taken one or as an outlier.
+    fn heaviest_rounding(&self, depth: usize, least: f64) -> Option<Site> {
+        let frame = &self.frames[depth];
+        let (domain, pool): (_, &Pool) = (frame.domain(), &self.pools[frame.pool]);
+        let variance = |site: &Site| pool.data.variances[site.variable];
+        let basic = || self.sites.iter().filter_map(|(site, stiffness)| Some((site, (*stiffness)?)));
+        let gain = |site: &Site| pool.coefficient(RETURN, site.variable);
+        let centre = basic().map(|(site, _)| gain(site)).sum::<f64>() / basic().count() as f64;
+        // What half a lot costs at worst, per lot: when the others cannot make up for the change in return.
+        let weight =
+            |site: &Site| (frame.relaxed.multiplier(RETURN) * (gain(site) - centre)).abs() + 0.25 * variance(site);
+        let all_weights: f64 = basic().map(|(site, _)| weight(site)).sum();
+        let risky = || self.sites.iter().map(|(site, _)| variance(site)).filter(|&variance| variance > 0.0);
+        let typical = risky().count() as f64 / risky().map(f64::recip).sum::<f64>();
+        let has_choice = domain.undecided_count > WIDE_CHOICE * (self.problem.cardinality().max - domain.taken.len());
+
+        let (mut heaviest, mut most, mut is_needed) = (None, least, false);
+        for (site, stiffness) in basic().filter(|(site, _)| site.is_taken || site.lots < 1.0) {
+            let distance = (site.lots - site.lots.round()).abs();
+            let at_worst = distance * weight(site);
+            let is_outlier = variance(site) > OUTLYING_VARIANCE * typical;
+            let loss = if (has_choice || is_outlier) && weight(site) > DOMINANT_SHARE * all_weights {
+                DOMINANT_FACTOR * at_worst
+            } else {
+                (0.5 * stiffness * distance * distance).min(2.0 * at_worst)
+            };
+            if distance > INTEGRALITY_TOLERANCE
+                && loss > least
+                && (site.lots > domain.min[site.variable] || !site.is_taken)
+            {
+                is_needed |= site.is_taken || is_outlier;
+                if loss > most {
+                    (heaviest, most) = (Some(*site), loss);
+                }
+            }
+        }
+        heaviest.filter(|_| is_needed)
+    }
+}

@@ -1,0 +1,74 @@
+//! Narrowing the lots that the variables of a node may have.
+
+use model::Cardinality;
+
+use super::certificate::Certificate;
+use crate::perspective::{Domain, Perspective};
+use crate::pool::Pool;
+
+/// Narrows each range to what the budget leaves once the others are at their ceilings, or at their floors. With ten
+/// assets and a ceiling of a tenth, that fixes every weight. Returns false if no portfolio is left.
+pub(super) fn imply_ranges(domain: &mut Domain, cardinality: Cardinality, total: f64) -> bool {
+    let room = (cardinality.max - domain.taken.len()).min(domain.undecided_count);
+    let needed = cardinality.min.saturating_sub(domain.taken.len()).min(domain.undecided_count);
+    let (taken_min, taken_max) = (sum_at(&domain.min, &domain.taken), sum_at(&domain.max, &domain.taken));
+    let undecided: Vec<usize> = domain.undecided().collect();
+    let (least, last_floor) = smallest(undecided.iter().map(|&variable| domain.min[variable]).collect(), needed);
+    let (most, last_ceiling) = smallest(undecided.iter().map(|&variable| -domain.max[variable]).collect(), room);
+    let (spare, excess) = (total - taken_min - least, taken_max - most - total);
+    if spare < 0.0 || excess < 0.0 {
+        return false;
+    }
+    for variable in undecided {
+        // It takes the place of the last of those that were summed, unless it is one of them.
+        let (min, max) = (domain.min[variable], domain.max[variable]);
+        domain.max[variable] = max.min(spare + min.min(last_floor));
+        domain.min[variable] = min.max(max.max(-last_ceiling) - excess);
+        if domain.min[variable] > domain.max[variable] {
+            domain.drop(variable);
+        }
+    }
+    for &variable in &domain.taken {
+        let (min, max) = (domain.min[variable], domain.max[variable]);
+        domain.max[variable] = max.min(min + spare);
+        domain.min[variable] = min.max(max - excess);
+    }
+    true
+}
+
+/// Cuts from each range the lots at which the bound would be above `limit`. The relaxation must then start again.
+pub(super) fn cut_costly_lots(relaxed: &mut Perspective, pool: &Pool, certificate: &Certificate, limit: f64) {
+    for variable in relaxed.domain.live().collect::<Vec<_>>() {
+        let least = relaxed.costs[variable];
+        let bound = if relaxed.domain.is_taken(variable) { certificate.value } else { certificate.holding(least) };
+        let most = least + (limit - bound).max(0.0);
+        let (curvature, slope) = (pool.diagonal[variable], relaxed.slopes[variable]);
+        let is_affordable = |lots: f64| lots * (0.5 * curvature * lots + slope) <= most;
+        // The roots of `½d·x² + g·x = most`, in the form that does not cancel.
+        let root = (slope * slope + 2.0 * curvature * most).sqrt();
+        let (rising, falling) = if slope > 0.0 {
+            (2.0 * most / (slope + root), -(slope + root) / curvature)
+        } else {
+            ((root - slope) / curvature, 2.0 * most / (slope - root))
+        };
+        let (min, max) = (&mut relaxed.domain.min[variable], &mut relaxed.domain.max[variable]);
+        let margin = 1e-6 * *max;
+        if !is_affordable(*max) && (*min..*max).contains(&(rising + margin)) {
+            *max = (rising + margin).floor();
+        }
+        if !is_affordable(*min) && (*min..=*max).contains(&(falling - margin)) {
+            *min = (falling - margin).ceil();
+        }
+    }
+}
+
+fn sum_at(values: &[f64], indices: &[usize]) -> f64 {
+    indices.iter().map(|&index| values[index]).sum()
+}
+
+/// The sum of the `count` smallest values, and the largest of those.
+fn smallest(mut values: Vec<f64>, count: usize) -> (f64, f64) {
+    let Some(last) = count.checked_sub(1) else { return (0.0, 0.0) };
+    let (below, &mut largest, _) = values.select_nth_unstable_by(last, f64::total_cmp);
+    (below.iter().sum::<f64>() + largest, largest)
+}

@@ -1,0 +1,114 @@
+//! One call of a search: what it wants, what it has found, and when it must pause.
+
+use model::{Portfolio, Problem};
+
+use super::{Effort, Goal, Node, Progress};
+use crate::Incumbent;
+use crate::diagonal::LowRank;
+
+/// The clock is read once in this many multiplications.
+const WORK_BETWEEN_CHECKS: u64 = 500_000;
+
+pub(super) struct Task<'t> {
+    pub problem: &'t Problem,
+    pub incumbent: Incumbent,
+    /// `½x'Σx` over risk.
+    pub scale: f64,
+    /// A node whose bound on `½x'Σx` is above this holds nothing wanted.
+    pub limit: f64,
+    pub effort: Effort<'t>,
+    pub low_rank: Option<&'t LowRank>,
+    pub progress: Progress,
+    cutoff: f64,
+    gap: f64,
+    least_discarded: f64,
+    next_check: u64,
+    is_paused: bool,
+}
+
+impl<'t> Task<'t> {
+    pub fn new(problem: &'t Problem, goal: Goal<'t>, open: Vec<Node>, effort: Effort<'t>) -> Self {
+        let mut task = Self {
+            problem,
+            incumbent: goal.incumbent,
+            scale: 0.5 * f64::from(problem.total_lots()).powi(2),
+            limit: 0.0,
+            effort,
+            low_rank: goal.diagonal.and_then(|diagonal| diagonal.low_rank.as_ref()),
+            progress: Progress { open, ..Progress::default() },
+            cutoff: goal.cutoff,
+            gap: goal.gap,
+            least_discarded: f64::INFINITY,
+            next_check: 1,
+            is_paused: false,
+        };
+        task.set_limit();
+        task
+    }
+
+    pub fn offer(&mut self, portfolio: Portfolio) {
+        if self.incumbent.offer(self.problem, &portfolio) {
+            self.progress.found.push(portfolio);
+            self.set_limit();
+        }
+    }
+
+    /// Whether portfolios with this bound on `½x'Σx` are unwanted. If so, the caller must give them up.
+    #[inline]
+    pub fn discards(&mut self, bound: f64) -> bool {
+        let is_unwanted = bound > self.limit;
+        if is_unwanted && bound < self.least_discarded {
+            self.least_discarded = bound;
+        }
+        is_unwanted
+    }
+
+    /// Notes that portfolios were given up of which only this bound is known.
+    pub fn give_up(&mut self, bound: f64) {
+        self.least_discarded = self.least_discarded.min(bound);
+    }
+
+    /// Whether portfolios with this bound can beat the incumbent only by a higher return at equal risk.
+    pub fn is_tie(&self, bound: f64) -> bool {
+        bound >= self.tie_level()
+    }
+
+    pub fn tie_level(&self) -> f64 {
+        self.scale * self.incumbent.clear_gain()
+    }
+
+    /// The return that it takes to win a tie.
+    pub fn winning_return(&self) -> f64 {
+        self.incumbent.portfolio().mean_return() + self.problem.return_tolerance()
+    }
+
+    /// The return floor, lowered so that rounding shuts out no portfolio that [`Problem::reaches`] it.
+    fn return_floor(&self) -> f64 {
+        self.incumbent.return_floor() - 2.0 * self.problem.return_tolerance()
+    }
+
+    /// The floor for portfolios with this bound. Those that can only tie must have more return than the incumbent.
+    pub fn floor_for(&self, bound: f64) -> f64 {
+        if self.is_tie(bound) {
+            self.winning_return() - 0.5 * self.problem.return_tolerance()
+        } else {
+            self.return_floor()
+        }
+    }
+
+    pub fn should_pause(&mut self) -> bool {
+        if !self.is_paused && self.progress.work >= self.next_check {
+            self.next_check = (self.progress.work + WORK_BETWEEN_CHECKS).min(self.effort.work);
+            self.is_paused = self.progress.work >= self.effort.work || (self.effort.is_over)();
+        }
+        self.is_paused
+    }
+
+    pub fn finish(self) -> Progress {
+        Progress { least_discarded: self.least_discarded / self.scale, ..self.progress }
+    }
+
+    fn set_limit(&mut self) {
+        self.limit = self.scale * self.cutoff.min(self.incumbent.sufficient_bound(self.gap));
+    }
+}
