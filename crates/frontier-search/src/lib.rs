@@ -10,7 +10,9 @@ mod neighbourhood;
 mod search;
 mod transfers;
 
-use model::{Error, Front, Optimizer, Problem, Run, require};
+use std::time::Instant;
+
+use model::{Error, Front, Optimizer, Problem, Run, require, require_gap};
 use serde::{Deserialize, Serialize};
 
 pub use neighbourhood::LocalSearch;
@@ -24,22 +26,29 @@ pub struct FrontierSearch {
     pub points: usize,
     /// The number of assets that join a neighbourhood by their reduced cost. Default: 10.
     pub candidates: usize,
+    /// A neighbourhood is searched only for gains above this share of the risk. Default: 0, or 1e-6 with continuous
+    /// weights.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gap: Option<f64>,
 }
 
 impl Default for FrontierSearch {
     fn default() -> Self {
-        Self { points: 100, candidates: 10 }
+        Self { points: 100, candidates: 10, gap: None }
     }
 }
 
 impl Optimizer for FrontierSearch {
     fn validate(&self) -> Result<(), Error> {
         require((1..=100_000).contains(&self.points), "points must be between 1 and 100000")?;
+        require_gap(self.gap)?;
         require(self.candidates >= 1, "candidates must be at least 1")
     }
 
     fn optimize(&self, problem: &Problem, run: &mut Run) -> Result<Front, Error> {
         self.validate()?;
-        Ok(Front::heuristic(run.drive(&mut search::Sweep::new(problem, self))))
+        let deadline =
+            run.budget().time.and_then(|limit| Instant::now().checked_add(limit.saturating_sub(run.elapsed())));
+        Ok(Front::heuristic(run.drive(&mut search::Sweep::new(problem, self, deadline))))
     }
 }

@@ -1,4 +1,5 @@
-//! Improving one portfolio at one return floor, by branch and bound over a small pool of assets.
+//! Improving one portfolio at one return floor, by branch and bound over a small pool of assets or by a tabu walk
+//! through a large one.
 
 use miqp::{Effort, Goal, Incumbent, Node, Progress, Tree};
 use model::{Portfolio, Problem, Rng};
@@ -11,11 +12,27 @@ const MAX_RELEASED: usize = 12;
 /// The arithmetic allowed for one neighbourhood of ten assets. Larger portfolios get more.
 const WORK: u64 = 4_000_000;
 
+/// A tabu walk's candidates, and its arithmetic for each ten assets held.
+const WALK_CANDIDATES: usize = 300;
+const WALK_WORK: u64 = 10_000_000;
+
+/// The share of neighbourhoods that are walks: in a descent at one hard floor, and in a sweep over many easy ones.
+const DESCENT_WALK_SHARE: f64 = 0.8;
+const SWEEP_WALK_SHARE: f64 = 0.1;
+
+/// A pool is expected to take this many times the last one's work, so that a hard one gets its diagonal at once.
+const EXPECTED_GROWTH: u64 = 6;
+
 /// A perturbation banishes at most this many assets.
 const MAX_BANISHED: usize = 4;
 
 /// A perturbed portfolio is given up after this many neighbourhoods without gain.
-const PATIENCE: usize = 4;
+const PATIENCE: usize = 3;
+
+struct Move<'m> {
+    is_walk: bool,
+    is_over: &'m dyn Fn() -> bool,
+}
 
 /// Local search over selections, with exact allocation.
 #[derive(Debug)]
@@ -23,13 +40,21 @@ pub struct LocalSearch<'a> {
     problem: &'a Problem,
     tree: Tree<'a>,
     candidates: usize,
+    gap: f64,
+    /// What the last branch and bound took. Hard ones come in runs.
+    last_work: u64,
     scores: Vec<(f64, usize)>,
 }
 
 impl<'a> LocalSearch<'a> {
     /// `candidates` assets join each neighbourhood by their reduced cost.
     pub fn new(problem: &'a Problem, candidates: usize) -> Self {
-        Self { problem, tree: Tree::new(problem), candidates, scores: Vec::new() }
+        Self { problem, tree: Tree::new(problem), candidates, gap: problem.gap(None), last_work: 0, scores: Vec::new() }
+    }
+
+    /// Looks only for gains above this share of the risk.
+    pub fn with_gap(self, gap: f64) -> Self {
+        Self { gap, ..self }
     }
 
     /// Iterated local search: banishes some held assets, descends without them, then with them, and repeats.
@@ -53,10 +78,14 @@ impl<'a> LocalSearch<'a> {
             let restart = Incumbent::at(self.problem, best.return_floor()).filter(|_| !banished.is_empty());
             let mut current = restart.unwrap_or_else(|| best.clone());
             for banished in [&banished[..], &[]].into_iter().skip(usize::from(banished.is_empty())) {
+                let patience = if banished.is_empty() { PATIENCE } else { 1 };
                 let mut failures = 0;
-                while failures < PATIENCE && !(effort.is_over)() {
+                while failures < patience && !(effort.is_over)() {
                     let hint = hints.get(failures..=failures).unwrap_or_default();
-                    let mut progress = self.search_near(&centre, &current, hint, banished, rng);
+                    // A walk starts from all of the centre, so only a branch and bound can keep assets out.
+                    let is_walk = banished.is_empty() && rng.random_bool(DESCENT_WALK_SHARE);
+                    let how = Move { is_walk, is_over: effort.is_over };
+                    let mut progress = self.search_near(&centre, &current, hint, banished, how, rng);
                     (total.work, total.relaxations) =
                         (total.work + progress.work, total.relaxations + progress.relaxations);
                     failures += 1;
@@ -73,26 +102,45 @@ impl<'a> LocalSearch<'a> {
     }
 
     /// Searches one neighbourhood of the incumbent, which includes the assets of `hints`.
-    pub(crate) fn improve(&mut self, incumbent: &Incumbent, hints: &[&Portfolio], rng: &mut Rng) -> Progress {
-        self.search_near(incumbent.portfolio(), incumbent, hints, &[], rng)
+    pub(crate) fn improve(
+        &mut self,
+        incumbent: &Incumbent,
+        hints: &[&Portfolio],
+        is_over: &dyn Fn() -> bool,
+        rng: &mut Rng,
+    ) -> Progress {
+        let is_walk = rng.random_bool(SWEEP_WALK_SHARE);
+        self.search_near(incumbent.portfolio(), incumbent, hints, &[], Move { is_walk, is_over }, rng)
     }
 
+    /// Searches every multiple swap within a small pool, or walks by single swaps through a large one.
     fn search_near(
         &mut self,
         centre: &Portfolio,
         incumbent: &Incumbent,
         hints: &[&Portfolio],
         banished: &[usize],
+        Move { is_walk, is_over }: Move,
         rng: &mut Rng,
     ) -> Progress {
-        let mut pool = self.promising_assets(centre, incumbent.return_floor(), banished, rng);
+        let count = if is_walk { WALK_CANDIDATES } else { self.candidates };
+        let mut pool = self.promising_assets(centre, incumbent.return_floor(), banished, count, rng);
         pool.extend(hints.iter().flat_map(|hint| hint.assets()).filter(|asset| !banished.contains(asset)));
-        let held: Vec<usize> = centre.assets().filter(|asset| !banished.contains(asset)).collect();
-        let kept: Vec<usize> = held.sample(rng, held.len().saturating_sub(MAX_RELEASED)).copied().collect();
-        pool.extend(&held);
-        let effort = Effort { work: WORK * (held.len() as u64).div_ceil(10).max(1), is_over: &|| false };
-        let mut progress =
-            self.tree.search(Goal::new(incumbent.clone()), vec![Node::within(self.problem, &kept, pool)], effort);
+        let work = if is_walk { WALK_WORK } else { WORK } * (centre.holdings().len() as u64).div_ceil(10);
+        let effort = Effort { work, is_over };
+        let mut goal = Goal::new(incumbent.clone());
+        goal.gap = self.gap;
+        let mut progress = if is_walk {
+            self.tree.search_swaps(goal, centre, &pool, effort)
+        } else {
+            let held: Vec<usize> = centre.assets().filter(|asset| !banished.contains(asset)).collect();
+            let kept: Vec<usize> = held.sample(rng, held.len().saturating_sub(MAX_RELEASED)).copied().collect();
+            pool.extend(&held);
+            goal.expected_work = EXPECTED_GROWTH * self.last_work;
+            let progress = self.tree.search(goal, vec![Node::within(self.problem, &kept, pool)], effort);
+            self.last_work = progress.work;
+            progress
+        };
         progress.relaxations += 1;
         progress.work += 100 * self.problem.asset_count() as u64;
         progress
@@ -105,6 +153,7 @@ impl<'a> LocalSearch<'a> {
         centre: &Portfolio,
         return_floor: f64,
         banished: &[usize],
+        count: usize,
         rng: &mut Rng,
     ) -> Vec<usize> {
         let problem = self.problem;
@@ -119,13 +168,13 @@ impl<'a> LocalSearch<'a> {
                 self.scores.push((weight * (slope + curvature * weight), asset));
             }
         }
-        let wanted = self.candidates.saturating_add(centre.holdings().len() + banished.len()).min(self.scores.len());
+        let wanted = count.saturating_add(centre.holdings().len() + banished.len()).min(self.scores.len());
         let order = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
         self.scores.select_nth_unstable_by(wanted - 1, order);
         self.scores[..wanted].sort_unstable_by(order);
         let is_new = |asset: &usize| !banished.contains(asset) && centre.assets().all(|held| held != *asset);
         let mut pool: Vec<usize> =
-            self.scores[..wanted].iter().map(|score| score.1).filter(is_new).take(self.candidates).collect();
+            self.scores[..wanted].iter().map(|score| score.1).filter(is_new).take(count).collect();
         pool.extend(self.scores.choose(rng).map(|score| score.1).filter(is_new));
         pool
     }

@@ -1,5 +1,7 @@
 //! Which return floor to work on next.
 
+use std::time::Instant;
+
 use miqp::Incumbent;
 use model::{Cost, Portfolio, Problem, Rng, Search};
 use rand::RngExt;
@@ -27,14 +29,16 @@ pub(crate) struct Sweep<'a> {
     /// The rest of this pass, last first.
     visits: Vec<Visit>,
     passes: u32,
+    /// One step of a very large selection can outlast the time that is left.
+    deadline: Option<Instant>,
 }
 
 impl<'a> Sweep<'a> {
-    pub fn new(problem: &'a Problem, settings: &FrontierSearch) -> Self {
+    pub fn new(problem: &'a Problem, settings: &FrontierSearch, deadline: Option<Instant>) -> Self {
         let archive = Archive::new(problem.highest_return().clone());
-        let local = LocalSearch::new(problem, settings.candidates);
+        let local = LocalSearch::new(problem, settings.candidates).with_gap(problem.gap(settings.gap));
         let visits = vec![Visit { return_floor: f64::NEG_INFINITY, spacing: 0.0 }];
-        Self { problem, points: settings.points, archive, local, visits, passes: 0 }
+        Self { problem, points: settings.points, archive, local, visits, passes: 0, deadline }
     }
 
     /// Early passes cover the return range evenly. Later ones visit the points of the present answer, or by turns
@@ -79,14 +83,20 @@ impl Search for Sweep<'_> {
         let mut hint =
             |side: f64| self.archive.best_at(start.mean_return() + side * visit.spacing * rng.random_range(0.0..3.0));
         let hints = [hint(-1.0), hint(1.0)];
-        let progress = self.local.improve(&incumbent, &hints, rng);
+        let progress = self.local.improve(
+            &incumbent,
+            &hints,
+            &|| self.deadline.is_some_and(|deadline| Instant::now() >= deadline),
+            rng,
+        );
         let is_new_selection = progress.found.last().is_some_and(|best| !best.assets().eq(start.assets()));
         if is_new_selection {
             self.visits.push(visit);
         }
         progress.found.into_iter().for_each(|portfolio| self.archive.insert(portfolio));
         // With fine lots one lot is too short a step to fill a gap.
-        let lots = 1 << rng.random_range(0..=(self.problem.total_lots() / 100).max(1).ilog2());
+        let total = self.problem.total_lots();
+        let lots = 1 << rng.random_range((total / 10_000).max(1).ilog2()..=(total / 100).max(1).ilog2());
         let best = self.archive.best_at(visit.return_floor).clone();
         offer_transfers(self.problem, &best, lots, &mut self.archive);
         Cost::evaluations(progress.relaxations + 1)
