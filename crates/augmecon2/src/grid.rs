@@ -1,7 +1,7 @@
 //! What is known at each return floor, and what the floors learn from each other.
 
-use miqp::Incumbent;
-use model::{Error, FrontPoint, Portfolio, Problem};
+use miqp::{Incumbent, Node};
+use model::{Error, FrontPoint, Portfolio, Problem, Status};
 
 #[derive(Debug, Clone)]
 pub(crate) struct GridPoint {
@@ -9,6 +9,8 @@ pub(crate) struct GridPoint {
     /// No portfolio that reaches the floor has less risk.
     pub bound: f64,
     pub is_proved: bool,
+    /// The relative gap that is enough.
+    pub wanted_gap: f64,
 }
 
 impl GridPoint {
@@ -18,6 +20,38 @@ impl GridPoint {
 
     pub fn gap(&self) -> f64 {
         if self.is_proved { 0.0 } else { (self.incumbent.risk() - self.bound).max(0.0) }
+    }
+
+    pub fn relative_gap(&self) -> f64 {
+        self.gap() / self.incumbent.risk().max(f64::MIN_POSITIVE)
+    }
+
+    /// The bound that finishes the point.
+    pub fn target(&self) -> f64 {
+        self.incumbent.sufficient_bound(self.wanted_gap)
+    }
+
+    pub fn is_finished(&self) -> bool {
+        // A bound that was set to the target comes back through two roundings.
+        self.is_proved || (self.wanted_gap > 0.0 && self.bound >= self.target() - 0.5 * self.incumbent.tolerance())
+    }
+
+    /// Takes the bound of a search from the root that passed over no risk below `least_discarded`, but for ties.
+    pub fn record_search(&mut self, least_discarded: f64, open: &[Node]) {
+        let (risk, tolerance) = (self.incumbent.risk(), self.incumbent.tolerance());
+        let bound = open.iter().map(Node::bound).fold(least_discarded, f64::min);
+        self.bound = self.bound.max(bound.min(risk - tolerance));
+        self.is_proved |= open.is_empty() && bound >= risk + 0.5 * tolerance;
+    }
+
+    fn answer(&self, problem: &Problem) -> FrontPoint {
+        let (portfolio, error) = (self.incumbent.portfolio(), problem.instance().rounding_error());
+        let mut answer = FrontPoint::bounded(portfolio.clone(), self.return_floor(), self.bound, self.is_proved);
+        answer.risk_bound = answer.risk_bound.map(|bound| (bound - error).max(0.0));
+        if self.is_finished() && !self.is_proved {
+            answer.status = Status::WithinGap;
+        }
+        answer
     }
 }
 
@@ -29,13 +63,13 @@ pub(crate) struct Grid<'a> {
 }
 
 impl<'a> Grid<'a> {
-    pub fn new(problem: &'a Problem, return_floors: &[f64]) -> Result<Self, Error> {
+    pub fn new(problem: &'a Problem, return_floors: &[f64], wanted_gap: f64) -> Result<Self, Error> {
         let point = |&floor: &f64| {
             let incumbent = Incumbent::at(problem, floor).ok_or_else(|| {
                 let highest = problem.highest_return().mean_return();
                 Error::Constraints(format!("no portfolio has a return of {floor}; the highest possible is {highest}"))
             })?;
-            Ok(GridPoint { incumbent, bound: 0.0, is_proved: false })
+            Ok(GridPoint { incumbent, bound: 0.0, is_proved: false, wanted_gap })
         };
         model::require(return_floors.is_sorted(), "the return floors must rise")?;
         Ok(Self { problem, points: return_floors.iter().map(point).collect::<Result<_, Error>>()? })
@@ -72,30 +106,22 @@ impl<'a> Grid<'a> {
         }
     }
 
-    /// Whether the point needs work of its own: it is unproved, and does not just repeat the point below it.
+    /// Whether the point needs work of its own: it is unfinished, and does not just repeat the point below it.
     pub fn is_open(&self, index: usize) -> bool {
         let portfolio = |index: usize| self.points[index].incumbent.portfolio();
-        !self.points[index].is_proved && (index == 0 || portfolio(index - 1) != portfolio(index))
+        !self.points[index].is_finished() && (index == 0 || portfolio(index - 1) != portfolio(index))
     }
 
-    pub fn is_proved(&self) -> bool {
-        self.points.iter().all(|point| point.is_proved)
+    pub fn finished_count(&self) -> usize {
+        self.points.iter().filter(|point| point.is_finished()).count()
     }
 
-    /// The height of the strip in which a point's gap counts toward the hypervolume.
-    pub fn strip_height(&self, index: usize) -> f64 {
-        let mean_return = |index: usize| self.points[index].incumbent.portfolio().mean_return();
-        let range = self.problem.highest_return().mean_return() - mean_return(0);
-        // The reference point lies a tenth of the range below the first point.
-        let height = if index == 0 { 0.1 * range } else { mean_return(index) - mean_return(index - 1) };
-        height.max(f64::MIN_POSITIVE.sqrt())
+    pub fn widest_gap(&self) -> f64 {
+        self.points.iter().map(GridPoint::relative_gap).fold(0.0, f64::max)
     }
 
     pub fn answers(&self) -> Vec<FrontPoint> {
-        let answer = |point: &GridPoint| {
-            FrontPoint::bounded(point.incumbent.portfolio().clone(), point.return_floor(), point.bound, point.is_proved)
-        };
-        self.points.iter().map(answer).collect()
+        self.points.iter().map(|point| point.answer(self.problem)).collect()
     }
 }
 

@@ -14,9 +14,10 @@ mod workers;
 
 use std::str::FromStr;
 
-use model::{Error, Front, FrontPoint, Optimizer, Problem, Run, require};
+use model::{Error, Front, FrontPoint, Optimizer, Problem, Run, require, require_gap};
 use serde::{Deserialize, Serialize};
 
+use crate::grid::Grid;
 use crate::sweep::Solver;
 
 /// What solves the problem at a grid point.
@@ -52,18 +53,23 @@ pub struct Augmecon2 {
     pub steps: usize,
     /// Default: native.
     pub backend: Backend,
+    /// A point is finished when its bound is within this share of its risk. Default: 0, which asks for a proof, or
+    /// 1e-6 with continuous weights.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gap: Option<f64>,
 }
 
 impl Default for Augmecon2 {
     fn default() -> Self {
-        Self { steps: 100, backend: Backend::Native }
+        Self { steps: 100, backend: Backend::Native, gap: None }
     }
 }
 
 impl Augmecon2 {
     /// One answer for each of the given return floors, which must rise and be attainable.
     pub fn solve_at(&self, problem: &Problem, return_floors: &[f64], run: &mut Run) -> Result<Vec<FrontPoint>, Error> {
-        sweep::at_floors(problem, return_floors, self.solver(problem, run)?.as_mut(), run)
+        let mut solver = self.solver(problem, run)?;
+        sweep::at_floors(Grid::new(problem, return_floors, problem.gap(self.gap))?, solver.as_mut(), run)
     }
 
     fn solver<'a>(&self, problem: &'a Problem, run: &Run) -> Result<Box<dyn Solver + 'a>, Error> {
@@ -79,6 +85,7 @@ impl Augmecon2 {
 impl Optimizer for Augmecon2 {
     fn validate(&self) -> Result<(), Error> {
         require((1..=100_000).contains(&self.steps), "steps must be between 1 and 100000")?;
+        require_gap(self.gap)?;
         require(
             self.backend == Backend::Native || cfg!(feature = "highs"),
             "this build has no HiGHS back end. Install cmake and libclang (on Debian: apt-get install cmake \
@@ -87,6 +94,6 @@ impl Optimizer for Augmecon2 {
     }
 
     fn optimize(&self, problem: &Problem, run: &mut Run) -> Result<Front, Error> {
-        sweep::whole_front(problem, self.steps, self.solver(problem, run)?.as_mut(), run)
+        sweep::whole_front(problem, self.steps, problem.gap(self.gap), self.solver(problem, run)?.as_mut(), run)
     }
 }

@@ -1,22 +1,23 @@
 //! The payoff table and the grid, over any back end.
 
-use model::{Error, Front, FrontPoint, Portfolio, Problem, Run};
+use model::{Error, Front, FrontPoint, Problem, Run};
 
 use crate::grid::Grid;
 
-/// The minimum-risk portfolio fixes the grid, so it gets up to this share of the budget first.
-const PAYOFF_SHARE: f64 = 0.12;
+/// The minimum-risk portfolio fixes the grid, so it comes before other proofs for this share of the budget.
+pub(crate) const PAYOFF_SHARE: f64 = 0.12;
 
-/// A better minimum-risk portfolio moves the grid, unless too little of the budget is left to prove a new one.
+/// A better minimum-risk portfolio moves the grid within that share. Once finished it does so later too, unless
+/// too little of the budget is left to prove a new one.
 const REGRID_SHARE: f64 = 0.5;
 
 /// A back end.
 pub(crate) trait Solver {
-    /// Good portfolios to start from.
-    fn starting_portfolios(&mut self, run: &mut Run) -> Result<Vec<Portfolio>, Error>;
-
     /// Does a short piece of work on the open points. Returns false if no work can improve them.
     fn advance(&mut self, grid: &mut Grid, run: &mut Run) -> Result<bool, Error>;
+
+    /// Whether the first point's portfolio is good enough to lay a grid from.
+    fn has_first_portfolio(&self) -> bool;
 
     /// The floors from this index on have changed.
     fn forget_from(&mut self, index: usize);
@@ -25,13 +26,14 @@ pub(crate) trait Solver {
 pub(crate) fn whole_front(
     problem: &Problem,
     steps: usize,
+    gap: f64,
     solver: &mut dyn Solver,
     run: &mut Run,
 ) -> Result<Front, Error> {
-    let start = solver.starting_portfolios(run)?;
-    let mut grid = Grid::new(problem, &[f64::NEG_INFINITY])?;
-    start.iter().for_each(|portfolio| grid.offer(portfolio));
-    advance_while(&mut grid, solver, run, |_, run| spent_share(run) < PAYOFF_SHARE)?;
+    let mut grid = Grid::new(problem, &[f64::NEG_INFINITY], gap)?;
+    advance_while(&mut grid, solver, run, |_, solver, run| {
+        !solver.has_first_portfolio() && spent_share(run) < PAYOFF_SHARE
+    })?;
     let lowest_return = |grid: &Grid| grid.points[0].incumbent.portfolio().mean_return();
     loop {
         let (low, high) = (lowest_return(&grid), problem.highest_return().mean_return());
@@ -39,27 +41,24 @@ pub(crate) fn whole_front(
         if high - low > problem.return_tolerance() {
             floors.extend((1..=steps).map(|step| (low + (high - low) * step as f64 / steps as f64).min(high)));
         }
-        let old = std::mem::replace(&mut grid, Grid::new(problem, &floors)?);
-        start.iter().for_each(|portfolio| grid.offer(portfolio));
+        let old = std::mem::replace(&mut grid, Grid::new(problem, &floors, gap)?);
         grid.inherit(&old);
         solver.forget_from(1);
-        let is_current = |grid: &Grid, run: &Run| lowest_return(grid) == low || spent_share(run) > REGRID_SHARE;
-        advance_while(&mut grid, solver, run, is_current)?;
-        if is_current(&grid, run) {
+        // With a gap, a grid that is off by less than half a step is not worth its proofs again.
+        let allowed = if gap > 0.0 { 0.5 * (high - low) / steps as f64 } else { 0.0 };
+        let is_current = |grid: &Grid, run: &Run| {
+            let deadline = if grid.points[0].is_finished() { REGRID_SHARE } else { PAYOFF_SHARE };
+            (lowest_return(grid) - low).abs() <= allowed || spent_share(run) > deadline
+        };
+        advance_while(&mut grid, solver, run, |grid, _, run| is_current(grid, run))?;
+        if is_current(&grid, run) || run.is_over() {
             return Ok(Front::from_grid(grid.answers()));
         }
     }
 }
 
-pub(crate) fn at_floors(
-    problem: &Problem,
-    floors: &[f64],
-    solver: &mut dyn Solver,
-    run: &mut Run,
-) -> Result<Vec<FrontPoint>, Error> {
-    let mut grid = Grid::new(problem, floors)?;
-    solver.starting_portfolios(run)?.iter().for_each(|portfolio| grid.offer(portfolio));
-    advance_while(&mut grid, solver, run, |_, _| true)?;
+pub(crate) fn at_floors(mut grid: Grid, solver: &mut dyn Solver, run: &mut Run) -> Result<Vec<FrontPoint>, Error> {
+    advance_while(&mut grid, solver, run, |_, _, _| true)?;
     Ok(grid.answers())
 }
 
@@ -67,12 +66,20 @@ fn advance_while(
     grid: &mut Grid,
     solver: &mut dyn Solver,
     run: &mut Run,
-    goes_on: impl Fn(&Grid, &Run) -> bool,
+    goes_on: impl Fn(&Grid, &dyn Solver, &Run) -> bool,
 ) -> Result<(), Error> {
-    while !grid.is_proved() && !run.is_over() && goes_on(grid, run) && solver.advance(grid, run)? {
+    loop {
+        let finished = grid.finished_count();
+        run.report(finished, grid.points.len(), Some(grid.widest_gap()));
+        if finished == grid.points.len()
+            || run.is_over()
+            || !goes_on(grid, solver, run)
+            || !solver.advance(grid, run)?
+        {
+            return Ok(());
+        }
         grid.propagate();
     }
-    Ok(())
 }
 
 /// The share of the tightest limit that is used up; 0 without limits.

@@ -26,7 +26,7 @@ fn assert_brackets_the_optimum(method: &Augmecon2, problem: &Problem, budget: Bu
 #[test]
 fn every_limit_gives_feasible_portfolios_and_valid_bounds() {
     let problem = medium_problem(120, 10, 0.008);
-    for budget in [Budget::time(Duration::ZERO), Budget::evaluations(1), Budget::evaluations(4000)] {
+    for budget in [Budget::time(Duration::ZERO), Budget::evaluations(1), Budget::evaluations(400)] {
         assert_brackets_the_optimum(&Augmecon2::default(), &problem, budget);
     }
 }
@@ -41,9 +41,10 @@ fn highs_reports_a_valid_gap_at_a_time_limit() {
 
 #[test]
 fn the_result_does_not_depend_on_the_threads() {
-    let problem = medium_problem(300, 10, 0.008);
+    let problem = medium_problem(450, 10, 0.008);
     let [one, three] =
-        [1, 3].map(|threads| front(&Augmecon2::default(), &problem, Budget::evaluations(150_000), threads));
+        [1, 3].map(|threads| front(&Augmecon2::default(), &problem, Budget::evaluations(20_000), threads));
+    assert!(one.points.iter().any(|point| point.status == Status::TimeLimit));
     assert_eq!(one, three);
 }
 

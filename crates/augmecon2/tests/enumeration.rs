@@ -2,7 +2,7 @@
 
 use augmecon2::{Augmecon2, Backend};
 use model::{Budget, Front, Optimizer, Problem, Run, Status};
-use testkit::{all_portfolios, assert_close, least_risk, random_problem};
+use testkit::{all_portfolios, assert_close, least_continuous_risk, least_risk, random_problem, wide_problem};
 
 const STEPS: usize = 6;
 
@@ -55,6 +55,43 @@ fn native_equals_enumeration() {
 #[test]
 fn highs_equals_enumeration() {
     (0..80).for_each(|seed| assert_equals_enumeration(seed, Backend::Highs, 2e-7));
+}
+
+/// With a gap, in whole lots against enumeration and in continuous weights against every active set.
+fn assert_within_the_gap(seed: u64, backend: Backend) {
+    let in_lots = wide_problem(seed);
+    let mut constraints = in_lots.constraints().clone();
+    constraints.lot = 0.0;
+    let continuous = Problem::new(in_lots.instance().clone(), &constraints).unwrap();
+    let all = all_portfolios(&in_lots);
+    for (problem, asked, gap) in [(&in_lots, Some(0.02), 0.02), (&continuous, None, 1e-6)] {
+        let mut method = Augmecon2::default();
+        (method.steps, method.backend, method.gap) = (2, backend, asked);
+        for point in method.optimize(problem, &mut Run::new(Budget::default(), 0)).unwrap().points {
+            problem.verify(&point.portfolio).unwrap();
+            let (floor, risk, bound) = (point.return_floor.unwrap(), point.portfolio.risk(), point.risk_bound.unwrap());
+            let optimum =
+                if asked.is_some() { least_risk(problem, &all, floor) } else { least_continuous_risk(problem, floor) };
+            let noise = 1e-8 * optimum + 1e-16;
+            assert!(problem.reaches(&point.portfolio, floor), "seed {seed}");
+            assert!(
+                bound <= optimum + noise && risk - bound <= gap * risk + noise,
+                "seed {seed}: {point:?}, {optimum}"
+            );
+            assert_ne!(point.status, Status::TimeLimit, "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn native_closes_a_gap() {
+    (0..72).for_each(|seed| assert_within_the_gap(seed, Backend::Native));
+}
+
+#[cfg(feature = "highs")]
+#[test]
+fn highs_closes_a_gap() {
+    [0, 1, 2, 7, 8, 10].into_iter().for_each(|seed| assert_within_the_gap(seed, Backend::Highs));
 }
 
 #[cfg(not(feature = "highs"))]

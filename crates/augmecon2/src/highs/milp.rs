@@ -7,7 +7,7 @@
 use std::time::Duration;
 
 use highs::{Col, HighsModelStatus, HighsSolutionStatus, RowProblem, Sense};
-use model::{Error, Factor, Holding, Portfolio, Problem};
+use model::{Error, Factor, Portfolio, Problem};
 
 /// The reference risk in the MILP's units. HiGHS's tolerances are absolute, and small against this.
 const SCALED_RISK: f64 = 100.0;
@@ -21,6 +21,9 @@ const FEASIBILITY_TOLERANCES: [f64; 3] = [1e-8, 1e-7, 1e-6];
 
 /// The absolute gap at which HiGHS stops.
 const ABSOLUTE_GAP: f64 = 1e-8;
+
+/// Continuous weights are columns that add up to this, a size that suits HiGHS's tolerances.
+const CONTINUOUS_TOTAL: f64 = 100.0;
 
 /// HiGHS drops smaller coefficients, with a warning.
 const SMALLEST_COEFFICIENT: f64 = 1e-9;
@@ -41,6 +44,8 @@ pub(super) struct Request<'r> {
     pub start: &'r Portfolio,
     pub cuts: &'r [Portfolio],
     pub time_limit: Option<Duration>,
+    /// The relative gap that is enough.
+    pub gap: f64,
 }
 
 pub(super) struct Answer {
@@ -59,8 +64,9 @@ pub(super) fn solve(problem: &Problem, factor: &Factor, request: &Request) -> Re
 }
 
 fn solve_within(problem: &Problem, factor: &Factor, request: &Request, tolerance: f64) -> Result<Answer, Error> {
-    let mut milp = Milp { problem, request, rows: RowProblem::default(), start: Vec::new() };
-    let lots = milp.add_portfolio();
+    let per_lot = if problem.is_continuous() { CONTINUOUS_TOTAL / f64::from(problem.total_lots()) } else { 1.0 };
+    let mut milp = Milp { problem, request, per_lot, rows: RowProblem::default(), start: Vec::new() };
+    let (lots, selected) = milp.add_portfolio();
     milp.add_risk(factor, &lots);
     let mut model = milp.rows.try_optimise(Sense::Minimise).map_err(failure)?;
     model.try_set_option("threads", 1).map_err(failure)?;
@@ -69,7 +75,7 @@ fn solve_within(problem: &Problem, factor: &Factor, request: &Request, tolerance
     let seconds = request.time_limit.map_or(f64::INFINITY, |limit| limit.as_secs_f64());
     for (option, value) in [
         ("time_limit", seconds),
-        ("mip_rel_gap", 0.0),
+        ("mip_rel_gap", 0.5 * request.gap),
         ("mip_abs_gap", ABSOLUTE_GAP),
         ("mip_feasibility_tolerance", tolerance),
     ] {
@@ -85,14 +91,19 @@ fn solve_within(problem: &Problem, factor: &Factor, request: &Request, tolerance
     };
     let portfolio = (solved.primal_solution_status() == HighsSolutionStatus::Feasible).then(|| {
         let solution = solved.get_solution();
-        let holding =
-            |(asset, column): (usize, &Col)| Holding { asset, lots: solution.columns()[column.index()].round() as u32 };
-        problem.portfolio(lots.iter().enumerate().map(holding).filter(|holding| holding.lots > 0).collect())
+        let value = |column: Col| solution.columns()[column.index()];
+        let selection: Vec<usize> = (0..lots.len()).filter(|&asset| value(selected[asset]) > 0.5).collect();
+        let amounts: Vec<f64> = selection.iter().map(|&asset| value(lots[asset]) / per_lot).collect();
+        problem.nearest_portfolio(&selection, &amounts, request.return_floor)
     });
     let scaled_bound = solved.double_info_value(c"mip_dual_bound").map_err(failure)?;
     let is_bound = request.objective == Objective::LeastRisk && scaled_bound.is_finite();
     let risk_bound = if is_bound { scaled_bound * request.reference_risk / SCALED_RISK } else { 0.0 };
-    Ok(Answer { portfolio: portfolio.filter(|portfolio| problem.verify(portfolio).is_ok()), risk_bound, is_finished })
+    Ok(Answer {
+        portfolio: portfolio.flatten().filter(|portfolio| problem.verify(portfolio).is_ok()),
+        risk_bound,
+        is_finished,
+    })
 }
 
 fn failure(status: impl std::fmt::Debug) -> Error {
@@ -102,22 +113,24 @@ fn failure(status: impl std::fmt::Debug) -> Error {
 struct Milp<'m> {
     problem: &'m Problem,
     request: &'m Request<'m>,
+    /// A lot in the units of the columns.
+    per_lot: f64,
     rows: RowProblem,
     /// The starting portfolio's value of each column.
     start: Vec<f64>,
 }
 
 impl Milp<'_> {
-    /// Adds the lots, the selection and the linear constraints, and returns the columns of the lots.
-    fn add_portfolio(&mut self) -> Vec<Col> {
+    /// Adds the lots, the selection and the linear constraints, and returns the columns of the first two.
+    fn add_portfolio(&mut self) -> (Vec<Col>, Vec<Col>) {
         let (problem, means) = (self.problem, self.problem.instance().means());
-        let total = f64::from(problem.total_lots());
+        let total = self.per_lot * f64::from(problem.total_lots());
         let lowest = means.iter().copied().fold(f64::INFINITY, f64::min);
         let range = means.iter().fold(f64::MIN_POSITIVE, |range, mean| (mean - lowest).max(range));
         let gain = |mean_return: f64| (mean_return - lowest) / range;
         let (mut lots, mut selected) = (Vec::new(), Vec::new());
         for (asset, &mean) in means.iter().enumerate() {
-            let (min, max) = (f64::from(problem.min_lots()[asset]), f64::from(problem.max_lots()[asset]));
+            let [min, max] = [problem.min_lots(), problem.max_lots()].map(|lots| self.per_lot * f64::from(lots[asset]));
             let cost = if self.request.objective == Objective::LeastRisk { 0.0 } else { -gain(mean) };
             let held = self
                 .request
@@ -126,9 +139,12 @@ impl Milp<'_> {
                 .iter()
                 .find(|holding| holding.asset == asset)
                 .map_or(0, |holding| holding.lots);
-            lots.push(self.rows.add_integer_column(cost, 0.0..=max));
-            selected.push(self.rows.add_integer_column(0.0, u8::from(problem.held().contains(&asset))..=1));
-            self.start.extend([f64::from(held), f64::from(held.min(1))]);
+            lots.push(self.rows.add_column_with_integrality(cost, 0.0..=max, !problem.is_continuous()));
+            selected.push(self.rows.add_integer_column(
+                0.0,
+                u8::from(problem.held().contains(&asset))..=u8::from(problem.is_eligible(asset)),
+            ));
+            self.start.extend([self.per_lot * f64::from(held), f64::from(held.min(1))]);
             self.add_row(0.0.., [(lots[asset], 1.0), (selected[asset], -min)]);
             self.add_row(..=0.0, [(lots[asset], 1.0), (selected[asset], -max)]);
         }
@@ -139,12 +155,13 @@ impl Milp<'_> {
         if floor > lowest {
             self.add_row(total * gain(floor).., lots.iter().zip(means).map(|(&column, &mean)| (column, gain(mean))));
         }
-        lots
+        (lots, selected)
     }
 
     fn add_risk(&mut self, factor: &Factor, lots: &[Col]) {
         let request = self.request;
         let per_lot = (SCALED_RISK / request.reference_risk).sqrt() / f64::from(self.problem.total_lots());
+        let per_column = per_lot / self.per_lot;
         let mut squares = Vec::new();
         for loading in factor.loadings() {
             let value_at = |portfolio: &Portfolio| {
@@ -156,7 +173,7 @@ impl Milp<'_> {
             self.start.extend([at_start, at_start * at_start]);
             self.add_row(
                 0.0..=0.0,
-                lots.iter().zip(loading).map(|(&column, entry)| (column, per_lot * entry)).chain([(exposure, -1.0)]),
+                lots.iter().zip(loading).map(|(&column, entry)| (column, per_column * entry)).chain([(exposure, -1.0)]),
             );
             let grid = TANGENT_GRID.iter().flat_map(|&point| [point, -point]);
             for point in grid.chain(request.cuts.iter().map(value_at)).chain([at_start]) {

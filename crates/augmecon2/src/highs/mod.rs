@@ -69,7 +69,7 @@ impl<'a> Highs<'a> {
         let mut cuts: Vec<Portfolio> = neighbours.iter().map(|other| other.incumbent.portfolio().clone()).collect();
         cuts.dedup();
         cuts.extend(state.cuts.iter().cloned());
-        let unproved = grid.points.iter().filter(|point| !point.is_proved).count() as u32;
+        let unproved = grid.points.iter().filter(|point| !point.is_finished()).count() as u32;
         let time_limit = run.budget().time.map(|limit| {
             let left = limit.saturating_sub(run.elapsed());
             // The payoff table's one point must leave time for the grid.
@@ -86,7 +86,7 @@ impl<'a> Highs<'a> {
         milp::solve(
             self.problem,
             &self.factor,
-            &Request { objective, return_floor, reference_risk, start, cuts: &cuts, time_limit },
+            &Request { objective, return_floor, reference_risk, start, cuts: &cuts, time_limit, gap: point.wanted_gap },
         )
     }
 
@@ -108,7 +108,9 @@ impl<'a> Highs<'a> {
                 answer.is_finished && (has_no_gain || is_repeat || found.risk() <= before.risk() + tolerance);
         } else {
             point.bound = point.bound.max(answer.risk_bound - tolerance);
-            state.is_breaking_ties = is_same_scale && answer.risk_bound.max(0.0) >= point.incumbent.risk() - tolerance;
+            state.is_breaking_ties = is_same_scale
+                && !self.problem.is_continuous()
+                && answer.risk_bound.max(0.0) >= point.incumbent.risk() - tolerance;
             state.is_stuck = answer.is_finished && is_repeat && !state.is_breaking_ties;
         }
         if !is_repeat {
@@ -118,8 +120,8 @@ impl<'a> Highs<'a> {
 }
 
 impl Solver for Highs<'_> {
-    fn starting_portfolios(&mut self, _: &mut Run) -> Result<Vec<Portfolio>, Error> {
-        Ok(Vec::new())
+    fn has_first_portfolio(&self) -> bool {
+        false
     }
 
     fn advance(&mut self, grid: &mut Grid, run: &mut Run) -> Result<bool, Error> {
@@ -129,7 +131,7 @@ impl Solver for Highs<'_> {
             let (point, state) = (&grid.points[index], &self.states[index]);
             let is_untouched = state.solves == 0 && point.incumbent.portfolio() == self.problem.highest_return();
             let is_blocked = index > 0 && self.states[index - 1].is_stuck;
-            !point.is_proved && !state.is_stuck && (grid.is_open(index) || is_untouched || is_blocked)
+            !point.is_finished() && !state.is_stuck && (grid.is_open(index) || is_untouched || is_blocked)
         };
         let mut due: Vec<usize> = (0..grid.points.len()).filter(is_due).collect();
         due.sort_by_key(|&index| self.states[index].solves);

@@ -1,19 +1,18 @@
 //! The native back end: shares out short pieces of branch and bound and of local search.
 //!
-//! Work comes in batches that are planned, and then merged in order, without regard to the number of threads. So the
-//! result depends on the budget alone.
+//! Every floor first gets an opening, which proves most floors and gives the others a good portfolio. Only then do
+//! the long proofs start. Work comes in batches that are planned, and then merged in order, without regard to the
+//! number of threads. So the result depends on the budget alone.
 
-mod diagonals;
+mod pieces;
 mod round;
 
-use frontier_search::{FrontierSearch, LocalSearch};
-use miqp::{Effort, Goal, Node, Progress, Tree};
-use model::{Budget, Cost, Error, Optimizer, Portfolio, Problem, Run, seeded_rng};
+use model::{Cost, Error, Problem, Run};
 
-use self::diagonals::Diagonals;
+use self::pieces::{Piece, Workshop};
 use self::round::Rounds;
 use crate::grid::Grid;
-use crate::sweep::{Solver, spent_share};
+use crate::sweep::{PAYOFF_SHARE, Solver, spent_share};
 use crate::workers::Workers;
 
 /// The pieces in a batch, and so the most threads that can be kept busy.
@@ -22,25 +21,34 @@ const BATCH: usize = 64;
 /// The work of one piece, about 10 ms.
 const PIECE_WORK: u64 = 100_000_000;
 
-/// The heuristic's evaluations before the first proof is tried.
-const STARTING_EVALUATIONS: u64 = 3000;
+/// Beyond a few pieces, a batch takes only points of at least this share of the highest priority.
+const FEW_PIECES: usize = 4;
+const FILLING_PRIORITY: f64 = 0.3;
 
-/// The share of a limited time that the heuristic may take at the start.
-const STARTING_SHARE: f64 = 0.5;
+/// Local search gets this share of a point's work, and this much more for each unit of its relative gap. Both fall
+/// the longer it finds nothing.
+const LOCAL_SEARCH_SHARE: f64 = 0.15;
+const LOCAL_SEARCH_PER_GAP: f64 = 2.0;
+const PATIENCE_IN_PIECES: f64 = 5.0;
 
-/// Local search gets this share of a point's work at first, and less the longer it finds nothing.
-const LOCAL_SEARCH_SHARE: f64 = 0.4;
-const PATIENCE_IN_PIECES: f64 = 10.0;
+/// Before any long proof, a point whose gap is not narrow gets a descent, and this many more for each unit of gap.
+const NARROW_GAP: f64 = 0.05;
+const DESCENTS_PER_GAP: f64 = 30.0;
 
-/// A hard point's first descents, unless its gap is already below this share of its risk.
-const FIRST_DESCENTS: u32 = 3;
-const NARROW_GAP: f64 = 0.1;
+/// The minimum-risk point's descents are longer, since a better portfolio there moves the whole grid.
+const PAYOFF_DESCENT_WORK: u64 = 10_000_000;
 
-/// The candidates of that local search. It has time for larger neighbourhoods than the heuristic's default.
-const LOCAL_SEARCH_CANDIDATES: usize = 12;
+/// What work is worth, against a round at the point of widest gap: finishing a point, the minimum-risk point's, a
+/// round at the narrowest gap, and a round that the budget cannot finish.
+const FINISHING_VALUE: f64 = 100.0;
+const PAYOFF_VALUE: f64 = 10.0;
+const LEAST_URGENCY: f64 = 1e-3;
+const OUT_OF_REACH: f64 = 1e-6;
 
 #[derive(Debug, Clone, Default)]
 struct PointState {
+    /// What the opening took, once it has run.
+    opening_work: Option<u64>,
     rounds: Rounds,
     /// Work that local search is owed.
     credit: f64,
@@ -48,81 +56,102 @@ struct PointState {
     fruitless_pieces: u32,
 }
 
-enum Piece {
-    Branch { node: Node, cutoff: f64, work: u64, wants_diagonal: bool },
-    Descend { seed: u64, work: u64 },
-}
-
 pub(crate) struct Native<'a> {
     problem: &'a Problem,
     workers: Workers,
-    diagonals: Diagonals<'a>,
+    workshop: Workshop<'a>,
     states: Vec<PointState>,
+    has_first_portfolio: bool,
     descents: u64,
     work: u64,
 }
 
 impl<'a> Native<'a> {
     pub fn new(problem: &'a Problem, run: &Run) -> Result<Self, Error> {
-        let diagonals = Diagonals::new(problem, problem.highest_return().mean_return());
-        Ok(Self { problem, workers: Workers::new(run)?, diagonals, states: Vec::new(), descents: 0, work: 0 })
+        Ok(Self {
+            problem,
+            workers: Workers::new(run)?,
+            workshop: Workshop::new(problem),
+            states: Vec::new(),
+            has_first_portfolio: false,
+            descents: 0,
+            work: 0,
+        })
     }
 
-    /// The open points, first those whose next round closes most of the hypervolume gap for its work.
-    fn by_priority(&self, grid: &Grid, run: &Run) -> Vec<usize> {
-        let is_new = |index: usize| !grid.points[index].is_proved && !self.states[index].rounds.has_failed();
-        let is_hard = |index: usize| !grid.points[index].is_proved && !is_new(index);
-        // Most points close at their first attempt, so those come before all else. A point that repeats the one
-        // below waits for it, unless that one is hard.
-        let first_attempts =
-            (0..grid.points.len()).filter(|&index| is_new(index) && (grid.is_open(index) || is_hard(index - 1)));
-        let first_attempts: Vec<usize> = first_attempts.collect();
-        if !first_attempts.is_empty() {
-            return first_attempts;
-        }
-        let open: Vec<usize> = (0..grid.points.len()).filter(|&index| grid.is_open(index)).collect();
-        let area = |index: usize| grid.strip_height(index) * grid.points[index].gap();
-        // A proof is worth having even where the gap is narrow.
-        let proof_value = open.iter().map(|&index| area(index)).sum::<f64>() / grid.points.len() as f64;
-        let share = spent_share(run);
-        let work_left = if share > 0.5 { self.work as f64 * (1.0 - share) / share } else { f64::INFINITY };
-        let priority = |index: usize| {
-            let (point, rounds) = (&grid.points[index], &self.states[index].rounds);
-            let (cutoff, work) = rounds.next(point);
-            let gain = if cutoff.is_finite() {
-                grid.strip_height(index) * (cutoff - point.bound)
-            } else {
-                area(index) + proof_value
-            };
-            (work < work_left, gain / work)
+    /// The coarsest floors that have had no opening. Each starts from its neighbours' portfolios, and a run that ends
+    /// early still has a whole front.
+    fn openings(&mut self, grid: &Grid) -> Vec<(usize, Piece)> {
+        let waiting = || {
+            (0..grid.points.len()).filter(|&i| self.states[i].opening_work.is_none() && !grid.points[i].is_finished())
         };
-        let mut ranked: Vec<_> = open.iter().map(|&index| (priority(index), index)).collect();
-        ranked.sort_by(|a, b| b.0.partial_cmp(&a.0).unwrap_or(std::cmp::Ordering::Equal));
-        ranked.into_iter().map(|(_, index)| index).collect()
+        let coarsest = waiting().map(usize::trailing_zeros).max();
+        let due: Vec<usize> =
+            waiting().filter(|index| Some(index.trailing_zeros()) == coarsest).take(BATCH * BATCH).collect();
+        let expected_work = |index: usize| {
+            let below = self.states[..index].iter().rev().find_map(|state| state.opening_work).unwrap_or(0);
+            let above = self.states[index..].iter().find_map(|state| state.opening_work).unwrap_or(0);
+            below + above
+        };
+        due.into_iter().map(|index| (index, Piece::Open { expected_work: expected_work(index) })).collect()
     }
 
-    /// A point that resists its first attempt gets a few short descents at once, however little its gap
-    /// adds to the hypervolume's: its portfolio is what the user takes away.
     fn first_descents(&mut self, grid: &Grid) -> Vec<(usize, Piece)> {
         let mut pieces = Vec::new();
-        for (index, state) in self.states.iter_mut().enumerate() {
-            let is_narrow = grid.points[index].gap() < NARROW_GAP * grid.points[index].incumbent.risk();
-            if state.rounds.has_failed() && state.first_descents < FIRST_DESCENTS && !is_narrow {
+        for (index, (state, point)) in self.states.iter_mut().zip(&grid.points).enumerate() {
+            let is_payoff = point.return_floor() == f64::NEG_INFINITY;
+            let wanted = 1 + u32::from(is_payoff) + (DESCENTS_PER_GAP * point.relative_gap()) as u32;
+            let is_doubtful = !point.is_finished() && (is_payoff || point.relative_gap() > NARROW_GAP);
+            if is_doubtful && state.first_descents < wanted {
                 state.first_descents += 1;
                 self.descents += 1;
-                pieces.push((index, Piece::Descend { seed: self.descents, work: 1 }));
+                pieces.push((
+                    index,
+                    Piece::Descend { seed: self.descents, work: if is_payoff { PAYOFF_DESCENT_WORK } else { 1 } },
+                ));
             }
         }
         pieces
     }
 
+    /// The open points with their priorities, highest first. Cheap rounds come before dear ones and wide gaps before
+    /// narrow ones, and a point that the budget can finish is worth much more than a better bound elsewhere.
+    fn by_priority(&self, grid: &Grid, run: &Run) -> Vec<(f64, usize)> {
+        let (share, widest) = (spent_share(run), grid.widest_gap());
+        let work_left = if share > 0.0 { self.work as f64 * (1.0 - share) / share } else { f64::INFINITY };
+        let priority = |index: usize| {
+            let (point, rounds) = (&grid.points[index], &self.states[index].rounds);
+            let ((_, next_work), all_work) = (rounds.next(point), rounds.work_to_finish(point));
+            let bounding = (point.relative_gap() / widest).powi(2).max(LEAST_URGENCY) / next_work;
+            let finishing = if all_work < work_left { FINISHING_VALUE / all_work } else { 0.0 };
+            let is_payoff = point.return_floor() == f64::NEG_INFINITY && share < PAYOFF_SHARE;
+            let favour = if is_payoff {
+                PAYOFF_VALUE
+            } else if next_work < work_left {
+                1.0
+            } else {
+                OUT_OF_REACH
+            };
+            favour * bounding.max(finishing)
+        };
+        let open = (0..grid.points.len()).filter(|&index| grid.is_open(index));
+        let mut ranked: Vec<(f64, usize)> = open.map(|index| (priority(index), index)).collect();
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        ranked
+    }
+
     fn plan(&mut self, grid: &Grid, run: &Run) -> Vec<(usize, Piece)> {
-        let mut pieces = self.first_descents(grid);
+        let mut pieces = self.openings(grid);
+        if pieces.is_empty() {
+            pieces = self.first_descents(grid);
+        }
         if !pieces.is_empty() {
             return pieces;
         }
-        for index in self.by_priority(grid, run) {
-            if pieces.len() >= BATCH {
+        self.has_first_portfolio = true;
+        let ranked = self.by_priority(grid, run);
+        for &(priority, index) in &ranked {
+            if pieces.len() >= BATCH || (pieces.len() >= FEW_PIECES && priority < FILLING_PRIORITY * ranked[0].0) {
                 break;
             }
             let state = &mut self.states[index];
@@ -131,83 +160,58 @@ impl<'a> Native<'a> {
                 self.descents += 1;
                 pieces.push((index, Piece::Descend { seed: self.descents, work: PIECE_WORK }));
             }
-            let wants_diagonal = state.rounds.has_failed();
             let round = state.rounds.current_or_start(self.problem, &grid.points[index]);
             let (cutoff, work) = (round.cutoff, round.work_limit.unwrap_or(PIECE_WORK));
-            let kept = round.open.len().saturating_sub(BATCH.saturating_sub(pieces.len()).max(1));
-            pieces.extend(
-                round.open.drain(kept..).map(|node| (index, Piece::Branch { node, cutoff, work, wants_diagonal })),
-            );
+            let expected_work = round.expected_work as u64;
+            // The pieces of a batch cannot tell each other of a better portfolio, so a young round gets few.
+            let count =
+                (FEW_PIECES + (round.work / PIECE_WORK) as usize).min(BATCH.saturating_sub(pieces.len())).max(1);
+            let nodes = round.open.drain(round.open.len().saturating_sub(count)..);
+            pieces.extend(nodes.map(|node| (index, Piece::Branch { node, cutoff, work, expected_work })));
         }
         pieces
-    }
-
-    fn work_on(&self, grid: &Grid, index: usize, piece: Piece, run: &Run) -> Progress {
-        let incumbent = &grid.points[index].incumbent;
-        let is_over = || run.is_over();
-        match piece {
-            Piece::Branch { node, cutoff, work, wants_diagonal } => {
-                let mut goal = Goal::new(incumbent.clone());
-                goal.cutoff = cutoff;
-                goal.diagonal =
-                    (wants_diagonal && !is_over()).then(|| self.diagonals.at(incumbent.return_floor())).flatten();
-                Tree::new(self.problem).search(goal, vec![node], Effort { work, is_over: &is_over })
-            }
-            Piece::Descend { seed, work } => {
-                let effort = Effort { work, is_over: &is_over };
-                let neighbours = [index + 1, index.wrapping_sub(1)].map(|index| grid.points.get(index));
-                let hints: Vec<&Portfolio> =
-                    neighbours.iter().flatten().map(|point| point.incumbent.portfolio()).collect();
-                LocalSearch::new(self.problem, LOCAL_SEARCH_CANDIDATES).perturb_and_descend(
-                    incumbent,
-                    &hints,
-                    effort,
-                    &mut seeded_rng(seed),
-                )
-            }
-        }
     }
 }
 
 impl Solver for Native<'_> {
-    fn starting_portfolios(&mut self, run: &mut Run) -> Result<Vec<Portfolio>, Error> {
-        let mut budget = Budget::evaluations(run.budget().evaluations.unwrap_or(u64::MAX).min(STARTING_EVALUATIONS));
-        budget.time = run.budget().time.map(|limit| limit.mul_f64(STARTING_SHARE));
-        // A fixed seed: the exact method is deterministic.
-        let mut start = Run::new(budget, 0);
-        let front = FrontierSearch::default().optimize(self.problem, &mut start)?;
-        run.spend(start.spent());
-        self.diagonals = Diagonals::new(self.problem, front.points[0].portfolio.mean_return());
-        Ok(front.points.into_iter().map(|point| point.portfolio).collect())
-    }
-
     fn advance(&mut self, grid: &mut Grid, run: &mut Run) -> Result<bool, Error> {
         self.states.resize_with(grid.points.len(), PointState::default);
         let pieces = self.plan(grid, run);
         let has_work = !pieces.is_empty();
         let results = self.workers.map(pieces, |(index, piece)| {
-            (index, matches!(piece, Piece::Descend { .. }), self.work_on(grid, index, piece, run))
+            let kind = (matches!(piece, Piece::Open { .. }), matches!(piece, Piece::Descend { .. }));
+            (index, kind, self.workshop.work_on(grid, index, piece, run))
         });
         let mut touched = Vec::new();
-        for (index, is_descent, progress) in results {
+        for (index, (is_opening, is_descent), progress) in results {
             let risk_before = grid.points[index].incumbent.risk();
             progress.found.iter().rev().for_each(|portfolio| grid.offer(portfolio));
             run.spend(Cost::evaluations(progress.relaxations));
             self.work += progress.work;
-            let state = &mut self.states[index];
-            if is_descent {
+            let (state, point) = (&mut self.states[index], &mut grid.points[index]);
+            if is_opening {
+                state.opening_work = Some(progress.work);
+                point.record_search(progress.least_discarded, &progress.open);
+                self.workshop.has_hard_point |= !point.is_finished();
+            } else if is_descent {
                 state.fruitless_pieces =
-                    if grid.points[index].incumbent.risk() < risk_before { 0 } else { state.fruitless_pieces + 1 };
+                    if point.incumbent.risk() < risk_before { 0 } else { state.fruitless_pieces + 1 };
             } else {
                 let patience = PATIENCE_IN_PIECES / (PATIENCE_IN_PIECES + f64::from(state.fruitless_pieces));
-                state.credit += LOCAL_SEARCH_SHARE * patience * progress.work as f64;
-                state.rounds.absorb(progress.open, progress.work);
+                state.credit += (LOCAL_SEARCH_SHARE + LOCAL_SEARCH_PER_GAP * point.relative_gap())
+                    * patience
+                    * progress.work as f64;
+                state.rounds.absorb(progress);
                 touched.push(index);
             }
         }
         touched.dedup();
         touched.iter().for_each(|&index| self.states[index].rounds.conclude(&mut grid.points[index]));
         Ok(has_work)
+    }
+
+    fn has_first_portfolio(&self) -> bool {
+        self.has_first_portfolio
     }
 
     fn forget_from(&mut self, index: usize) {

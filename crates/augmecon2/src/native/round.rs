@@ -1,22 +1,25 @@
 //! The search at one grid point, as a series of rounds.
 //!
 //! A depth-first search that is cut short leaves a weak bound, and a best-first one needs unbounded memory. So after
-//! two short attempts at a proof, each round searches the whole tree below a cutoff. Finishing proves that cutoff as a
-//! bound. The work grows about exponentially with the cutoff, so the last two rounds predict the next.
+//! an attempt at a proof, each round searches the whole tree below a cutoff. Finishing proves that cutoff as a bound.
+//! The work grows about exponentially with the cutoff, so the last two rounds predict the next.
 
-use miqp::Node;
+use miqp::{Node, Progress};
 use model::Problem;
 
 use crate::grid::GridPoint;
 
-/// The work of the attempts at a proof: first without a diagonal, then with one.
-const ATTEMPT_WORK: [u64; 2] = [30_000_000, 200_000_000];
+/// The work of the attempt at a proof.
+const ATTEMPT_WORK: u64 = 150_000_000;
 
 /// Each round aims at this multiple of the last one's work.
-const GROWTH: f64 = 4.0;
+const GROWTH: f64 = 6.0;
 
 /// A round goes for the proof if the incumbent is within this many cutoff steps.
 const STEPS_TO_PROOF: f64 = 1.8;
+
+/// The growth slows as the cutoff rises, so a far forecast counts this share of its steps.
+const FLATTENING: f64 = 0.8;
 
 /// The first cutoff's share of the gap.
 const FIRST_STEP: f64 = 0.15;
@@ -30,8 +33,9 @@ pub(super) struct Round {
     pub open: Vec<Node>,
     /// An attempt is abandoned after this much work.
     pub work_limit: Option<u64>,
-    work: u64,
-    expected_work: f64,
+    pub work: u64,
+    pub expected_work: f64,
+    least_discarded: f64,
 }
 
 impl Round {
@@ -43,25 +47,43 @@ impl Round {
 #[derive(Debug, Clone, Default)]
 pub(super) struct Rounds {
     pub current: Option<Round>,
-    attempts: usize,
+    has_failed: bool,
     /// The cutoff and work of the last two finished rounds, newest first.
     finished: [Option<(f64, f64)>; 2],
 }
 
-impl Rounds {
-    /// Whether the first attempt at a proof is over.
-    pub fn has_failed(&self) -> bool {
-        self.attempts > 0
-    }
+/// The next cutoff, and how many steps of its size lie between the last one and the target.
+struct Forecast {
+    cutoff: f64,
+    steps_left: f64,
+    last_work: f64,
+}
 
+impl Rounds {
     /// The round under way, or the one that would start now.
     pub fn next(&self, point: &GridPoint) -> (f64, f64) {
         if let Some(round) = &self.current {
             return (round.cutoff, round.expected_work_left());
         }
-        if let Some(&work) = ATTEMPT_WORK.get(self.attempts) {
-            return (f64::INFINITY, work as f64);
+        if !self.has_failed {
+            return (f64::INFINITY, ATTEMPT_WORK as f64);
         }
+        let Forecast { cutoff, steps_left, last_work } = self.forecast(point);
+        if steps_left > STEPS_TO_PROOF && cutoff < point.target().min(point.incumbent.risk()) {
+            (cutoff, last_work * GROWTH)
+        } else {
+            (f64::INFINITY, last_work * GROWTH.powf(steps_left.min(STEPS_TO_PROOF)))
+        }
+    }
+
+    /// The work that is left until the point is finished.
+    pub fn work_to_finish(&self, point: &GridPoint) -> f64 {
+        let (cutoff, work) = self.next(point);
+        let Forecast { steps_left, last_work, .. } = self.forecast(point);
+        if cutoff.is_finite() { work.max(last_work * GROWTH.powf(FLATTENING * steps_left.min(100.0))) } else { work }
+    }
+
+    fn forecast(&self, point: &GridPoint) -> Forecast {
         let (step, last_cutoff, last_work) = match self.finished {
             [Some((cutoff, work)), Some((earlier_cutoff, earlier_work))] => {
                 let stretch = GROWTH.ln() / (work / earlier_work).ln().max(f64::EPSILON);
@@ -72,44 +94,42 @@ impl Rounds {
         };
         let step = step.max(point.incumbent.tolerance());
         let cutoff = (last_cutoff + step).max(point.bound + 0.5 * step);
-        let steps_left = (point.incumbent.risk() - last_cutoff) / step;
-        if steps_left > STEPS_TO_PROOF && cutoff < point.incumbent.risk() && cutoff > last_cutoff {
-            (cutoff, last_work * GROWTH)
-        } else {
-            (f64::INFINITY, last_work * GROWTH.powf(steps_left.clamp(0.0, STEPS_TO_PROOF)))
-        }
+        let steps_left = if cutoff > last_cutoff { ((point.target() - last_cutoff) / step).max(0.0) } else { 0.0 };
+        Forecast { cutoff, steps_left, last_work }
     }
 
     pub fn current_or_start(&mut self, problem: &Problem, point: &GridPoint) -> &mut Round {
         let (cutoff, expected_work) = self.next(point);
-        let work_limit = ATTEMPT_WORK.get(self.attempts).copied();
+        let work_limit = (!self.has_failed).then_some(ATTEMPT_WORK);
         self.current.get_or_insert_with(|| Round {
             cutoff,
             open: vec![Node::root(problem)],
             work_limit,
             work: 0,
             expected_work,
+            least_discarded: f64::INFINITY,
         })
     }
 
     /// Takes back what a piece of the round left open.
-    pub fn absorb(&mut self, open: Vec<Node>, work: u64) {
+    pub fn absorb(&mut self, progress: Progress) {
         if let Some(round) = &mut self.current {
-            round.open.extend(open);
-            round.work += work;
+            round.open.extend(progress.open);
+            round.work += progress.work;
+            round.least_discarded = round.least_discarded.min(progress.least_discarded);
         }
     }
 
     /// Gives the point what the round has proved so far. No piece of the round may be outstanding.
     pub fn conclude(&mut self, point: &mut GridPoint) {
         let Some(round) = &self.current else { return };
-        let ceiling = round.cutoff.min(point.incumbent.risk() - point.incumbent.tolerance());
-        point.bound = point.bound.max(round.open.iter().map(Node::bound).fold(ceiling, f64::min));
+        point.record_search(round.least_discarded, &round.open);
         if round.open.is_empty() {
-            point.is_proved |= round.cutoff >= point.incumbent.risk() + point.incumbent.tolerance();
             self.finished = [Some((round.cutoff, (round.work as f64).max(NEGLIGIBLE_WORK))), self.finished[0]];
         } else if round.work_limit.is_some() {
-            self.attempts += 1;
+            self.has_failed = true;
+            // The risk is proved. Ties can be too many to settle, so they get no more than this attempt.
+            point.is_proved |= point.bound >= point.incumbent.risk() - point.incumbent.tolerance();
         } else {
             return;
         }

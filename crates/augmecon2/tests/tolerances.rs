@@ -1,0 +1,40 @@
+//! What `optimal` promises where rounding decides.
+
+use std::path::Path;
+
+use augmecon2::Augmecon2;
+use model::{Budget, Cardinality, Constraints, Optimizer, Problem, Run, Status};
+
+fn problem(file: &str, cardinality: usize, floor: f64) -> Problem {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../instances/hard").join(file);
+    let estimate = market::read(&[path], &Default::default()).unwrap().estimate(&Default::default()).unwrap();
+    let mut constraints = Constraints::default();
+    constraints.cardinality = Cardinality::exactly(cardinality);
+    constraints.floor = floor;
+    constraints.lot = 0.0001;
+    Problem::new(estimate.instance, &constraints).unwrap()
+}
+
+#[test]
+fn a_bound_allows_for_a_slightly_indefinite_matrix() {
+    let problem = problem("rounded-rank-one.csv", 10, 0.02);
+    let known =
+        problem.portfolio_of(&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9], &[200, 3413, 200, 2384, 200, 200, 200, 210, 2793, 200]);
+    let point =
+        &Augmecon2::default().solve_at(&problem, &[0.004_982_288], &mut Run::new(Budget::default(), 0)).unwrap()[0];
+    // numpy gives -6e-14 for the least eigenvalue.
+    assert!((6e-14..1e-11).contains(&problem.instance().rounding_error()));
+    assert!(problem.reaches(&known, 0.004_982_288) && point.risk_bound.unwrap() <= known.risk());
+    assert!(point.portfolio.risk() <= known.risk() + problem.instance().rounding_error());
+}
+
+#[test]
+fn a_chain_of_ties_does_not_drift() {
+    let problem = problem("near-twins.csv", 2, 0.01);
+    let all: Vec<_> = (100..=9900).map(|lots| problem.portfolio_of(&[0, 1], &[lots, 10_000 - lots])).collect();
+    for point in Augmecon2::default().optimize(&problem, &mut Run::new(Budget::default(), 0)).unwrap().points {
+        let optimum = testkit::least_risk(&problem, &all, point.return_floor.unwrap());
+        assert_eq!(point.status, Status::Optimal);
+        assert!(point.portfolio.risk() <= optimum * (1.0 + 1e-10), "{point:?}");
+    }
+}
