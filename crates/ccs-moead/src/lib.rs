@@ -89,6 +89,7 @@ impl Optimizer for CcsMoead {
     }
 
     fn optimize(&self, problem: &Problem, run: &mut Run) -> Result<Front, Error> {
+        problem.require_lots("ccs-moead")?;
         let (mating, variation) = self.parts()?;
         let variant = variant::Compressed::new(problem, variation, self.mean_swap, self.population);
         Ok(Front::heuristic(run.drive(&mut Moead::new(variant, weight_vectors(2, self.population), mating))))

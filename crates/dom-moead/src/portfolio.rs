@@ -23,6 +23,7 @@ pub(crate) struct Selections<'a> {
 
 impl<'a> Selections<'a> {
     pub fn new(problem: &'a Problem, variation: Variation, swap_probability: f64) -> Result<Self, Error> {
+        problem.require_lots("dom-moead")?;
         let mut front = UnconstrainedFront::new(problem.instance())?;
         let [least_risk, least_return] = front.lowest();
         let ranges = [

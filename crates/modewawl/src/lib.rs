@@ -42,6 +42,7 @@ impl Optimizer for Modewawl {
     }
 
     fn optimize(&self, problem: &Problem, run: &mut Run) -> Result<Front, Error> {
+        problem.require_lots("modewawl")?;
         self.validate()?;
         Ok(Front::heuristic(run.drive(&mut generations::Generations::new(problem, self.population, self.variation()))))
     }
