@@ -39,20 +39,20 @@ pub(crate) fn detect(content: &str) -> Option<Format> {
     }
 }
 
-fn numbered_lines(content: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+pub(crate) fn numbered_lines(content: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     (1..)
         .zip(content.lines().map(|line| line.trim_matches(|c: char| c.is_whitespace() || c == '\x1a')))
         .filter(|(_, line)| !line.is_empty())
 }
 
-fn number(word: &str) -> Result<f64, String> {
+pub(crate) fn number(word: &str) -> Result<f64, String> {
     word.parse()
         .ok()
         .filter(|value: &f64| value.is_finite())
         .ok_or_else(|| format!("{} is not a finite number", quoted(word)))
 }
 
-fn asset_count(word: &str) -> Result<usize, String> {
+pub(crate) fn asset_count(word: &str) -> Result<usize, String> {
     let count = word.parse().ok().filter(|&count| count > 0);
     let count = count
         .ok_or_else(|| format!("{} is not a usable number of assets (1 to {})", quoted(word), model::MAX_ASSETS))?;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use model::Instance;
+use model::{Constraints, Instance};
 use nalgebra::DMatrix;
 
 use crate::clean::{Window, window};
@@ -37,12 +37,24 @@ pub struct Estimate {
     pub periods_per_year: Option<f64>,
     /// Whether the data calls itself synthetic.
     pub is_synthetic: bool,
+    /// The constraints, if the files state their own.
+    pub constraints: Option<Constraints>,
+    /// The least return, if the files state one.
+    pub return_floor: Option<f64>,
 }
 
 impl Estimate {
     /// Moments that need no estimating.
     pub fn given(instance: Instance, notes: Vec<String>) -> Self {
-        Self { instance: instance.into(), notes, warnings: Vec::new(), periods_per_year: None, is_synthetic: false }
+        Self {
+            instance: instance.into(),
+            notes,
+            warnings: Vec::new(),
+            periods_per_year: None,
+            is_synthetic: false,
+            constraints: None,
+            return_floor: None,
+        }
     }
 }
 
@@ -84,11 +96,10 @@ impl Prices {
         let warnings = audit.warnings(&window).into_iter().chain(self.look_alike_warning()).collect();
         let periods_per_year = periods_per_year(calendar).filter(|_| estimation.returns != Returns::Cumulative);
         Ok(Estimate {
-            instance: moments.instance.into(),
-            notes,
             warnings,
             periods_per_year,
             is_synthetic: self.is_synthetic,
+            ..Estimate::given(moments.instance, notes)
         })
     }
 

@@ -7,7 +7,7 @@ use model::Instance;
 use crate::benchmark::{self, Format};
 use crate::prices::{Collector, Quote};
 use crate::table::{Content, Table, layout, series};
-use crate::{Error, Estimate, Estimation, InputKind, Period, Prices, ReadOptions, matrix, oversize};
+use crate::{Error, Estimate, Estimation, InputKind, Period, Prices, ReadOptions, frangioni, matrix, oversize};
 
 /// The files of a folder that are read.
 const EXTENSIONS: [&str; 4] = ["csv", "tsv", "txt", "xlsx"];
@@ -38,6 +38,12 @@ impl Data {
 /// Reads files and folders: a benchmark instance, prices or returns in any supported layout, or given moments.
 pub fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Data, Error> {
     let files = list_files(paths)?;
+    if frangioni::is_named_by(&files[0]) {
+        if let Some(other) = files.iter().find(|file| file.with_extension("") != files[0].with_extension("")) {
+            return Err(Error::in_file(other, "only one of Frangioni and Gentile's instances can be read at a time"));
+        }
+        return frangioni::read(&files[0]).map(Data::Moments);
+    }
     let (mut collector, mut undated) = (Collector::default(), Vec::new());
     for path in &files {
         oversize::refuse_early(path)?;

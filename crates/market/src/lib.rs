@@ -8,6 +8,7 @@ mod bounds;
 mod clean;
 mod error;
 mod estimate;
+mod frangioni;
 mod holding;
 mod input;
 mod matrix;
