@@ -5,8 +5,14 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 /// Paths from the repository's root. A packaged crate has them in `bundle/`, where the repository has links.
-const BUNDLED: [&str; 5] =
-    ["experiments", "instances/catalogue.toml", "instances/paper", "instances/reference", "instances/sample"];
+const BUNDLED: [&str; 6] = [
+    "experiments",
+    "instances/catalogue.toml",
+    "instances/hard",
+    "instances/paper",
+    "instances/reference",
+    "instances/sample",
+];
 
 fn main() -> Result<(), Box<dyn Error>> {
     let manifest = PathBuf::from(std::env::var("CARGO_MANIFEST_DIR")?);

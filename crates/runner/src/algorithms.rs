@@ -30,6 +30,8 @@ pub struct Entry {
     domain: Domain,
     /// An exact method runs once, and ends by itself.
     pub is_exact: bool,
+    /// Whether it has the parameter `gap`, and takes continuous weights.
+    pub takes_gap: bool,
     /// Raise it when a change alters the results, so that old records are not reused.
     pub revision: u32,
     /// The parameter that `solve --points` sets.
@@ -43,8 +45,8 @@ const REGISTER: &[Entry] = &[
     Entry { microseconds: 20.0, ..portfolio::<DomMoead>("dom-moead", "population") },
     portfolio::<Modewawl>("modewawl", "population"),
     portfolio::<CcsMoead>("ccs-moead", "population"),
-    Entry { is_exact: true, ..portfolio::<Augmecon2>("augmecon2", "steps") },
-    portfolio::<FrontierSearch>("frontier-search", "points"),
+    Entry { is_exact: true, takes_gap: true, revision: 2, ..portfolio::<Augmecon2>("augmecon2", "steps") },
+    Entry { takes_gap: true, revision: 2, ..portfolio::<FrontierSearch>("frontier-search", "points") },
     Entry { microseconds: 3000.0, ..black_box::<DividedJade>("dom-moead") },
     black_box::<MoeadDe>("moead-de"),
 ];
@@ -58,7 +60,16 @@ const fn portfolio<T: Optimizer + Serialize + DeserializeOwned + 'static>(
         optimizer.validate()?;
         Ok((Solver::Portfolio(Box::new(optimizer)), values))
     };
-    Entry { name, domain: Domain::Portfolio, is_exact: false, revision: 1, points_parameter, microseconds: 5.0, build }
+    Entry {
+        name,
+        domain: Domain::Portfolio,
+        is_exact: false,
+        takes_gap: false,
+        revision: 1,
+        points_parameter,
+        microseconds: 5.0,
+        build,
+    }
 }
 
 const fn black_box<T: BlackboxOptimizer + Serialize + DeserializeOwned + 'static>(name: &'static str) -> Entry {
@@ -69,6 +80,7 @@ const fn black_box<T: BlackboxOptimizer + Serialize + DeserializeOwned + 'static
         name,
         domain: Domain::Blackbox,
         is_exact: false,
+        takes_gap: false,
         revision: 1,
         points_parameter: "",
         microseconds: 1.0,

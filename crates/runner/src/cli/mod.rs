@@ -172,14 +172,18 @@ pub enum BenchPart {
     Evolution,
     /// Exact fronts: time, proved points and certified gap
     Exact,
+    /// Exact fronts under harder constraints, on one thread
+    Fronts,
+    /// Frangioni and Gentile's 150 problems, on one thread
+    Frangioni,
 }
 
 #[derive(Debug, Args)]
 pub struct BenchArgs {
-    /// Only these parts
+    /// Only these parts [default: all whose data is at hand]
     #[arg(long, value_delimiter = ',')]
     pub part: Option<Vec<BenchPart>>,
-    /// The instances [default: D12, and for exact fronts D1 to D16, S19 and S20]
+    /// The instances [default: D12; D1 to D16, S19 and S20 for exact; all for fronts and frangioni]
     #[arg(long, value_delimiter = ',', value_name = "D1,D12")]
     pub instances: Option<Vec<String>>,
     /// The limit for a front that one thread does not prove in 2 s
@@ -191,6 +195,9 @@ pub struct BenchArgs {
     /// A folder of INSTANCE.csv files with min_return,risk: solve at those floors and compare
     #[arg(long, value_name = "DIR")]
     pub known: Option<PathBuf>,
+    /// A list of name,input,flags,seconds,widest_gap for the part `fronts` [default: the shipped one]
+    #[arg(long, value_name = "FILE")]
+    pub list: Option<PathBuf>,
 }
 
 fn keyword<T: DeserializeOwned>(text: &str) -> Result<T, KeywordError> {

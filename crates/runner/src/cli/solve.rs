@@ -40,18 +40,18 @@ pub struct SolveArgs {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Constraints")]
 pub struct ConstraintArgs {
-    /// The number of assets held, or a range with both ends included
-    #[arg(long, value_name = "K | MIN..MAX", default_value = "10")]
-    pub cardinality: Cardinality,
-    /// The least weight of a held asset
-    #[arg(long, value_name = "W", default_value_t = 0.01, allow_negative_numbers = true)]
-    pub floor: f64,
-    /// The greatest weight of an asset
-    #[arg(long, value_name = "W", default_value_t = 1.0, allow_negative_numbers = true)]
-    pub ceiling: f64,
-    /// Every weight is a multiple of this, which must divide 1
-    #[arg(long, value_name = "W", default_value_t = 0.008, allow_negative_numbers = true)]
-    pub lot: f64,
+    /// The number of assets held, or a range with both ends included [default: 10]
+    #[arg(long, value_name = "K | MIN..MAX")]
+    pub cardinality: Option<Cardinality>,
+    /// The least weight of a held asset [default: 0.01]
+    #[arg(long, value_name = "W", allow_negative_numbers = true)]
+    pub floor: Option<f64>,
+    /// The greatest weight of an asset [default: 1]
+    #[arg(long, value_name = "W", allow_negative_numbers = true)]
+    pub ceiling: Option<f64>,
+    /// Every weight is a multiple of this, which must divide 1; 0 makes weights continuous [default: 0.008]
+    #[arg(long, value_name = "W", allow_negative_numbers = true)]
+    pub lot: Option<f64>,
     /// Assets that must be held
     #[arg(long, value_delimiter = ',', value_name = "A,B")]
     pub hold: Vec<String>,
@@ -75,6 +75,9 @@ pub struct MethodArgs {
     /// Find only the least risk with at least this return per period
     #[arg(long, value_name = "R", value_parser = finite, allow_hyphen_values = true)]
     pub min_return: Option<f64>,
+    /// A point is finished when its bound is within this share of its risk [default: 0, and 1e-6 with --lot 0]
+    #[arg(long, value_name = "G", value_parser = finite, allow_hyphen_values = true)]
+    pub gap: Option<f64>,
     /// The limit for the whole solve [default: 30s for augmecon2]
     #[arg(long, value_parser = duration, conflicts_with = "evaluations")]
     pub time: Option<Duration>,

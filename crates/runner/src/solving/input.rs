@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 use market::{Data, Estimate, Estimation, ReadOptions};
-use model::{Constraints, Problem};
+use model::Problem;
 
 use crate::cli::SolveArgs;
 use crate::console;
@@ -45,14 +45,18 @@ pub fn tell(estimate: &Estimate, prefix: &str) {
     estimate.warnings.iter().for_each(|warning| console::note(format!("warning: {prefix}{warning}")));
 }
 
-pub(super) fn problem(args: &SolveArgs, estimate: &Estimate) -> Result<Problem> {
-    let (flags, mut constraints) = (&args.constraints, Constraints::default());
-    (constraints.cardinality, constraints.floor, constraints.ceiling, constraints.lot) =
-        (flags.cardinality, flags.floor, flags.ceiling, flags.lot);
+pub fn problem(args: &SolveArgs, estimate: &Estimate) -> Result<Problem> {
+    let (flags, mut constraints) = (&args.constraints, estimate.constraints.clone().unwrap_or_default());
+    constraints.cardinality = flags.cardinality.unwrap_or(constraints.cardinality);
+    constraints.floor = flags.floor.unwrap_or(constraints.floor);
+    constraints.ceiling = flags.ceiling.unwrap_or(constraints.ceiling);
+    constraints.lot = flags.lot.unwrap_or(constraints.lot);
     constraints.hold = flags.hold.iter().map(|name| name.trim().to_owned()).collect();
     let mut context = format!("the constraints on {}", args.inputs[0].display());
     if let Some(path) = &flags.bounds {
-        constraints.bounds = market::read_bounds(path, &read_options(args))?;
+        let given = market::read_bounds(path, &read_options(args))?;
+        constraints.bounds.retain(|stated| given.iter().all(|bounds| bounds.asset != stated.asset));
+        constraints.bounds.extend(given);
         context += &format!(" with the bounds in {}", path.display());
     }
     Problem::new(estimate.instance.clone(), &constraints).context(context)

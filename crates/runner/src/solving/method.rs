@@ -8,6 +8,7 @@ use anyhow::{Result, bail};
 use augmecon2::Augmecon2;
 use model::{Budget, Front, Problem, Run};
 
+use super::status_line::StatusLine;
 use crate::algorithms::{self, Algorithm, Domain, Solver};
 use crate::cli::MethodArgs;
 use crate::failure::check;
@@ -17,12 +18,13 @@ const EXACT_TIME: Duration = Duration::from_secs(30);
 const HEURISTIC_EVALUATIONS: u64 = 200_000;
 
 /// Kept back from a time limit for checking and writing the result.
-const WRITING_TIME: Duration = Duration::from_millis(60);
+const WRITING_TIME: Duration = Duration::from_millis(20);
 
 pub struct Method {
     algorithm: Algorithm,
     budget: Budget,
     min_return: Option<f64>,
+    has_points: bool,
     seed: u64,
     threads: usize,
 }
@@ -34,6 +36,10 @@ impl Method {
         let mut parameters = toml::Table::new();
         parameters.extend(args.backend.clone().map(|backend| ("backend".to_owned(), backend.into())));
         parameters.extend(args.points.map(|points| (entry.points_parameter.to_owned(), points.into())));
+        check(entry.takes_gap || args.gap.is_none(), || {
+            "--gap applies to augmecon2 and frontier-search alone".to_owned()
+        })?;
+        parameters.extend(args.gap.map(|gap| ("gap".to_owned(), gap.into())));
         // A neighbourhood cannot be larger than the population.
         let neighbourhood = entry.configure(toml::Table::new())?.parameters["neighbourhood"].as_u64();
         let small = args.points.filter(|&points| neighbourhood.is_some_and(|size| u64::from(points) < size));
@@ -48,6 +54,7 @@ impl Method {
             algorithm: entry.configure(parameters)?,
             budget,
             min_return: args.min_return,
+            has_points: args.points.is_some(),
             seed: args.seed,
             threads,
         })
@@ -57,14 +64,18 @@ impl Method {
         self.algorithm.entry.name
     }
 
-    pub(super) fn run(&self, problem: &Problem, start: Instant) -> Result<Front> {
+    pub(super) fn run(&self, problem: &Problem, stated_floor: Option<f64>, start: Instant) -> Result<Front> {
         let Solver::Portfolio(optimizer) = &self.algorithm.solver else {
             bail!("{} does not solve portfolios", self.name())
         };
         let mut budget = self.budget;
         budget.time = budget.time.map(|limit| limit.saturating_sub(start.elapsed() + WRITING_TIME.min(limit / 10)));
         let mut run = Run::new(budget, self.seed).with_threads(self.threads).with_interrupt(interrupt_flag()?);
-        let Some(floor) = self.min_return else { return Ok(optimizer.optimize(problem, &mut run)?) };
+        let status_line = StatusLine::default();
+        run = run.with_observer(status_line.observer());
+        let Some(floor) = self.min_return.or(stated_floor.filter(|_| !self.has_points)) else {
+            return Ok(optimizer.optimize(problem, &mut run)?);
+        };
         let top = problem.highest_return();
         check(problem.reaches(top, floor), || {
             format!("no portfolio has a return of {floor}; the highest possible is {}", top.mean_return())

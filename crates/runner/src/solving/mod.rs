@@ -1,16 +1,17 @@
 //! One front for one user's data: what `solve` and `backtest` share.
 
+pub mod gaps;
 pub mod highlights;
 pub mod input;
 mod method;
 mod outputs;
+mod status_line;
 mod summary;
 
 use std::time::Instant;
 
 use anyhow::Result;
 use market::Estimate;
-use metrics::UnitBox;
 use model::{Front, Problem};
 
 use self::highlights::Highlights;
@@ -39,7 +40,7 @@ impl Solved {
         let problem = input::problem(args, estimate)?;
         // Better to fail now than after the solve.
         files::create_folder(&args.out)?;
-        let front = method.run(&problem, start)?;
+        let front = method.run(&problem, estimate.return_floor, start)?;
         front.points.iter().try_for_each(|point| problem.verify(&point.portfolio))?;
         let periods_per_year = args.periods_per_year.map(|periods| periods.get() as f64).or(estimate.periods_per_year);
         let risk_free = args.risk_free / periods_per_year.unwrap_or(1.0);
@@ -74,13 +75,4 @@ impl Solved {
         ));
         Ok(())
     }
-}
-
-/// The hypervolume of the bounds less that of the portfolios, in the portfolios' own box. `None` without bounds.
-pub fn certified_gap(front: &Front) -> Option<f64> {
-    let portfolios: Vec<[f64; 2]> = front.points.iter().map(|point| point.portfolio.minimised()).collect();
-    let bounds: Option<Vec<[f64; 2]>> =
-        front.points.iter().map(|point| Some([point.risk_bound?, -point.portfolio.mean_return()])).collect();
-    let unit_box = UnitBox::around(&portfolios);
-    Some(unit_box.hypervolume(&bounds?) - unit_box.hypervolume(&portfolios))
 }

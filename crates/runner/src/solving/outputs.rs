@@ -68,6 +68,7 @@ fn figure(solved: &Solved) -> Figure {
     }
     for (status, label, colour, shape) in [
         (Status::Optimal, "proved optimal", 0, Shape::Dot),
+        (Status::WithinGap, "within the gap", 0, Shape::Circle),
         (Status::TimeLimit, "best found", 1, Shape::Dot),
         (Status::Heuristic, "heuristic", 0, Shape::Circle),
     ] {

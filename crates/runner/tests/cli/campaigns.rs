@@ -157,5 +157,6 @@ fn stored_results_of_format_1_open_whole() {
     }
     sandbox.run("report out");
     assert_eq!(sandbox.read("out/hv.csv"), std::fs::read_to_string(fixture.join("hv.csv")).unwrap());
-    assert!(sandbox.run("out/tiny.toml --out out --dry-run").stdout.contains("3 planned, 3 finished"));
+    // The record of augmecon2 is of an earlier revision, so it opens but is not reused.
+    assert!(sandbox.run("out/tiny.toml --out out --dry-run").stdout.contains("3 planned, 2 finished"));
 }

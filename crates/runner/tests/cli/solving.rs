@@ -70,7 +70,7 @@ fn statuses_say_what_is_proved() {
                 .all(|point| point["status"] == "heuristic" && point["risk_bound"].is_empty())
         );
     }
-    assert!(sandbox.run("solve S16 --evaluations 20000 --out out").stdout.contains("certified HV gap"));
+    assert!(sandbox.run("solve S16 --evaluations 2000 --out out").stdout.contains("certified HV gap"));
     assert!(
         sandbox
             .rows("out/front.csv")
@@ -129,4 +129,66 @@ fn the_highs_back_end_runs_or_says_how_to_get_it() {
     } else {
         sandbox.assert_bad_input(&format!("{line} --backend highs"), "--features highs");
     }
+}
+
+#[test]
+fn a_gap_and_continuous_weights_are_taken_or_refused_by_name() {
+    let sandbox = with_sample();
+    let summary = sandbox.run(&format!("solve {SAMPLE} --lot 0 --floor 0.03 --points 5 --out out")).stdout;
+    assert!(summary.starts_with("widest gap") && summary.contains("within the gap"), "{summary}");
+    for point in sandbox.rows("out/front.csv") {
+        assert!(["optimal", "within-gap"].contains(&&point["status"][..]));
+        assert!(number(&point, "risk") - number(&point, "risk_bound") <= 1e-6 * number(&point, "risk"));
+    }
+    let weights: Vec<f64> = sandbox.rows("out/holdings.csv").iter().map(|row| number(row, "weight")).collect();
+    assert!(weights.iter().all(|&weight| weight >= 0.03) && weights.iter().any(|weight| (weight * 1e4).fract() > 0.01));
+    sandbox.run(&format!("solve {SAMPLE} --lot 0 --gap 1e-3 --algorithm frontier-search --evaluations 500 --out out"));
+    for algorithm in ["dom-moead", "modewawl", "ccs-moead"] {
+        let line = format!("solve {SAMPLE} --algorithm {algorithm}");
+        sandbox.assert_bad_input(&format!("{line} --lot 0"), &format!("{algorithm} cannot take continuous weights"));
+        sandbox.assert_bad_input(&format!("{line} --gap 0.1"), "--gap applies to");
+    }
+    sandbox.assert_bad_input(&format!("solve {SAMPLE} --gap 1"), "below 1");
+}
+
+#[test]
+fn the_summary_bounds_what_a_finer_grid_gains_and_shows_rounded_bounds() {
+    let sandbox = with_sample();
+    let front = |points: u32| {
+        let summary =
+            sandbox.run(&format!("solve {SAMPLE} --cardinality 4 --ceiling 0.5 --points {points} --out out")).stdout;
+        let rows = sandbox.rows("out/front.csv");
+        (summary, rows.iter().map(|row| [number(row, "risk"), -number(row, "return")]).collect::<Vec<_>>())
+    };
+    let ((summary, coarse), (_, fine)) = (front(10), front(1000));
+    assert!(summary.contains("rounding to whole lots: 0.016 to 0.496") && summary.contains("grid's returns: 0.00e0"));
+    let stated: f64 = summary.split("at most ").nth(1).unwrap().split(';').next().unwrap().parse().unwrap();
+    let unit_box = metrics::UnitBox::around(&coarse);
+    let gain = unit_box.hypervolume(&fine) - unit_box.hypervolume(&coarse);
+    assert!(gain > 0.01 && gain <= stated && stated < 3.0 * gain, "{gain} against {stated}");
+}
+
+#[test]
+fn four_files_state_a_whole_problem() {
+    let sandbox = Sandbox::new();
+    sandbox.write("p.txt", "3\n0.01 0.0\n0.02 0.0\n0.03 0.0\n");
+    sandbox.write("p.mat", "3\n1 0 0\n0 2 0\n0 0 4\n");
+    sandbox.write("p.bds", "0.3 0.9\r0.4 0.9\r0.5 0.9\r");
+    sandbox.write("p.rho", "0.0145\n//a remark");
+    for name in ["p.txt", "p.mat", "p"] {
+        sandbox.run(&format!("solve {name} --out out"));
+        let [point] = &sandbox.rows("out/front.csv")[..] else { panic!("the files ask for one point") };
+        assert_close(number(point, "risk"), 0.55 * 0.55 + 2.0 * 0.45 * 0.45, 1e-6, name);
+    }
+    sandbox.assert_bad_input("solve p.mat --cardinality 1", "add up to 0.9");
+    sandbox.write("p.bds", "0.3 0.9\n0.4 x\n0.5 0.9\n");
+    sandbox.assert_bad_input("solve p.mat", "p.bds, line 2");
+    sandbox.write("p.bds", "0.3 0.9\n");
+    sandbox.assert_bad_input("solve p.mat", "expected 6 numbers");
+}
+
+#[test]
+fn bench_measures_the_hard_fronts_whose_data_is_at_hand() {
+    let table = Sandbox::new().run("bench --part fronts --instances tied-means,identical,D4-30").stdout;
+    assert!(table.contains("tied-means") && table.contains("identical") && !table.contains("D4-30"), "{table}");
 }

@@ -1,4 +1,6 @@
-//! `bench`: the speed of the solvers, under the paper's constraints.
+//! `bench`: the speed of the solvers.
+
+mod suites;
 
 use std::hint::black_box;
 use std::path::Path;
@@ -6,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use augmecon2::Augmecon2;
+use clap::ValueEnum;
 use miqp::{Allocator, UnconstrainedFront};
 use model::{Budget, Constraints, Front, FrontPoint, Optimizer, Problem, Run, seeded_rng};
 use rand::RngExt;
@@ -18,7 +21,7 @@ use crate::console;
 use crate::data::library::Library;
 use crate::data::{IfMissing, catalogue};
 use crate::failure::{bad_input, unknown};
-use crate::solving::certified_gap;
+use crate::solving::gaps;
 
 /// Short measurements are repeated this often, and the median is reported.
 const REPEATS: usize = 5;
@@ -32,41 +35,50 @@ const KNOWN_TOLERANCE: f64 = 1e-7;
 
 pub fn bench(args: &BenchArgs, library: &Library, jobs: usize) -> Result<()> {
     console::result(format!("CPU: {}", *CPU));
-    for &part in args.part.as_deref().unwrap_or(&[BenchPart::Allocation, BenchPart::Evolution, BenchPart::Exact]) {
-        let all_exact =
-            || (1..=16).map(|number| format!("D{number}")).chain(["S19".to_owned(), "S20".to_owned()]).collect();
-        let names = args
-            .instances
-            .clone()
-            .unwrap_or_else(|| if part == BenchPart::Exact { all_exact() } else { vec!["D12".to_owned()] });
-        let mut table = Table::new(
-            match part {
-                BenchPart::Allocation => &["instance", "data", "cold_µs", "warm_µs"][..],
-                BenchPart::Evolution => &["instance", "data", "dom-moead_s", "modewawl_s", "ccs-moead_s"],
-                BenchPart::Exact if args.known.is_some() => {
-                    &["instance", "data", "threads", "seconds", "proved", "hv_gap", "worse", "better", "bounds_above"]
-                }
-                BenchPart::Exact => &["instance", "data", "threads", "seconds", "proved", "hv_gap"],
+    let all_exact =
+        || (1..=16).map(|number| format!("D{number}")).chain(["S19".to_owned(), "S20".to_owned()]).collect();
+    let named = |default: Vec<String>| args.instances.clone().unwrap_or(default);
+    for &part in args.part.as_deref().unwrap_or(BenchPart::value_variants()) {
+        let table = match part {
+            BenchPart::Allocation => {
+                measure(&named(vec!["D12".to_owned()]), &["cold_µs", "warm_µs"], library, |_, problem| {
+                    allocation(problem)
+                })?
             }
-            .iter()
-            .copied(),
-        );
-        for name in names {
-            let entry = catalogue::find(&name).ok_or_else(|| unknown("instance", &name, ["D1 to D20", "S1 to S20"]))?;
-            let Some(obtained) = library.obtain(entry, &name, IfMissing::StandIn)? else { continue };
-            console::note(format!("measuring {}", obtained.name));
-            let problem = Problem::new(obtained.instance, &Constraints::paper())?;
-            let cells = match part {
-                BenchPart::Allocation => allocation(&problem)?,
-                BenchPart::Evolution => evolution(&problem)?,
-                BenchPart::Exact => exact(&problem, &obtained.name, args, jobs)?,
-            };
-            let data = if obtained.is_synthetic { "synthetic" } else { "real" };
-            table.push([obtained.name, data.to_owned()].into_iter().chain(cells).map(Cell::literal));
-        }
+            BenchPart::Evolution => {
+                let columns = ["dom-moead_s", "modewawl_s", "ccs-moead_s"];
+                measure(&named(vec!["D12".to_owned()]), &columns, library, |_, problem| evolution(problem))?
+            }
+            BenchPart::Exact => {
+                let columns = ["threads", "seconds", "proved", "hv_gap", "worse", "better", "bounds_above"];
+                let columns = [&columns[..if args.known.is_some() { 7 } else { 4 }], &["widest_gap"]].concat();
+                measure(&named(all_exact()), &columns, library, |name, problem| exact(problem, name, args, jobs))?
+            }
+            BenchPart::Fronts => suites::fronts(args, library)?,
+            BenchPart::Frangioni => suites::frangioni(args, library)?,
+        };
         console::result(format!("\n{}", table.to_text()));
     }
     Ok(())
+}
+
+/// A row of figures for each instance, under the paper's constraints.
+fn measure(
+    names: &[String],
+    columns: &[&str],
+    library: &Library,
+    figures: impl Fn(&str, &Problem) -> Result<Vec<String>>,
+) -> Result<Table> {
+    let mut table = Table::new(["instance", "data"].iter().chain(columns).copied());
+    for name in names {
+        let entry = catalogue::find(name).ok_or_else(|| unknown("instance", name, ["D1 to D20", "S1 to S20"]))?;
+        let Some(obtained) = library.obtain(entry, name, IfMissing::StandIn)? else { continue };
+        console::note(format!("measuring {}", obtained.name));
+        let cells = figures(&obtained.name, &Problem::new(obtained.instance, &Constraints::paper())?)?;
+        let data = if obtained.is_synthetic { "synthetic" } else { "real" };
+        table.push([obtained.name, data.to_owned()].into_iter().chain(cells).map(Cell::literal));
+    }
+    Ok(table)
 }
 
 fn median_seconds(mut work: impl FnMut() -> Result<()>) -> Result<f64> {
@@ -141,9 +153,9 @@ fn exact(problem: &Problem, name: &str, args: &BenchArgs, jobs: usize) -> Result
     let proved = front.grid.map_or(String::new(), |grid| format!("{}/{}", grid.proved, grid.points));
     let mut cells = vec![
         threads.to_string(),
-        format!("{seconds:.3}"),
+        format!("{seconds:.4}"),
         proved,
-        format!("{:.1e}", certified_gap(&front).unwrap_or(0.0)),
+        format!("{:.1e}", gaps::at_grid(&front).unwrap_or(0.0)),
     ];
     if let Some(rows) = known {
         let count = |test: fn(&FrontPoint, f64) -> bool| {
@@ -153,6 +165,7 @@ fn exact(problem: &Problem, name: &str, args: &BenchArgs, jobs: usize) -> Result
         cells.push(count(|answer, risk| answer.portfolio.risk() < risk * (1.0 - KNOWN_TOLERANCE)));
         cells.push(count(|answer, risk| answer.risk_bound.is_some_and(|bound| bound > risk * (1.0 + KNOWN_TOLERANCE))));
     }
+    cells.push(format!("{:.1e}", gaps::widest(&front).unwrap_or(0.0)));
     Ok(cells)
 }
 
