@@ -1,155 +1,133 @@
 #!/usr/bin/env python3
-"""Times CPLEX and Gurobi on the points of paretofolio's fronts, under the paper's constraints, on one thread.
+"""Times CPLEX and Gurobi on a sample of the floors of paretofolio's fronts, at the same gap, on one thread.
 
-Needs numpy and the size-limited editions: pip install cplex gurobipy. A solver that is absent, or whose licence
-refuses the size, is left out. A point that reaches the time limit counts only that long, so ratios are lower bounds.
+Needs numpy and the size-limited editions: pip install cplex gurobipy. A peer's time for a front is its mean time on
+the sample, times the front's distinct points. A point that reaches the time limit counts only that long, so ratios are
+lower bounds. Times exclude reading and model building. Run it on an idle machine.
 """
 
 import argparse
-import csv
-import math
 import subprocess
 import tempfile
-import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from statistics import geometric_mean, mean, median
 
 import numpy as np
+from peer_models import PEERS, Problem, Request, floor_of, read_rows
 
-ASSETS_HELD, TOTAL_LOTS, MIN_LOTS, MAX_LOTS, PRE_ASSIGNED = 10, 125, 2, 107, 29
+HARD = Path(__file__).resolve().parents[1] / "instances/hard"
 
-# The peers' default gap of 1e-4 is no proof, and paretofolio's own is 1e-10.
-RELATIVE_GAP = 1e-7
+# The larger of the two licences admits 1,000 variables, two for each asset.
+MOST_ASSETS = 500
 
-
-@dataclass
-class Market:
-    """Scaled so that the peers' absolute tolerances suit it."""
-
-    means: Any
-    covariance: Any
+# Our time is the median of this many runs.
+REPEATS = 3
 
 
 @dataclass
-class Answer:
-    seconds: float
-    is_proved: bool
-    lots: Any
+class Case:
+    name: str
+    suite: str
+    source: str
+    flags: list[str]
+    gap: float
 
 
-def solve_with_cplex(market: Market, floor: float, limit: float) -> Answer:
-    import cplex
+def list_cases(data: Path) -> list[Case]:
+    def locate(word: str) -> str:
+        return next((str(folder / word) for folder in (HARD, data) if (folder / word).is_file()), word)
 
-    count = len(market.means)
-    lots, held = list(range(count)), list(range(count, 2 * count))
-    model = cplex.Cplex()
-    for silence in (model.set_log_stream, model.set_results_stream, model.set_warning_stream, model.set_error_stream):
-        silence(None)
-    model.variables.add(ub=[MAX_LOTS] * count, types="I" * count)
-    model.variables.add(types="B" * count)
-    rows = [
-        ([lots, [1.0] * count], "E", TOTAL_LOTS),
-        ([held, [1.0] * count], "E", ASSETS_HELD),
-        ([[held[PRE_ASSIGNED]], [1.0]], "E", 1),
-        ([lots, market.means.tolist()], "G", floor),
-    ]
-    rows += [([[x, s], [1.0, -MIN_LOTS]], "G", 0) for x, s in zip(lots, held, strict=True)]
-    rows += [([[x, s], [1.0, -MAX_LOTS]], "L", 0) for x, s in zip(lots, held, strict=True)]
-    expressions, senses, sides = zip(*rows, strict=True)
-    model.linear_constraints.add(lin_expr=expressions, senses="".join(senses), rhs=sides)
-    model.objective.set_quadratic([[lots, (2 * row).tolist()] for row in market.covariance] + [[[], []]] * count)
-    model.parameters.threads.set(1)
-    model.parameters.timelimit.set(limit)
-    model.parameters.mip.tolerances.mipgap.set(RELATIVE_GAP)
-    start = time.perf_counter()
-    model.solve()
-    seconds, solution = time.perf_counter() - start, model.solution
-    is_proved = solution.get_status() in (solution.status.MIP_optimal, solution.status.optimal_tolerance)
-    return Answer(seconds, is_proved, np.round(solution.get_values(lots)) if solution.is_primal_feasible() else None)
+    cases = [Case(f"D{number}", "exact", f"D{number}", ["--hold", "30"], 0) for number in range(1, 13)]
+    for row in read_rows(HARD / "fronts.csv"):
+        flags = [locate(word) for word in row["flags"].split()]
+        cases.append(Case(row["name"], "fronts", locate(row["input"]), flags, float(row["widest_gap"])))
+    return cases
 
 
-def solve_with_gurobi(market: Market, floor: float, limit: float) -> Answer:
-    import gurobipy
-
-    settings = {"OutputFlag": 0, "Threads": 1, "TimeLimit": limit, "MIPGap": RELATIVE_GAP}
-    with gurobipy.Env(params=settings) as environment, gurobipy.Model(env=environment) as model:
-        lots = model.addMVar(len(market.means), ub=MAX_LOTS, vtype="I")
-        held = model.addMVar(len(market.means), vtype="B")
-        model.addConstr(lots.sum() == TOTAL_LOTS)
-        model.addConstr(held.sum() == ASSETS_HELD)
-        model.addConstr(held[PRE_ASSIGNED] == 1)
-        model.addConstr(market.means @ lots >= floor)
-        model.addConstr(lots >= MIN_LOTS * held)
-        model.addConstr(lots <= MAX_LOTS * held)
-        model.setObjective(lots @ market.covariance @ lots)
-        model.update()
-        start = time.perf_counter()
-        model.optimize()
-        seconds = time.perf_counter() - start
-        return Answer(seconds, model.Status == gurobipy.GRB.OPTIMAL, np.round(lots.X) if model.SolCount else None)
+def stated_problem(flags: list[str], moments: Path) -> Problem:
+    parser = argparse.ArgumentParser()
+    for flag, default in [("cardinality", "10"), ("floor", "0.01"), ("ceiling", "1"), ("lot", "0.008")]:
+        parser.add_argument(f"--{flag}", default=default)
+    parser.add_argument("--hold", default="")
+    parser.add_argument("--bounds", type=Path)
+    stated, _ = parser.parse_known_args(flags)
+    rows = read_rows(moments)
+    names = [row["asset"] for row in rows]
+    table = np.array([[float(cell) for cell in list(row.values())[1:]] for row in rows])
+    floors, ceilings = np.full(len(names), float(stated.floor)), np.full(len(names), float(stated.ceiling))
+    for row in read_rows(stated.bounds) if stated.bounds else []:
+        floors[names.index(row["asset"])] = float(row["floor"] or stated.floor)
+        ceilings[names.index(row["asset"])] = float(row["ceiling"] or stated.ceiling)
+    counts = [int(count) for count in stated.cardinality.split("..")]
+    held = [names.index(name) for name in stated.hold.split(",") if name]
+    return Problem(table[:, 0], table[:, 1:], floors, ceilings, counts[0], counts[-1], float(stated.lot), held)
 
 
-PEERS: dict[str, Callable[[Market, float, float], Answer]] = {"CPLEX": solve_with_cplex, "Gurobi": solve_with_gurobi}
+def compare(case: Case, arguments: argparse.Namespace) -> dict[str, float]:
+    """Prints the case's lines, and returns the ratio of each peer that ran."""
 
-
-def our_front(binary: str, instance: str, steps: int) -> tuple[float, Market, list[tuple[float, float]]]:
-    """Our time, the scaled market, and the scaled floor and risk of each distinct point."""
-
-    def run(*arguments: str) -> str:
-        command = [binary, *arguments, "--points", str(steps), "--jobs", "1"]
+    def run(*words: str) -> str:
+        command = [arguments.binary, *words, "--jobs", "1", "--data-dir", str(arguments.data)]
         return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
+    def our_seconds() -> float:
+        lines = run("bench", "--part", case.suite, "--instances", case.name).splitlines()
+        return float(lines[-1].split()[lines[-2].split().index("seconds")])
+
     with tempfile.TemporaryDirectory() as folder:
-        run("solve", instance, "--hold", str(PRE_ASSIGNED + 1), "--write-moments", "--out", folder)
-        table = np.loadtxt(Path(folder, "moments.csv"), delimiter=",", skiprows=1)
-        rows = list(csv.DictReader(Path(folder, "front.csv").read_text().splitlines()))
-    header, figures = (
-        line.split() for line in run("bench", "--part", "exact", "--instances", instance).splitlines()[-2:]
-    )
-    return_unit, risk_unit = np.abs(table[:, 1]).max(), np.median(np.diag(table[:, 2:]))
-    market = Market(table[:, 1] / return_unit, table[:, 2:] / risk_unit)
-    floors = [float(row["min_return"] or -return_unit) * TOTAL_LOTS / return_unit for row in rows]
-    risks = [float(row["risk"]) * TOTAL_LOTS**2 / risk_unit for row in rows]
-    return float(figures[header.index("seconds")]), market, list(zip(floors, risks, strict=True))
-
-
-def time_peer(name: str, market: Market, points: list[tuple[float, float]], limit: float) -> float:
-    """Prints the peer's line and returns its time, which is infinite if it cannot run."""
-    try:
-        answers = [PEERS[name](market, floor, limit) for floor, _ in points]
-    except Exception as error:  # noqa: BLE001 - each solver has its own errors for a missing licence
-        print(f"  {name}: not run ({str(error).splitlines()[0][:90]})")
-        return math.inf
-    beaten = sum(
-        answer.lots is not None
-        and answer.lots @ market.means >= floor
-        and answer.lots @ market.covariance @ answer.lots < risk * (1 - RELATIVE_GAP)
-        for answer, (floor, risk) in zip(answers, points, strict=True)
-    )
-    seconds, proved = sum(answer.seconds for answer in answers), sum(answer.is_proved for answer in answers)
-    print(f"  {name}: {seconds:.1f} s, {proved} of {len(points)} proved, {beaten} better than ours", flush=True)
-    return seconds
+        solve = ["solve", case.source, *case.flags, "--gap", str(case.gap), "--out", folder]
+        if int(run(*solve, "--evaluations", "1").split("a universe of ")[1].split(";")[0]) > MOST_ASSETS:
+            print(f"{case.name}: too large for both licences")
+            return {}
+        run(*solve, "--write-moments")
+        problem = stated_problem(case.flags, Path(folder, "moments.csv"))
+        points = read_rows(Path(folder, "front.csv"))
+    ours = median(our_seconds() for _ in range(REPEATS))
+    print(f"{case.name}: paretofolio {ours:.4f} s for {len(points)} distinct points", flush=True)
+    sample = [points[int((part + 0.5) * len(points) / arguments.sample)] for part in range(arguments.sample)]
+    requests = [Request(floor_of(point), float(point["risk"]), case.gap, arguments.limit) for point in sample]
+    ratios = {}
+    for name, peer in PEERS.items():
+        try:
+            answers = [peer(problem, request) for request in requests]
+        except Exception as error:  # noqa: BLE001 - each solver has its own errors for a missing licence
+            print(f"  {name}: not run ({str(error).splitlines()[0][:70]})")
+            continue
+        contradictions = sum(
+            answer.weights is not None
+            and problem.is_feasible(answer.weights, floor_of(point), 1e-13)
+            and answer.weights @ problem.covariance @ answer.weights < float(point["risk_bound"]) * (1 - 1e-9)
+            for answer, point in zip(answers, sample, strict=True)
+        )
+        seconds = mean(answer.seconds for answer in answers) * len(points)
+        ratios[name] = seconds / ours
+        closed = f"{sum(answer.is_closed for answer in answers)} of {len(sample)} closed"
+        print(
+            f"  {name}: {seconds:.1f} s, ratio {ratios[name]:.0f}, {closed}, {contradictions} below our bound",
+            flush=True,
+        )
+    return ratios
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--binary", default="paretofolio")
-    parser.add_argument("--instances", default="D1,D4,D8,D12")
-    parser.add_argument("--points", type=int, default=100, help="grid steps")
-    parser.add_argument("--limit", type=float, default=5.0, help="the peers' seconds for each point")
+    parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="the data folder")
+    parser.add_argument("--instances", help="names from D1 to D12 and instances/hard/fronts.csv; all by default")
+    parser.add_argument("--sample", type=int, default=10, help="evenly spaced floors of each front")
+    parser.add_argument("--limit", type=float, default=5.0, help="the peers' seconds for each floor")
     arguments = parser.parse_args()
-    ratios = []
-    for instance in arguments.instances.split(","):
-        ours, market, points = our_front(arguments.binary, instance, arguments.points)
-        print(f"{instance}\n  paretofolio: {ours:.3f} s")
-        fastest = min(time_peer(name, market, points, arguments.limit) for name in PEERS)
-        if math.isfinite(fastest):
-            ratios.append(fastest / ours)
-            print(f"  ratio to the faster peer: {ratios[-1]:.0f}")
-    if ratios:
-        print(f"geometric mean: {math.prod(ratios) ** (1 / len(ratios)):.0f}")
+    cases = list_cases(arguments.data)
+    chosen = [case for case in cases if not arguments.instances or case.name in arguments.instances.split(",")]
+    results = [(case, compare(case, arguments)) for case in chosen]
+    for suite, title in [("exact", "D1-D12"), ("fronts", "fronts.csv")]:
+        for peer in PEERS:
+            ratios = {case.name: found[peer] for case, found in results if case.suite == suite and peer in found}
+            if ratios:
+                worst = min(ratios, key=lambda name: ratios[name])
+                figures = f"geometric mean {geometric_mean(ratios.values()):.0f}, worst {ratios[worst]:.0f} ({worst})"
+                print(f"{peer} on {len(ratios)} of {title}: {figures}")
 
 
 if __name__ == "__main__":
