@@ -2,7 +2,7 @@
 //!
 //! - OR-Library portfolio: `n`, then n lines `mean deviation`, then `i j correlation` for every i ≤ j.
 //! - NGINX: `n`, then n lines `mean`, then `i j covariance`.
-//! - OR-Library index tracking: `n T`, then T + 1 prices of the index and of each stock.
+//! - OR-Library index tracking: `n T` on one line or two, then T + 1 prices of the index and of each stock.
 
 use std::path::Path;
 
@@ -33,10 +33,18 @@ pub(crate) fn detect(content: &str) -> Option<Format> {
     let is_numeric = |line: &str| line.split_whitespace().next().is_some_and(|word| word.parse::<f64>().is_ok());
     match counts.len() {
         _ if !counts.iter().all(is_count) || !lines.next().is_none_or(is_numeric) => None,
+        1 if has_periods_on_second_line(content) => Some(Format::IndexTracking),
         1 => Some(Format::Portfolio),
         2 => Some(Format::IndexTracking),
         _ => None,
     }
+}
+
+/// A whole number there could also be a mean, if the file has the length of a portfolio instance.
+fn has_periods_on_second_line(content: &str) -> bool {
+    let mut counts = numbered_lines(content).map(|(_, line)| line.parse::<u32>().map(u64::from));
+    let (Some(Ok(assets)), Some(Ok(periods))) = (counts.next(), counts.next()) else { return false };
+    periods >= 2 && numbered_lines(content).count() as u64 != 1 + assets + assets * (assets + 1) / 2
 }
 
 pub(crate) fn numbered_lines(content: &str) -> impl Iterator<Item = (usize, &str)> + Clone {

@@ -51,3 +51,10 @@ fn bounds_by_ticker() {
     assert!(read("asset,floor,ceiling\nA,5,50\n").unwrap_err().to_string().contains("line 2: 5 is not a weight"));
     assert!(read("asset,floor,cieling\nA,0.1,0.2\n").unwrap_err().to_string().contains("unknown column \"cieling\""));
 }
+
+#[test]
+fn the_counts_of_an_index_tracking_file_may_be_on_two_lines() {
+    let prices = "10 11 12\n5 6\n4 20 21 19\n";
+    assert_eq!(crate::instance(format!("2 \n2 \n{prices}")), crate::instance(format!("2 2\n{prices}")));
+    assert_eq!(crate::instance("2\n3\n4\n1 1 1\n1 2 0\n2 2 1\n").means(), [3.0, 4.0]);
+}
