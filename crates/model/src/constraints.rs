@@ -1,8 +1,11 @@
 //! The constraints as a user states them: in weights and by asset name.
 
+use std::sync::Arc;
 use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use crate::{Attributes, Limit, Rebalancing, WholeShares};
 
 /// How many assets a portfolio holds. Written `10` or `5..15`, both ends included.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,6 +20,11 @@ impl Cardinality {
     /// Exactly `count` assets.
     pub fn exactly(count: usize) -> Self {
         Self { min: count, max: count }
+    }
+
+    /// From `min` to `max` assets.
+    pub fn between(min: usize, max: usize) -> Self {
+        Self { min, max }
     }
 }
 
@@ -117,12 +125,48 @@ pub struct Constraints {
     pub hold: Vec<String>,
     /// Exceptions to `floor` and `ceiling`. Default: none.
     pub bounds: Vec<AssetBounds>,
+    /// The columns that the limits use. Default: none.
+    #[serde(skip)]
+    pub attributes: Arc<Attributes>,
+    /// Limits on groups, counts and numeric attributes. Default: none.
+    #[serde(skip)]
+    pub limits: Vec<Limit>,
+    /// Today's portfolio. Default: none.
+    #[serde(skip)]
+    pub rebalancing: Option<Rebalancing>,
+    /// Whole shares, in place of `lot`. Default: no.
+    #[serde(skip)]
+    pub shares: Option<WholeShares>,
 }
+
+crate::setters!(Constraints {
+    with_cardinality => cardinality: Cardinality,
+    with_floor => floor: f64,
+    with_ceiling => ceiling: f64,
+    with_lot => lot: f64,
+    with_hold => hold: Vec<String>,
+    with_bounds => bounds: Vec<AssetBounds>,
+    with_attributes => attributes: Arc<Attributes>,
+    with_limits => limits: Vec<Limit>,
+    with_rebalancing => rebalancing: Option<Rebalancing>,
+    with_shares => shares: Option<WholeShares>,
+});
 
 impl Default for Constraints {
     fn default() -> Self {
         let cardinality = Cardinality::exactly(10);
-        Self { cardinality, floor: 0.01, ceiling: 1.0, lot: 0.008, hold: Vec::new(), bounds: Vec::new() }
+        Self {
+            cardinality,
+            floor: 0.01,
+            ceiling: 1.0,
+            lot: 0.008,
+            hold: Vec::new(),
+            bounds: Vec::new(),
+            attributes: Arc::default(),
+            limits: Vec::new(),
+            rebalancing: None,
+            shares: None,
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! What can be wrong with a problem or with an algorithm's settings.
 
-/// Bad input, or a failure of an external solver. Running out of time is a status, not an error.
+/// Bad input, or a failure of an external solver. Running out of time with a portfolio is a status.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -13,6 +13,9 @@ pub enum Error {
     /// An algorithm's parameter is out of range.
     #[error("{0}")]
     Settings(String),
+    /// A search ended before it found a portfolio or showed that there is none.
+    #[error("{0}")]
+    Undecided(String),
     /// An external solver failed.
     #[error("{0}")]
     Solver(String),

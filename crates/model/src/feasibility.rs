@@ -4,8 +4,8 @@
 
 use crate::{Holding, Portfolio, Problem};
 
-/// Allows for the binary rounding of a decimal floor or ceiling, in lots.
-const BOUND_TOLERANCE: f64 = 1e-6;
+/// Allows for the binary rounding of a decimal floor or ceiling.
+const BOUND_TOLERANCE: f64 = 1e-11;
 
 /// Continuous weights are whole billionths, and meet their floors and ceilings to less than one.
 const BILLIONTHS: f64 = 1e9;
@@ -19,36 +19,26 @@ const OBJECTIVE_TOLERANCE: f64 = 1e-9;
 pub struct Violation(String);
 
 impl Problem {
-    /// Checks every constraint in integer lots, and recomputes risk and return.
+    /// Checks every constraint in integer lots or shares, and recomputes risk and return.
     pub fn verify(&self, portfolio: &Portfolio) -> Result<(), Violation> {
-        let lot = self.constraints().lot;
-        let total = if lot == 0.0 { BILLIONTHS } else { lot.recip().round() };
-        self.verify_holdings(portfolio.holdings(), total).map_err(Violation)?;
-        self.verify_objectives(portfolio, total).map_err(Violation)
+        self.verify_selection(portfolio.holdings()).map_err(Violation)?;
+        self.verify_weights(portfolio.holdings()).map_err(Violation)?;
+        match self.readings(portfolio).into_iter().find(|reading| !reading.is_met) {
+            Some(reading) => Err(Violation(format!("{} breaks {}", reading.value, reading.rule))),
+            None => self.verify_objectives(portfolio).map_err(Violation),
+        }
     }
 
-    fn verify_holdings(&self, holdings: &[Holding], total: f64) -> Result<(), String> {
+    fn verify_selection(&self, holdings: &[Holding]) -> Result<(), String> {
         let (constraints, names) = (self.constraints(), self.instance().names());
         if holdings.windows(2).any(|pair| pair[0].asset >= pair[1].asset) {
             return Err("an asset is listed twice".to_owned());
         }
+        if holdings.iter().any(|holding| holding.asset >= names.len()) {
+            return Err("an asset does not exist".to_owned());
+        }
         if !(constraints.cardinality.min..=constraints.cardinality.max).contains(&holdings.len()) {
             return Err(format!("{} assets are held, not {}", holdings.len(), constraints.cardinality));
-        }
-        let invested: u64 = holdings.iter().map(|holding| u64::from(holding.lots)).sum();
-        if invested != total as u64 {
-            return Err(format!("{invested} lots are invested, not {total}"));
-        }
-        for holding in holdings {
-            let name = names.get(holding.asset).ok_or("an asset does not exist")?;
-            let own = constraints.bounds.iter().find(|bounds| &bounds.asset == name);
-            let floor = own.and_then(|bounds| bounds.floor).unwrap_or(constraints.floor);
-            let ceiling = own.and_then(|bounds| bounds.ceiling).unwrap_or(constraints.ceiling);
-            let lots = f64::from(holding.lots);
-            let tolerance = if constraints.lot == 0.0 { 1.0 - BOUND_TOLERANCE } else { BOUND_TOLERANCE };
-            if holding.lots == 0 || lots < floor * total - tolerance || lots > ceiling * total + tolerance {
-                return Err(format!("asset {name} has weight {}, outside {floor} to {ceiling}", lots / total));
-            }
         }
         match constraints.hold.iter().find(|name| holdings.iter().all(|holding| &names[holding.asset] != *name)) {
             Some(name) => Err(format!("the pre-assigned asset {name} is not held")),
@@ -56,19 +46,47 @@ impl Problem {
         }
     }
 
-    fn verify_objectives(&self, portfolio: &Portfolio, total: f64) -> Result<(), String> {
-        let (instance, holdings) = (self.instance(), portfolio.holdings());
-        let weight = |holding: &Holding| f64::from(holding.lots) / total;
-        let returns: Vec<f64> = holdings.iter().map(|a| weight(a) * instance.means()[a.asset]).collect();
-        let risks: Vec<f64> = holdings
-            .iter()
-            .flat_map(|a| {
-                holdings.iter().map(move |b| weight(a) * weight(b) * instance.covariances_of(a.asset)[b.asset])
-            })
-            .collect();
+    fn verify_weights(&self, holdings: &[Holding]) -> Result<(), String> {
+        let constraints = self.constraints();
+        let total = if constraints.lot == 0.0 { BILLIONTHS } else { constraints.lot.recip().round() };
+        let invested: u64 = holdings.iter().map(|holding| u64::from(holding.lots)).sum();
+        if constraints.shares.is_none() && invested != total as u64 {
+            return Err(format!("{invested} lots are invested, not {total}"));
+        }
+        let tolerance = if self.is_continuous() { (1.0 - 1e-6) / BILLIONTHS } else { BOUND_TOLERANCE };
+        for (name, weight) in self.stated_weights(holdings) {
+            let own = constraints.bounds.iter().find(|bounds| bounds.asset == name);
+            let floor = own.and_then(|bounds| bounds.floor).unwrap_or(constraints.floor);
+            let ceiling = own.and_then(|bounds| bounds.ceiling).unwrap_or(constraints.ceiling);
+            if weight == 0.0 || weight < floor - tolerance || weight > ceiling + tolerance {
+                return Err(format!("asset {name} has weight {weight}, outside {floor} to {ceiling}"));
+            }
+        }
+        Ok(())
+    }
+
+    fn verify_objectives(&self, portfolio: &Portfolio) -> Result<(), String> {
+        let (instance, named) = (self.instance(), self.stated_weights(portfolio.holdings()));
+        let weights: Vec<(usize, f64)> = portfolio.assets().zip(named.iter().map(|(_, weight)| *weight)).collect();
+        let mut returns: Vec<f64> = weights.iter().map(|&(a, weight)| weight * instance.means()[a]).collect();
+        let mut risks = Vec::with_capacity(weights.len() * weights.len());
+        for &(a, weight) in &weights {
+            risks.extend(weights.iter().map(|&(b, other)| weight * other * instance.covariances_of(a)[b]));
+        }
+        if let Some(moments) = instance.cash().filter(|_| self.constraints().shares.is_some()) {
+            let cash = 1.0 - weights.iter().map(|(_, weight)| weight).sum::<f64>();
+            returns.push(cash * moments.mean);
+            risks.push(cash * cash * moments.variance);
+            risks.extend(weights.iter().map(|&(a, weight)| 2.0 * cash * weight * moments.covariances[a]));
+        }
+        let rebalancing = self.constraints().rebalancing.as_ref();
+        returns.extend(rebalancing.map(|rebalancing| -rebalancing.cost_per_period * self.stated_turnover(&named)));
+        // Cash and turnover are differences of weights, so they are no more exact than a whole weight is.
+        let noise = 1e-14 * rebalancing.map_or(0.0, |rebalancing| rebalancing.cost_per_period)
+            + 1e-14 * instance.cash().map_or(0.0, |moments| moments.mean.abs() + moments.variance);
         for (name, stated, terms) in [("risk", portfolio.risk(), risks), ("return", portfolio.mean_return(), returns)] {
             let (sum, magnitude) = terms.iter().fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
-            if (stated - sum).abs() > OBJECTIVE_TOLERANCE * magnitude {
+            if (stated - sum).abs() > OBJECTIVE_TOLERANCE * magnitude + noise {
                 return Err(format!("its {name} is {sum}, not {stated}"));
             }
         }

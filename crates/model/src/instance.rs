@@ -20,7 +20,22 @@ pub struct Instance {
     means: Vec<f64>,
     covariance: Vec<f64>,
     ridge: f64,
+    /// The first assets, which have the ridge.
+    ridged: usize,
     rounding_error: f64,
+    cash: Option<CashMoments>,
+}
+
+/// The moments of cash where returns are measured against an index, so that holding cash is a bet against it.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct CashMoments {
+    /// The negated mean of the index.
+    pub mean: f64,
+    /// The variance of the index.
+    pub variance: f64,
+    /// The covariance with each asset.
+    pub covariances: Vec<f64>,
 }
 
 impl Instance {
@@ -33,7 +48,8 @@ impl Instance {
 
     /// As [`Instance::new`], without the cubic-time test, for a matrix that is semidefinite by construction.
     pub fn from_gram_matrix(names: Vec<String>, means: Vec<f64>, covariance: Vec<f64>) -> Result<Self, Error> {
-        let mut instance = Self { names, means, covariance, ridge: 0.0, rounding_error: 0.0 };
+        let mut instance =
+            Self { ridged: means.len(), names, means, covariance, ridge: 0.0, rounding_error: 0.0, cash: None };
         instance.check_shape().and_then(|()| instance.check_numbers()).map_err(Error::Instance)?;
         Ok(instance)
     }
@@ -52,6 +68,53 @@ impl Instance {
     /// The part of every variance that is known to be the asset's own: the matrix is semidefinite without it.
     pub fn ridge(&self) -> f64 {
         self.ridge
+    }
+
+    /// The part of one asset's variance that is known to be its own.
+    pub fn ridge_of(&self, asset: usize) -> f64 {
+        if asset < self.ridged { self.ridge } else { 0.0 }
+    }
+
+    /// Takes the last asset out of the universe, as cash. There must be another.
+    pub fn with_last_as_cash(mut self) -> Self {
+        let count = self.asset_count() - 1;
+        let (variance, covariances) =
+            (self.variance(count) - self.ridge_of(count), self.covariances_of(count)[..count].to_vec());
+        self.cash = Some(CashMoments { mean: self.means[count], variance, covariances });
+        (1..count)
+            .for_each(|row| self.covariance.copy_within(row * (count + 1)..row * (count + 1) + count, row * count));
+        self.covariance.truncate(count * count);
+        self.names.truncate(count);
+        self.means.truncate(count);
+        Self { ridged: count, ..self }
+    }
+
+    /// The moments of cash, unless it has no risk and no return.
+    pub fn cash(&self) -> Option<&CashMoments> {
+        self.cash.as_ref()
+    }
+
+    /// The same assets, and cash as one more.
+    pub(crate) fn with_cash_as_asset(&self) -> Self {
+        let count = self.asset_count();
+        let cash = self.cash.clone().unwrap_or(CashMoments { mean: 0.0, variance: 0.0, covariances: vec![0.0; count] });
+        let mut covariance = Vec::with_capacity((count + 1) * (count + 1));
+        for (asset, &with_cash) in cash.covariances.iter().enumerate() {
+            covariance.extend(self.covariances_of(asset).iter().chain([&with_cash]));
+        }
+        covariance.extend(cash.covariances.iter().chain([&cash.variance]));
+        let (names, means) = ([&self.names[..], &[String::new()]].concat(), [&self.means[..], &[cash.mean]].concat());
+        Self { names, means, covariance, cash: None, ..*self }
+    }
+
+    /// The instance whose risk is this one's plus `weight·(target - return)²`.
+    pub(crate) fn with_shortfall(&self, target: f64, weight: f64) -> Self {
+        let mut whole = self.with_cash_as_asset();
+        let shortfalls: Vec<f64> = whole.means.iter().map(|mean| weight.sqrt() * (target - mean)).collect();
+        for (row, own) in whole.covariance.chunks_exact_mut(shortfalls.len()).zip(&shortfalls) {
+            row.iter_mut().zip(&shortfalls).for_each(|(entry, other)| *entry += own * other);
+        }
+        whole.with_last_as_cash()
     }
 
     /// The most by which a bound on a risk can be too high because the matrix was rounded and is slightly indefinite.

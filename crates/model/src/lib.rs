@@ -5,23 +5,31 @@
 
 mod constraints;
 mod error;
+mod evaluation;
 mod factor;
 mod feasibility;
+mod formulation;
 mod front;
 mod highest_return;
 mod instance;
 mod lots;
+mod mandate;
 mod portfolio;
 mod problem;
+mod readings;
 mod rounding;
 mod run;
+mod setters;
 
 pub use constraints::{AssetBounds, Cardinality, Constraints};
 pub use error::{Error, require, require_gap, require_probability};
 pub use factor::Factor;
 pub use feasibility::Violation;
+pub use formulation::{CountRule, Formulation, LinearRule};
 pub use front::{Front, FrontPoint, GridProof, Objectives, Status, non_dominated};
-pub use instance::{Instance, MAX_ASSETS};
+pub use instance::{CashMoments, Instance, MAX_ASSETS};
+pub use mandate::{Attribute, Attributes, Limit, Rebalancing, Relation, WholeShares, nearest_name, parse_share};
 pub use portfolio::{Holding, Portfolio};
-pub use problem::Problem;
+pub use problem::{Draft, Problem};
+pub use readings::Reading;
 pub use run::{Budget, Checkpoint, Cost, Optimizer, Rng, Run, Search, Snapshot, seeded_rng};

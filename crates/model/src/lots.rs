@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use crate::{Cardinality, Constraints, Instance};
+use crate::formulation::ROW_TOLERANCE;
+use crate::mandate::nearest_name;
+use crate::{Cardinality, Constraints, Instance, WholeShares};
 
 pub(crate) const NO_SELECTION: &str =
     "no selection of the allowed size has floors and ceilings that let weights sum to 1";
@@ -19,6 +21,9 @@ const LOT_TOLERANCE: f64 = 1e-7;
 /// The same for continuous weights, whose billionths magnify that error.
 const CONTINUOUS_TOLERANCE: f64 = 1e-5;
 
+/// A board lot is at least this share of the capital, so that billionths tell its multiples apart.
+const LEAST_BOARD_LOT: f64 = 4e-9;
+
 /// The constraints in lots.
 #[derive(Debug, Clone)]
 pub(crate) struct LotRules {
@@ -27,9 +32,17 @@ pub(crate) struct LotRules {
     pub min: Vec<u32>,
     pub max: Vec<u32>,
     pub held: Vec<usize>,
+    /// With whole shares: the lots in each asset's board lot, and the most lots of cash.
+    pub steps: Vec<f64>,
+    pub most_cash: u32,
 }
 
 impl LotRules {
+    /// Whether every weight is a whole number of one lot that the user chose.
+    pub fn is_whole(&self) -> bool {
+        self.total != CONTINUOUS_LOTS
+    }
+
     pub fn is_eligible(&self, asset: usize) -> bool {
         self.min[asset] <= self.max[asset]
     }
@@ -86,16 +99,28 @@ fn lot_range(floor: f64, ceiling: f64, total: u32, whose: &str) -> Result<(u32, 
 
 pub(crate) fn lot_rules(instance: &Instance, constraints: &Constraints) -> Result<LotRules, String> {
     let count = instance.asset_count();
-    let total = total_lots(constraints.lot)?;
+    let total = total_lots(if constraints.shares.is_some() { 0.0 } else { constraints.lot })?;
     let (min, max) = lot_range(constraints.floor, constraints.ceiling, total, "")?;
     let cardinality = constraints.cardinality;
-    let mut rules = LotRules { total, cardinality, min: vec![min; count], max: vec![max; count], held: Vec::new() };
+    let mut rules = LotRules {
+        total,
+        cardinality,
+        min: vec![min; count],
+        max: vec![max; count],
+        held: Vec::new(),
+        steps: Vec::new(),
+        most_cash: 0,
+    };
 
     let indices: HashMap<&str, usize> = instance.names().iter().map(String::as_str).zip(0..).collect();
+    let indices_in_order = || instance.names().iter().map(String::as_str);
     let find = |role: &str, name: &str| {
         indices.get(name).copied().ok_or_else(|| {
             let (first, last) = (&instance.names()[0], &instance.names()[count - 1]);
-            format!("the {role} asset {name:?} does not exist; the {count} assets run from {first:?} to {last:?}")
+            format!(
+                "the {role} asset {name:?} does not exist; the {count} assets run from {first:?} to {last:?}{}",
+                nearest_name(name, indices_in_order())
+            )
         })
     };
     let mut is_bounded = vec![false; count];
@@ -109,10 +134,20 @@ pub(crate) fn lot_rules(instance: &Instance, constraints: &Constraints) -> Resul
         (rules.min[asset], rules.max[asset]) =
             lot_range(floor, ceiling, total, &format!(" of asset {:?}", bounds.asset))?;
     }
+    if let Some(shares) = &constraints.shares {
+        round_to_shares(&mut rules, instance, constraints, shares)?;
+    }
     for name in &constraints.hold {
         let asset = find("held", name)?;
         if !rules.is_eligible(asset) {
-            return Err(format!("asset {name:?} is to be held, but its ceiling is 0"));
+            return Err(format!(
+                "asset {name:?} is to be held, but {}",
+                if constraints.shares.is_some() {
+                    "no whole number of its shares fits its floor and ceiling"
+                } else {
+                    "its ceiling is 0"
+                }
+            ));
         }
         rules.held.push(asset);
     }
@@ -120,6 +155,46 @@ pub(crate) fn lot_rules(instance: &Instance, constraints: &Constraints) -> Resul
     rules.held.dedup();
     rules.cardinality = attainable_cardinality(&rules)?;
     Ok(rules)
+}
+
+/// Narrows each range to whole board lots. An asset with none in its range cannot be held.
+fn round_to_shares(
+    rules: &mut LotRules,
+    instance: &Instance,
+    constraints: &Constraints,
+    shares: &WholeShares,
+) -> Result<(), String> {
+    let (count, total) = (instance.asset_count(), f64::from(rules.total));
+    if !(f64::MIN_POSITIVE..f64::INFINITY).contains(&shares.capital) {
+        return Err(format!("the capital is {}; it must be above 0", shares.capital));
+    }
+    if !(0.0..1.0).contains(&shares.max_cash) {
+        return Err(format!("the most cash is {}; it must be at least 0 and below 1", shares.max_cash));
+    }
+    if shares.prices.len() != count || shares.board_lots.len() != count {
+        return Err(format!("each of the {count} assets needs a price and a board lot"));
+    }
+    rules.most_cash = (shares.max_cash * total).ceil() as u32;
+    let own_bounds: HashMap<&str, _> = constraints.bounds.iter().map(|bounds| (&bounds.asset[..], bounds)).collect();
+    for (asset, name) in instance.names().iter().enumerate() {
+        let (price, board_lot) = (shares.prices[asset], shares.board_lots[asset]);
+        let weight = price * f64::from(board_lot) / shares.capital;
+        if !(LEAST_BOARD_LOT..f64::INFINITY).contains(&weight) {
+            return Err(format!(
+                "{board_lot} shares of asset {name:?} at {price} are {weight:e} of the capital, and must be at least \
+                 {LEAST_BOARD_LOT:e} of it; use a larger --board-lot, or --lot 0"
+            ));
+        }
+        let own = own_bounds.get(&name[..]);
+        let floor = own.and_then(|own| own.floor).unwrap_or(constraints.floor);
+        let ceiling = own.and_then(|own| own.ceiling).unwrap_or(constraints.ceiling);
+        let fewest = ((floor - ROW_TOLERANCE) / weight).ceil().max(1.0);
+        let most = ((ceiling + ROW_TOLERANCE) / weight).floor();
+        rules.steps.push(weight * total);
+        rules.min[asset] = if fewest <= most { (fewest * weight * total).floor() as u32 } else { 1 };
+        rules.max[asset] = if fewest <= most { (most * weight * total).ceil() as u32 } else { 0 };
+    }
+    Ok(())
 }
 
 fn attainable_cardinality(rules: &LotRules) -> Result<Cardinality, String> {
@@ -147,10 +222,17 @@ fn attainable_cardinality(rules: &LotRules) -> Result<Cardinality, String> {
         sums
     };
     let (least, most) = (running_sums(&rules.min, false), running_sums(&rules.max, true));
+    let most: Vec<u64> = most.into_iter().map(|lots| lots + u64::from(rules.most_cash)).collect();
     let (min, max) = (min.max(held), max.min(held + optional.len()));
     let share = |lots: u64| lots as f64 / total as f64;
     let rounded = |way: &str| {
-        if rules.total == CONTINUOUS_LOTS { String::new() } else { format!(", rounded {way} to whole lots,") }
+        if !rules.steps.is_empty() {
+            format!(", rounded {way} to whole shares{},", if way == "down" { " and with the most cash" } else { "" })
+        } else if rules.total == CONTINUOUS_LOTS {
+            String::new()
+        } else {
+            format!(", rounded {way} to whole lots,")
+        }
     };
     if least[min - held] > total {
         let weight = share(least[min - held]);

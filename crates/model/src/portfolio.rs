@@ -1,13 +1,13 @@
 //! A portfolio in whole lots.
 
-use crate::{Instance, Objectives};
+use crate::Objectives;
 
 /// A number of lots of one asset.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Holding {
     /// The asset's index, from 0.
     pub asset: usize,
-    /// How many lots are held.
+    /// How many lots are held. With whole shares they are the asset's own board lots.
     pub lots: u32,
 }
 
@@ -20,18 +20,8 @@ pub struct Portfolio {
 }
 
 impl Portfolio {
-    pub(crate) fn evaluate(instance: &Instance, total_lots: u32, mut holdings: Vec<Holding>) -> Self {
-        // One order of summation, so that equal holdings have equal objectives to the last bit.
-        holdings.sort_unstable();
-        let (mut risk, mut mean_return) = (0.0, 0.0);
-        for (place, holding) in holdings.iter().enumerate() {
-            let (row, lots) = (instance.covariances_of(holding.asset), f64::from(holding.lots));
-            let cross: f64 = holdings[..place].iter().map(|other| row[other.asset] * f64::from(other.lots)).sum();
-            risk += lots * (2.0 * cross + lots * row[holding.asset]);
-            mean_return += lots * instance.means()[holding.asset];
-        }
-        let total = f64::from(total_lots);
-        Self { holdings, risk: (risk / (total * total)).max(0.0), mean_return: mean_return / total }
+    pub(crate) fn new(holdings: Vec<Holding>, risk: f64, mean_return: f64) -> Self {
+        Self { holdings, risk, mean_return }
     }
 
     /// The holdings, in the order of the assets.
@@ -40,7 +30,7 @@ impl Portfolio {
     }
 
     /// The held assets, in order.
-    pub fn assets(&self) -> impl Iterator<Item = usize> + '_ {
+    pub fn assets(&self) -> impl Iterator<Item = usize> + Clone + '_ {
         self.holdings.iter().map(|holding| holding.asset)
     }
 
@@ -49,7 +39,7 @@ impl Portfolio {
         self.risk
     }
 
-    /// The mean return `μ'w`.
+    /// The mean return `μ'w`, less the cost of trading if there is one.
     pub fn mean_return(&self) -> f64 {
         self.mean_return
     }

@@ -35,6 +35,12 @@ pub struct Budget {
     pub time: Option<Duration>,
 }
 
+crate::setters!(Budget {
+    with_evaluations => evaluations: Option<u64>,
+    with_calls => calls: Option<u64>,
+    with_time => time: Option<Duration>,
+});
+
 impl Budget {
     /// A number of fitness evaluations.
     pub fn evaluations(count: u64) -> Self {
@@ -122,6 +128,11 @@ pub trait Search {
 pub trait Optimizer: Send + Sync {
     /// Checks the settings, so that a mistake is reported before any run starts.
     fn validate(&self) -> Result<(), Error>;
+
+    /// Fails if the problem has a rule that the method cannot honour.
+    fn check_problem(&self, _problem: &Problem) -> Result<(), Error> {
+        Ok(())
+    }
 
     /// Searches until the run's budget is spent or nothing is left to do.
     fn optimize(&self, problem: &Problem, run: &mut Run) -> Result<Front, Error>;

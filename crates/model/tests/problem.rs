@@ -40,9 +40,11 @@ fn bad_moments_name_their_cause() {
 
 #[test]
 fn the_check_catches_each_broken_rule() {
-    let mut constraints = Constraints::default();
-    (constraints.cardinality, constraints.floor, constraints.ceiling, constraints.lot) =
-        (Cardinality::exactly(3), 0.2, 0.5, 0.1);
+    let mut constraints = Constraints::default()
+        .with_cardinality(Cardinality::exactly(3))
+        .with_floor(0.2)
+        .with_ceiling(0.5)
+        .with_lot(0.1);
     constraints.hold = vec!["1".into()];
     let problem = Problem::new(uncorrelated(5), &constraints).unwrap();
     let verdict = |holdings: &[(usize, u32)]| {

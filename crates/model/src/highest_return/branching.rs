@@ -133,7 +133,15 @@ mod tests {
             let max = min.iter().map(|min| min + rng.random_range(0..=widest)).collect();
             let most = rng.random_range(2..=count.min(12));
             let cardinality = Cardinality { min: rng.random_range(1..=most), max: most };
-            let rules = LotRules { total: 100, cardinality, min, max, held: (0..rng.random_range(0..2)).collect() };
+            let rules = LotRules {
+                total: 100,
+                cardinality,
+                min,
+                max,
+                held: (0..rng.random_range(0..2)).collect(),
+                steps: Vec::new(),
+                most_cash: 0,
+            };
             let mut optional = rules.optional_assets();
             optional.sort_by(|&a, &b| means[b].total_cmp(&means[a]));
             let found = solve(&means, &rules, &optional).unwrap().map(|holdings| return_of(&means, &holdings));

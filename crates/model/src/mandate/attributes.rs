@@ -1,0 +1,89 @@
+//! A table with a row for each asset and columns of text or numbers.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::nearest_name;
+
+/// One column. An asset that it lacks has no value.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Attribute {
+    texts: BTreeMap<String, String>,
+    numbers: Option<BTreeMap<String, f64>>,
+    fault: Option<String>,
+}
+
+impl Attribute {
+    /// A column that names each asset's group.
+    pub fn of_texts<A: Into<String>, T: Into<String>>(values: impl IntoIterator<Item = (A, T)>) -> Self {
+        Self { texts: values.into_iter().map(|(asset, text)| (asset.into(), text.into())).collect(), ..Self::default() }
+    }
+
+    /// A column of numbers. One that is not finite is no value.
+    pub fn of_numbers<A: Into<String>>(values: impl IntoIterator<Item = (A, f64)>) -> Self {
+        let finite = values.into_iter().filter(|(_, number)| number.is_finite());
+        let numbers: BTreeMap<String, f64> = finite.map(|(asset, number)| (asset.into(), number)).collect();
+        let texts = numbers.iter().map(|(asset, number)| (asset.clone(), number.to_string())).collect();
+        Self { texts, numbers: Some(numbers), fault: None }
+    }
+
+    /// A column that could not be read. That is an error only if a rule uses it.
+    pub fn faulty(cause: impl Into<String>) -> Self {
+        Self { fault: Some(cause.into()), ..Self::default() }
+    }
+
+    /// Whether the column holds numbers.
+    pub fn is_numeric(&self) -> bool {
+        self.numbers.is_some()
+    }
+
+    /// An asset's group. In a column of numbers each value is a group.
+    pub fn text(&self, asset: &str) -> Option<&str> {
+        self.texts.get(asset).map(String::as_str)
+    }
+
+    /// An asset's number.
+    pub fn number(&self, asset: &str) -> Option<f64> {
+        self.numbers.as_ref()?.get(asset).copied()
+    }
+
+    pub(crate) fn groups(&self) -> BTreeSet<&str> {
+        self.texts.values().map(String::as_str).collect()
+    }
+
+    pub(crate) fn assets(&self) -> impl Iterator<Item = &str> {
+        self.texts.keys().map(String::as_str)
+    }
+}
+
+/// Named columns.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Attributes {
+    columns: Vec<(String, Attribute)>,
+}
+
+impl Attributes {
+    /// Adds a column, in place of any of that name.
+    pub fn with_column(mut self, name: impl Into<String>, column: Attribute) -> Self {
+        let name = name.into();
+        self.columns.retain(|(other, _)| *other != name);
+        self.columns.push((name, column));
+        self
+    }
+
+    /// The column of this name, or else the only one that differs from it just in case. Fails if it could not be read.
+    pub fn find(&self, name: &str) -> Result<Option<&Attribute>, String> {
+        let alike: Vec<_> =
+            self.columns.iter().filter(|(other, _)| other.to_lowercase() == name.to_lowercase()).collect();
+        let found = alike.iter().find(|(other, _)| other == name).or(alike.first().filter(|_| alike.len() == 1));
+        found.map(|(_, column)| column.fault.clone().map_or(Ok(column), Err)).transpose()
+    }
+
+    /// As [`Attributes::find`], where a missing column is an error.
+    pub(crate) fn column(&self, name: &str) -> Result<&Attribute, String> {
+        if self.columns.is_empty() {
+            return Err("there are no attributes; give them with --attributes".to_owned());
+        }
+        let nearest = || nearest_name(name, self.columns.iter().map(|(name, _)| &name[..]));
+        self.find(name)?.ok_or_else(|| format!("the attributes have no column {name:?}{}", nearest()))
+    }
+}

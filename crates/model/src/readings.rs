@@ -1,0 +1,120 @@
+//! What a portfolio measures against each rule of its mandate.
+//!
+//! This is the independent side of the feasibility check: it reads the rules as the user stated them, by asset name.
+
+use std::collections::BTreeMap;
+
+use crate::{Holding, Limit, Portfolio, Problem};
+
+/// Sums of weights in whole lots or shares are exact to this share of their largest term.
+const WHOLE_TOLERANCE: f64 = 1e-11;
+
+/// Each continuous weight is rounded to nine decimals.
+const ROUNDED_WEIGHT: f64 = 1e-9;
+
+/// A continuous portfolio this close to a limit is held by it.
+const CONTINUOUS_MARGIN: f64 = 1e-6;
+
+/// One rule at one portfolio.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Reading {
+    /// The rule, such as `sector:Energy <= 0.25`.
+    pub rule: String,
+    /// The portfolio's value of its left-hand side.
+    pub value: f64,
+    /// Whether the portfolio meets it.
+    pub is_met: bool,
+    /// Whether it is met with no room to spare, or with less than one lot.
+    pub is_binding: bool,
+}
+
+/// How exact a sum of weights is, and how near a limit it must be to bind.
+#[derive(Clone, Copy)]
+struct Gauge {
+    tolerance: f64,
+    margin: f64,
+}
+
+impl Gauge {
+    fn read(self, rule: String, value: f64, (lower, upper): (f64, f64), scale: f64) -> Reading {
+        let room = (value - lower).min(upper - value);
+        Reading { rule, value, is_met: room >= -self.tolerance * scale, is_binding: room < self.margin * scale }
+    }
+}
+
+impl Problem {
+    /// The limits, the turnover limit and the cash limit at a portfolio of existing assets.
+    pub fn readings(&self, portfolio: &Portfolio) -> Vec<Reading> {
+        let (constraints, weights) = (self.constraints(), self.stated_weights(portfolio.holdings()));
+        let lot = |(holding, (_, weight)): (&Holding, &(&str, f64))| weight / f64::from(holding.lots);
+        let least_lot = portfolio.holdings().iter().zip(&weights).map(lot).fold(1.0, f64::min);
+        let gauge = if self.is_continuous() {
+            Gauge { tolerance: ROUNDED_WEIGHT * (weights.len() + 1) as f64, margin: CONTINUOUS_MARGIN }
+        } else {
+            Gauge { tolerance: WHOLE_TOLERANCE, margin: least_lot * (1.0 - 1e-6) }
+        };
+        let mut readings: Vec<Reading> =
+            constraints.limits.iter().flat_map(|limit| self.read_limit(limit, &weights, gauge)).collect();
+        if let Some(most) = constraints.rebalancing.as_ref().and_then(|rebalancing| rebalancing.max_turnover) {
+            readings.push(gauge.read(
+                format!("turnover <= {most}"),
+                self.stated_turnover(&weights),
+                (f64::NEG_INFINITY, most),
+                2.0,
+            ));
+        }
+        if let Some(shares) = &constraints.shares {
+            let cash = 1.0 - weights.iter().map(|(_, weight)| weight).sum::<f64>();
+            readings.push(gauge.read(format!("cash from 0 to {}", shares.max_cash), cash, (0.0, shares.max_cash), 1.0));
+        }
+        readings
+    }
+
+    /// The held assets' names and weights.
+    pub(crate) fn stated_weights(&self, holdings: &[Holding]) -> Vec<(&str, f64)> {
+        let constraints = self.constraints();
+        let weight = |&Holding { asset, lots }: &Holding| match &constraints.shares {
+            Some(shares) => {
+                f64::from(lots) * f64::from(shares.board_lots[asset]) * shares.prices[asset] / shares.capital
+            }
+            None if constraints.lot == 0.0 => f64::from(lots) * ROUNDED_WEIGHT,
+            None => f64::from(lots) / constraints.lot.recip().round(),
+        };
+        holdings.iter().map(|holding| (&self.instance().names()[holding.asset][..], weight(holding))).collect()
+    }
+
+    pub(crate) fn stated_turnover(&self, weights: &[(&str, f64)]) -> f64 {
+        let mut trades: BTreeMap<&str, f64> = weights.iter().copied().collect();
+        for (name, weight) in self.constraints().rebalancing.iter().flat_map(|rebalancing| &rebalancing.current) {
+            *trades.entry(name).or_default() -= weight;
+        }
+        trades.values().map(|trade| trade.abs()).sum()
+    }
+
+    fn read_limit(&self, limit: &Limit, weights: &[(&str, f64)], gauge: Gauge) -> Vec<Reading> {
+        let column = self.constraints().attributes.column(&limit.column).expect("the problem was checked");
+        let universe = (0..self.asset_count()).filter(|&asset| self.is_eligible(asset));
+        let universe = universe.map(|asset| &self.instance().names()[asset][..]);
+        if column.is_numeric() && limit.group.is_none() && !limit.is_count {
+            let value = weights.iter().map(|(name, weight)| weight * column.number(name).unwrap_or(f64::NAN)).sum();
+            let scale =
+                universe.filter_map(|name| column.number(name)).fold(0.0, |most, number| number.abs().max(most));
+            return vec![gauge.read(limit.to_string(), value, limit.range(), scale)];
+        }
+        let mut sums: BTreeMap<&str, f64> = match &limit.group {
+            Some(group) => BTreeMap::from([(&group[..], 0.0)]),
+            None => universe.filter_map(|name| Some((column.text(name)?, 0.0))).collect(),
+        };
+        for (name, weight) in weights {
+            if let Some(sum) = column.text(name).and_then(|group| sums.get_mut(group)) {
+                *sum += if limit.is_count { 1.0 } else { *weight };
+            }
+        }
+        let gauge = if limit.is_count { Gauge { tolerance: 0.0, margin: 0.5 } } else { gauge };
+        let read = |(group, sum): (&str, f64)| {
+            gauge.read(Limit { group: Some(group.to_owned()), ..limit.clone() }.to_string(), sum, limit.range(), 1.0)
+        };
+        sums.into_iter().map(read).collect()
+    }
+}
