@@ -10,6 +10,9 @@ const GAP_USED: f64 = 0.999;
 pub struct Incumbent {
     return_floor: f64,
     portfolio: Portfolio,
+    /// The portfolio's risk, or more than any portfolio's if there is none yet.
+    risk: f64,
+    is_absent: bool,
     tolerance: f64,
     /// The least risk held so far. Ties are measured from it, so that a chain of them cannot drift upward.
     anchor: f64,
@@ -27,8 +30,18 @@ impl Incumbent {
             return_floor,
             portfolio: portfolio.clone(),
             tolerance: problem.risk_tolerance(portfolio),
+            risk: portfolio.risk(),
+            is_absent: false,
             anchor: portfolio.risk(),
         })
+    }
+
+    /// Stands for no portfolio, so that any which reaches the floor beats it. A search starts from `near`.
+    pub(crate) fn absent(problem: &Problem, return_floor: f64, near: &Portfolio) -> Self {
+        let instance = &problem.formulation().instance;
+        let largest = (0..instance.asset_count()).map(|asset| instance.variance(asset)).fold(0.0, f64::max);
+        let risk = if largest > 0.0 { 2.0 * largest } else { 1.0 };
+        Self { return_floor, portfolio: near.clone(), risk, is_absent: true, tolerance: 0.0, anchor: 2.0 * risk }
     }
 
     /// The return floor.
@@ -43,7 +56,7 @@ impl Incumbent {
 
     /// The portfolio's risk.
     pub fn risk(&self) -> f64 {
-        self.portfolio.risk()
+        self.risk
     }
 
     /// Risks within this of the portfolio's are ties.
@@ -53,8 +66,11 @@ impl Incumbent {
 
     /// The bound that finishes the search for a relative gap. For a gap of 0 it is above every tie.
     pub fn sufficient_bound(&self, gap: f64) -> f64 {
-        if gap == 0.0 {
+        if gap == 0.0 || self.is_absent {
             return self.risk() + self.tolerance;
+        }
+        if gap == f64::INFINITY {
+            return f64::NEG_INFINITY;
         }
         self.risk() - (GAP_USED * gap * self.risk() - self.tolerance).max(self.tolerance)
     }
@@ -73,6 +89,8 @@ impl Incumbent {
         if is_better {
             self.tolerance = problem.risk_tolerance(candidate);
             self.anchor = self.anchor.min(candidate.risk());
+            self.risk = candidate.risk();
+            self.is_absent = false;
             self.portfolio.clone_from(candidate);
         }
         is_better

@@ -1,7 +1,8 @@
 //! The assets that a part of the search can still hold, with their linear rows and their diagonal.
 
-use model::Instance;
+use model::{Instance, Problem};
 
+use crate::kink::Kink;
 use crate::quadratic::Quadratic;
 
 /// The first row is the budget. The second is the return less the floor, which must not be negative.
@@ -10,11 +11,17 @@ pub(crate) const RETURN: usize = 1;
 /// The share of its terms' magnitudes that is taken off a bound, to cover rounding.
 pub(crate) const ROUNDING: f64 = 64.0 * f64::EPSILON;
 
+/// A mandate's rows are widened by this share of their terms, so that they hold all that [`Problem::admits`].
+const ROW_ROUNDING: f64 = 2e-12;
+
 /// The values that a row may take.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Row {
     pub lower: f64,
     pub upper: f64,
+    /// The coefficient of turnover. It is part of a variable's own coefficient, which is that of buying more. Below
+    /// today's lots that is less by twice this.
+    pub per_trade: f64,
     /// The largest magnitude of a coefficient.
     pub scale: f64,
 }
@@ -34,7 +41,17 @@ pub(crate) struct Pool<'a> {
     /// L, the number of lots.
     pub total: f64,
     pub return_floor: f64,
+    /// The weight of the return row in the objective.
+    pub reward: f64,
     pub rows: Vec<Row>,
+    /// Today's lots, if any row counts turnover, and the variables that have some.
+    origins: Vec<f64>,
+    is_continuous: bool,
+    pub kinked: Vec<usize>,
+    /// The lots in each variable's board lot, with whole shares.
+    pub steps: Vec<f64>,
+    /// The asset that is cash.
+    pub cash: Option<usize>,
     /// Row after row.
     pub coefficients: Vec<f64>,
     /// D, all zero unless `budget_curvature` is set. Entries may be negative.
@@ -44,23 +61,62 @@ pub(crate) struct Pool<'a> {
 }
 
 impl<'a> Pool<'a> {
-    /// Sets the rows and a zero diagonal, once `data` holds the assets.
-    pub fn pose(&mut self, total: f64, return_floor: f64) {
-        let count = self.count();
-        // Measuring the means from the floor keeps the two rows far from parallel.
-        let (origin, least) = if return_floor.is_finite() { (return_floor, 0.0) } else { (0.0, f64::NEG_INFINITY) };
-        self.total = total;
+    /// Sets the rows and a zero diagonal, once `data` holds the assets. A reward for return excludes a floor.
+    pub fn pose(&mut self, problem: &Problem, return_floor: f64, reward: f64) {
+        let (formulation, count) = (problem.formulation(), self.count());
+        self.total = f64::from(problem.total_lots());
         self.return_floor = return_floor;
-        self.coefficients.clear();
-        self.coefficients.resize(count, 1.0);
-        self.coefficients.extend(self.data.means.iter().map(|mean| mean - origin));
-        let scale = self.row(RETURN).iter().fold(f64::MIN_POSITIVE.sqrt(), |most, entry| entry.abs().max(most));
+        self.reward = reward;
+        self.cash = formulation.cash;
+        self.is_continuous = problem.is_continuous();
+        for (own, all) in [(&mut self.origins, &formulation.current), (&mut self.steps, &formulation.steps)] {
+            own.clear();
+            own.extend(self.data.assets.iter().filter_map(|&asset| all.get(asset)));
+        }
+        self.steps.resize(if formulation.cash.is_some() { count } else { 0 }, 1.0);
         self.rows.clear();
-        self.rows.push(Row { lower: total, upper: total, scale: 1.0 });
-        self.rows.push(Row { lower: least, upper: f64::INFINITY, scale });
+        self.coefficients.clear();
+        self.add_row(|_| 1.0, 0.0, self.total, self.total);
+        // Measuring the means from the floor keeps the first two rows far from parallel.
+        let (origin, least) = if return_floor.is_finite() {
+            (return_floor, formulation.cost * formulation.liquidation)
+        } else {
+            (0.0, f64::NEG_INFINITY)
+        };
+        let means = formulation.instance.means();
+        self.add_row(|asset| means[asset] - origin, -formulation.cost, least, f64::INFINITY);
+        for rule in &formulation.rows {
+            self.add_row(|asset| rule.coefficients[asset], rule.per_trade, rule.lower, rule.upper);
+            let row = self.rows.last_mut().expect("it was just added");
+            let rounding = if row.lower == row.upper || problem.is_continuous() {
+                0.0
+            } else {
+                ROW_ROUNDING * self.total * row.scale
+            };
+            row.lower -= rounding;
+            row.upper += rounding;
+        }
+        self.list_kinked();
         self.diagonal.clear();
         self.diagonal.resize(count, 0.0);
         self.budget_curvature = None;
+    }
+
+    fn add_row(&mut self, coefficient: impl Fn(usize) -> f64, per_trade: f64, lower: f64, upper: f64) {
+        let start = self.coefficients.len();
+        let buying = |&asset: &usize| coefficient(asset) + if Some(asset) == self.cash { 0.0 } else { per_trade };
+        self.coefficients.extend(self.data.assets.iter().map(buying));
+        let largest =
+            self.coefficients[start..].iter().fold(0.0, |most, entry| entry.abs().max(most)) + 2.0 * per_trade.abs();
+        self.rows.push(Row { lower, upper, per_trade, scale: if largest > 0.0 { largest } else { 1.0 } });
+    }
+
+    fn list_kinked(&mut self) {
+        if self.rows.iter().all(|row| row.per_trade == 0.0) {
+            self.origins.clear();
+        }
+        self.kinked.clear();
+        self.kinked.extend((0..self.origins.len()).filter(|&variable| self.origins[variable] > 0.0));
     }
 
     /// Becomes a copy of some variables of another pool.
@@ -72,7 +128,15 @@ impl<'a> Pool<'a> {
         }
         self.total = whole.total;
         self.return_floor = whole.return_floor;
+        self.reward = whole.reward;
+        self.cash = whole.cash;
+        self.is_continuous = whole.is_continuous;
         self.rows.clone_from(&whole.rows);
+        for (own, all) in [(&mut self.origins, &whole.origins), (&mut self.steps, &whole.steps)] {
+            own.clear();
+            own.extend(variables.iter().filter_map(|&variable| all.get(variable)));
+        }
+        self.list_kinked();
         self.coefficients.clear();
         for row in whole.coefficients.chunks_exact(whole.count()) {
             self.coefficients.extend(variables.iter().map(|&variable| row[variable]));
@@ -95,6 +159,42 @@ impl<'a> Pool<'a> {
     #[inline]
     pub fn coefficient(&self, row: usize, variable: usize) -> f64 {
         self.coefficients[row * self.count() + variable]
+    }
+
+    /// A variable's part of a row's value.
+    #[inline]
+    pub fn row_term(&self, row: usize, variable: usize, lots: f64) -> f64 {
+        self.coefficient(row, variable) * lots - 2.0 * self.rows[row].per_trade * self.kink(variable).kept(lots)
+    }
+
+    #[inline]
+    pub fn kink(&self, variable: usize) -> Kink {
+        let today = self.origin(variable);
+        if today == 0.0 {
+            return Kink::default();
+        }
+        Kink::new(today, if self.is_continuous { 0.0 } else { self.step(variable) })
+    }
+
+    /// Today's lots of a variable, where they matter.
+    #[inline]
+    pub fn origin(&self, variable: usize) -> f64 {
+        self.origins.get(variable).copied().unwrap_or(0.0)
+    }
+
+    #[inline]
+    pub fn step(&self, variable: usize) -> f64 {
+        self.steps.get(variable).copied().unwrap_or(1.0)
+    }
+
+    /// Lots this close to a whole step are not worth branching on. The ends of a range of shares are rounded to lots.
+    pub fn fraction_tolerance(&self) -> f64 {
+        if self.steps.is_empty() { 1e-6 } else { 1.5 }
+    }
+
+    /// Whether no point can meet some row, whatever the multipliers.
+    pub fn has_empty_row(&self) -> bool {
+        self.rows.iter().any(|row| row.lower > row.upper)
     }
 
     /// D, unless it is zero.

@@ -44,8 +44,7 @@ fn equals_brute_force_on_awkward_problems() {
 #[test]
 fn two_uncorrelated_assets_are_weighted_by_inverse_variance() {
     let instance = Instance::new(Instance::numbered_names(2), vec![0.0, 0.0], vec![1.0, 0.0, 0.0, 4.0]).unwrap();
-    let mut constraints = Constraints::default();
-    (constraints.cardinality, constraints.lot) = (Cardinality::exactly(2), 0.1);
+    let constraints = Constraints::default().with_cardinality(Cardinality::exactly(2)).with_lot(0.1);
     let problem = Problem::new(instance, &constraints).unwrap();
     let mut allocator = Allocator::new(&problem);
     allocator.select(&[0, 1]);

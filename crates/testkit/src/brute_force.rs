@@ -24,6 +24,9 @@ pub fn all_allocations(problem: &Problem, selection: &[usize]) -> Vec<Portfolio>
             chosen.pop();
         }
     }
+    if problem.constraints().shares.is_some() {
+        return crate::mandates::all_share_allocations(problem, selection);
+    }
     let mut found = Vec::new();
     split(problem, selection, problem.total_lots(), &mut Vec::new(), &mut found);
     found

@@ -2,13 +2,15 @@
 
 mod brute_force;
 mod continuous;
+mod mandates;
 mod random;
 mod shared;
 
 pub use brute_force::{all_allocations, all_portfolios, assert_close, least_risk};
 pub use continuous::least_continuous_risk;
+pub use mandates::random_mandate;
 pub use random::{medium_problem, random_problem, wide_problem};
-pub use shared::{ExactRow, exact_rows, paper_problem, shared_path};
+pub use shared::{ExactRow, announce_skip, exact_rows, paper_problem, shared_path};
 
 use model::{Budget, Front, Optimizer, Problem, Run};
 

@@ -67,9 +67,10 @@ fn wide_instance(count: usize, kind: u64, rng: &mut Rng) -> Instance {
 
 /// A synthetic market with the given cardinality and lot.
 pub fn medium_problem(assets: usize, cardinality: usize, lot: f64) -> Problem {
-    let mut constraints = Constraints::default();
-    (constraints.cardinality, constraints.lot) = (Cardinality::exactly(cardinality), lot);
-    constraints.hold = vec!["3".to_owned()];
+    let constraints = Constraints::default()
+        .with_cardinality(Cardinality::exactly(cardinality))
+        .with_lot(lot)
+        .with_hold(vec!["3".to_owned()]);
     Problem::new(market::synthetic_instance(&market::MarketShape::weekly(assets), 7), &constraints).unwrap()
 }
 

@@ -5,14 +5,18 @@ use std::path::{Path, PathBuf};
 
 use model::{Constraints, Problem};
 
+/// Says that the calling test is skipped.
+pub fn announce_skip(reason: &str) {
+    let thread = std::thread::current();
+    // Written to the handle, because the test harness swallows `eprintln!`.
+    let _ = writeln!(std::io::stderr(), "SKIPPED {}: {reason}", thread.name().unwrap_or("test"));
+}
+
 /// The path of a shared file, or `None` after saying that the calling test is skipped.
 pub fn shared_path(relative: &str) -> Option<PathBuf> {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared").join(relative);
     if !path.exists() {
-        let thread = std::thread::current();
-        // Written to the handle, because the test harness swallows `eprintln!`.
-        let _ =
-            writeln!(std::io::stderr(), "SKIPPED {}: ../shared/{relative} is absent", thread.name().unwrap_or("test"));
+        announce_skip(&format!("../shared/{relative} is absent"));
         return None;
     }
     Some(path)

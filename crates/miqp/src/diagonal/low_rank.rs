@@ -30,7 +30,7 @@ impl LowRank {
     /// `None` unless the matrix is shrunk and has far more assets than observations.
     pub fn of(instance: &Instance) -> Option<Self> {
         let (count, ridge) = (instance.asset_count(), instance.ridge());
-        if ridge == 0.0 {
+        if instance.ridge_of(count - 1) == 0.0 {
             return None;
         }
         let most = (count / 2).min((2 * MAX_WORK / count).isqrt());

@@ -60,7 +60,7 @@ impl Diagonal {
 
     /// The diagonal that shrinkage put into the matrix, if any. It is known at any size.
     fn of_shrinkage(instance: &Instance) -> Option<Self> {
-        let entry = |asset: usize| instance.ridge() - SAFETY * instance.variance(asset);
+        let entry = |asset: usize| instance.ridge_of(asset) - SAFETY * instance.variance(asset);
         let entries = (0..instance.asset_count()).map(entry).collect();
         (instance.ridge() > 0.0).then(|| Self { entries, budget_curvature: 0.0, low_rank: LowRank::of(instance) })
     }

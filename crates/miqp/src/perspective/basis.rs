@@ -47,11 +47,11 @@ impl Perspective {
                 if !self.basic[place].is_whole {
                     self.cross_knot(pool, place);
                 }
-                self.basic[place] = Site { slope: self.basic[place].slope, ..new };
+                self.basic[place] = Site { slope: self.basic[place].slope, selling: self.basic[place].selling, ..new };
             }
             _ => {
                 place.inspect(|&place| self.remove_basic(pool, place));
-                self.pinned.extend((new.lots > 0.0).then_some(new));
+                self.pinned.extend(new.is_present().then_some(new));
                 let row = pool.data.row(variable);
                 self.basic.iter_mut().for_each(|site| site.slope += (new.lots - lots) * row[site.variable]);
             }
@@ -86,7 +86,7 @@ impl Perspective {
     /// Takes a variable out of the basis at a corner.
     pub(super) fn leave(&mut self, pool: &Pool, place: usize, corner: f64) {
         let site = Site { lots: corner, ..self.basic[place] };
-        if corner > 0.0 {
+        if site.is_present() {
             self.pinned.push(site);
         } else {
             self.barrier[site.variable] = 0.0;
@@ -114,9 +114,8 @@ impl Perspective {
 
     /// Holds a row at one of its sides.
     pub(super) fn hold_row(&mut self, pool: &Pool, index: usize, side: f64) {
-        let coefficients = pool.row(index);
         self.terms.clear();
-        self.terms.extend((self.rows.len()..).zip(self.basic.iter().map(|site| coefficients[site.variable])));
+        self.terms.extend((self.rows.len()..).zip(self.basic.iter().map(|site| site.coefficient(pool, index))));
         let product = self.inverse.multiply(&self.terms);
         let compliance: f64 = self.terms.iter().map(|&(place, entry)| entry * product[place]).sum();
         let row = &mut self.rows[index];
@@ -158,7 +157,7 @@ impl Perspective {
         let (variable, row) = (site.variable, pool.data.row(site.variable));
         self.terms.clear();
         let held_rows = (0..self.rows.len()).filter(|&index| self.rows[index].side.is_some());
-        self.terms.extend(held_rows.map(|index| (index, pool.coefficient(index, variable))));
+        self.terms.extend(held_rows.map(|index| (index, site.coefficient(pool, index))));
         self.terms.extend((self.rows.len()..).zip(self.basic[..covered].iter().map(|other| row[other.variable])));
         let corner = row[variable] - pool.diagonal[variable] + if site.is_whole { site.curvature } else { 0.0 };
         let product = self.inverse.multiply(&self.terms);

@@ -117,9 +117,9 @@ impl Perspective {
         let unguessed = domain.taken.iter().filter(|&&variable| !is_guessed(variable)).map(|&variable| (variable, 0.0));
         for (variable, lots) in guess.point.iter().copied().chain(unguessed) {
             let site = Site::new(pool, domain, variable, lots, &self.places);
-            if site.lots > 0.0 {
+            if site.is_present() {
                 self.barrier[variable] = f64::INFINITY;
-                if site.lots == site.min || site.lots == site.max {
+                if [site.min, site.max, site.kink.low, site.kink.high].contains(&site.lots) {
                     self.pinned.push(site)
                 } else {
                     self.basic.push(site)
@@ -139,7 +139,7 @@ impl Perspective {
         self.places = Places::new(self.places.cardinality, 0.0);
         for old in std::mem::take(&mut self.basic) {
             let site = Site::new(pool, &self.domain, old.variable, old.lots, &self.places);
-            if site.lots > 0.0 { self.pinned.push(site) } else { self.barrier[site.variable] = 0.0 }
+            if site.is_present() { self.pinned.push(site) } else { self.barrier[site.variable] = 0.0 }
         }
         self.start_rows(pool);
         self.rebuild_inverse(pool);
@@ -225,6 +225,23 @@ impl Perspective {
     /// Moves toward the optimum, and stops early once the bound on `½x'Σx` is above `limit`. Returns the best
     /// bound that it met.
     pub fn solve(&mut self, pool: &Pool, limit: f64, is_over: &dyn Fn() -> bool) -> f64 {
+        self.solve_to(CLOSE_ENOUGH, pool, limit, is_over)
+    }
+
+    /// As `solve`, to all the digits that there are.
+    pub fn solve_exactly(&mut self, pool: &Pool, limit: f64, is_over: &dyn Fn() -> bool) -> f64 {
+        self.solve_to(0.0, pool, limit, is_over)
+    }
+
+    /// What a lot of turnover costs under the present multipliers.
+    pub fn trade_price(&self, pool: &Pool) -> f64 {
+        self.rows.iter().zip(&pool.rows).map(|(row, range)| row.multiplier * range.per_trade).sum()
+    }
+
+    fn solve_to(&mut self, closeness: f64, pool: &Pool, limit: f64, is_over: &dyn Fn() -> bool) -> f64 {
+        if pool.has_empty_row() {
+            return f64::INFINITY;
+        }
         let steps_left = 300 + 30 * pool.count().min(20 * self.places.cardinality.max + 100);
         let mut allowance = Allowance { steps_left, next_check: self.work + WORK_BETWEEN_CHECKS, is_over };
         let (mut repairs, mut urgency) = (0, Urgency::default());
@@ -238,7 +255,7 @@ impl Perspective {
             if best > limit || allowance.steps_left == 0 || fruitless > MAX_FRUITLESS_PRICINGS {
                 return best;
             }
-            let negligible = CLOSE_ENOUGH * (limit - pricing.bound).min(0.1 * pricing.bound.abs());
+            let negligible = closeness * (limit - pricing.bound).min(0.1 * pricing.bound.abs());
             let is_broken = pricing.bound == f64::NEG_INFINITY;
             if is_broken || (!pricing.is_stationary && repairs < MAX_REPAIRS) {
                 repairs += 1;

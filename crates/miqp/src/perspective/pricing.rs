@@ -2,7 +2,7 @@
 
 use super::{Allowance, Perspective, Site};
 use crate::kernels::{add_rows, fill_holding_costs, list_below};
-use crate::pool::{Pool, ROUNDING};
+use crate::pool::{Pool, RETURN, ROUNDING};
 
 /// A slope below this share of the gradient's size is zero.
 const OPTIMALITY_TOLERANCE: f64 = 1e-11;
@@ -40,7 +40,8 @@ impl Perspective {
             linear += site.lots * self.slopes[site.variable];
             size += site.lots * self.slopes[site.variable].abs();
         }
-        let priced: f64 = self.terms.iter().map(|&(row, y)| pool.rows[row].most_priced(y, pool.total)).sum();
+        let limited = self.terms.iter().filter(|term| term.0 != RETURN || pool.reward == 0.0);
+        let priced: f64 = limited.map(|&(row, y)| pool.rows[row].most_priced(y, pool.total)).sum();
         let row_size: f64 = self.terms.iter().map(|&(row, y)| y.abs() * pool.rows[row].scale).sum();
 
         self.terms.clear();
@@ -54,6 +55,10 @@ impl Perspective {
             invested += lots;
         }
         fill_holding_costs(pool.curvatures(), &self.slopes, &self.domain.min, &self.domain.max, &mut self.costs);
+        let trade_price = self.trade_price(pool);
+        for &variable in &pool.kinked {
+            self.costs[variable] = self.kinked_cost(pool, variable, trade_price);
+        }
         self.work += ((self.terms.len() + 14) * (count + 30)) as u64;
         let off_budget = pool.budget_curvature.unwrap_or(0.0) * (invested - pool.total).powi(2);
         let rounding = ROUNDING * (pool.total * (undiversified + row_size) + price.abs() * self.places.wanted());
@@ -61,7 +66,7 @@ impl Perspective {
 
         let mut error: f64 = 0.0;
         for site in &mut self.basic {
-            site.slope = self.slopes[site.variable];
+            site.slope = self.slopes[site.variable] - 2.0 * site.selling * trade_price;
             error = error.max((site.slope + site.own_slope(price)).abs());
         }
         let (size, noise) = (size / pool.total, GRADIENT_NOISE * (undiversified + row_size));
@@ -78,8 +83,10 @@ impl Perspective {
         };
         let held: f64 = self.support().map(held_cost).sum();
         let bound = self.constant + held + idle - price * self.places.wanted();
-        let restless =
-            self.pinned.iter().filter_map(|site| self.departure(*site, self.slopes[site.variable], tolerance));
+        let restless = self
+            .pinned
+            .iter()
+            .filter_map(|site| self.departure(*site, self.slopes[site.variable], trade_price, tolerance));
         let shortfall = restless.map(|(site, pull)| pull.abs() * site.max).sum::<f64>() - idle;
         Pricing {
             bound: if bound.is_finite() { bound } else { f64::NEG_INFINITY },
@@ -93,9 +100,10 @@ impl Perspective {
     pub(super) fn enter_candidates(&mut self, pool: &Pool, tolerance: f64, allowance: &mut Allowance) -> bool {
         let mut entrants = std::mem::take(&mut self.entrants);
         entrants.clear();
+        let trade_price = self.trade_price(pool);
         let idle = self.candidates.iter().map(|&variable| Site::new(pool, &self.domain, variable, 0.0, &self.places));
         for site in idle.chain(self.pinned.iter().copied()) {
-            if let Some((site, pull)) = self.departure(site, self.slopes[site.variable], tolerance) {
+            if let Some((site, pull)) = self.departure(site, self.slopes[site.variable], trade_price, tolerance) {
                 let variance = pool.data.variances[site.variable];
                 let distance = (pull.abs() / variance).min(if site.is_whole { site.max - site.min } else { site.knot });
                 entrants.push((distance * (pull.abs() - 0.5 * variance * distance), site));
@@ -107,7 +115,9 @@ impl Perspective {
             let best = (1..entrants.len()).fold(0, |best, i| if entrants[i].0 > entrants[best].0 { i } else { best });
             let mut site = entrants.swap_remove(best).1;
             site.move_knot(&self.places);
-            if let Some((site, _)) = self.departure(site, self.current_slope(pool, site.variable), 0.5 * tolerance) {
+            if let Some((site, _)) =
+                self.departure(site, self.current_slope(pool, site.variable), self.trade_price(pool), 0.5 * tolerance)
+            {
                 self.enter(pool, site);
                 self.settle(pool, allowance);
                 has_entered = true;
@@ -122,19 +132,34 @@ impl Perspective {
 
     pub(super) fn recompute_slopes(&mut self, pool: &Pool) {
         for place in 0..self.basic.len() {
-            self.basic[place].slope = self.current_slope(pool, self.basic[place].variable);
+            let Site { variable, selling, .. } = self.basic[place];
+            let saving = if selling > 0.0 { 2.0 * selling * self.trade_price(pool) } else { 0.0 };
+            self.basic[place].slope = self.current_slope(pool, variable) - saving;
         }
     }
 
-    /// The piece onto which a variable outside the basis gains by moving, and its total slope there.
-    fn departure(&self, site: Site, slope: f64, tolerance: f64) -> Option<(Site, f64)> {
-        let upward = Site { is_whole: site.lots >= site.knot, slope, ..site };
-        let pull = slope + upward.own_slope(self.places.price);
+    /// The least `½d·x² + g·x - 2κ·kept(x)` in whole lots: at an end, the kink, or a piece's vertex.
+    fn kinked_cost(&self, pool: &Pool, variable: usize, trade_price: f64) -> f64 {
+        let (min, max, kink) = (self.domain.min[variable], self.domain.max[variable], pool.kink(variable));
+        let (curvature, slope) = (pool.diagonal[variable], self.slopes[variable]);
+        let cost = |lots: f64| lots * (0.5 * curvature * lots + slope) - 2.0 * trade_price * kink.kept(lots);
+        let vertex = |slope: f64| if curvature > 0.0 { (-slope / curvature).round() } else { min };
+        let candidates = [min, max, kink.low, kink.high, vertex(slope), vertex(slope - 2.0 * trade_price)];
+        candidates.into_iter().map(|lots| cost(lots.max(min).min(max))).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The piece onto which a variable outside the basis gains by moving, and its total slope there. `slope` is that
+    /// of buying.
+    fn departure(&self, site: Site, slope: f64, trade_price: f64, tolerance: f64) -> Option<(Site, f64)> {
+        let on_piece = |is_whole: bool, selling: f64| {
+            let site = Site { is_whole, selling, slope: slope - 2.0 * selling * trade_price, ..site };
+            (site, site.slope + site.own_slope(self.places.price))
+        };
+        let (upward, pull) = on_piece(site.lots >= site.knot, site.kink.slope_above(site.lots));
         if pull < -tolerance && site.lots < site.max {
             return Some((upward, pull));
         }
-        let downward = Site { is_whole: site.lots > site.knot, ..upward };
-        let pull = slope + downward.own_slope(self.places.price);
+        let (downward, pull) = on_piece(site.lots > site.knot, site.kink.slope_below(site.lots));
         let least = if site.is_taken { site.min } else { 0.0 };
         (pull > tolerance && site.lots > least).then_some((downward, pull))
     }

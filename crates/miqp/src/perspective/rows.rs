@@ -2,7 +2,7 @@
 
 use super::Perspective;
 use super::site::SHARE_TOLERANCE;
-use crate::pool::Pool;
+use crate::pool::{Pool, RETURN};
 
 /// A row is this many times stiffer than the risk. The inverse loses as many digits where the basis cannot move a row.
 const STIFFNESS: f64 = 1e6;
@@ -62,6 +62,7 @@ impl Perspective {
         self.rows.clear();
         let side = |row: &crate::pool::Row| (row.lower == row.upper).then_some(row.lower);
         self.rows.extend(pool.rows.iter().map(|row| SoftRow { side: side(row), ..SoftRow::default() }));
+        self.rows[RETURN].multiplier = -pool.reward;
     }
 
     /// Fits each give to the size of the risk and of the row's coefficients at the present point.
@@ -76,8 +77,7 @@ impl Perspective {
     /// Centres the rows on their present multipliers, so that the next step goes for the sides themselves.
     pub(super) fn recentre(&mut self, pool: &Pool, urgency: f64) {
         for row in 0..self.rows.len() {
-            let coefficients = pool.row(row);
-            let value: f64 = self.support().map(|site| site.lots * coefficients[site.variable]).sum();
+            let value: f64 = self.support().map(|site| pool.row_term(row, site.variable, site.lots)).sum();
             let row = &mut self.rows[row];
             row.value = value;
             row.residual = row.side.map_or(0.0, |side| urgency * (value - side));

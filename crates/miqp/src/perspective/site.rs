@@ -7,6 +7,7 @@
 use model::Cardinality;
 
 use super::Domain;
+use crate::kink::Kink;
 use crate::pool::Pool;
 
 /// Shares of a place that differ by less than this are equal.
@@ -84,7 +85,10 @@ pub(crate) struct Site {
     pub(super) share_per_lot: f64,
     /// Whether a basic variable is on the piece beyond the knot.
     pub(super) is_whole: bool,
-    /// A basic variable's `g`, kept current.
+    /// Today's lots, and the slope of their kink on a basic variable's piece.
+    pub(super) kink: Kink,
+    pub(super) selling: f64,
+    /// A basic variable's `g` on its side of today's lots, kept current.
     pub(super) slope: f64,
 }
 
@@ -107,10 +111,13 @@ impl Site {
             knot: 0.0,
             share_per_lot: f64::INFINITY,
             is_whole: false,
+            kink: pool.kink(variable),
+            selling: 0.0,
             slope: 0.0,
         };
         site.move_knot(places);
         site.is_whole = site.lots > site.knot;
+        site.selling = site.kink.slope_above(site.lots);
         site
     }
 
@@ -154,6 +161,17 @@ impl Site {
     #[inline]
     pub(super) fn has_free_knot(&self) -> bool {
         self.knot > self.min && self.knot < self.max
+    }
+
+    /// Whether the variable belongs to the support. Cash is taken, yet may be at zero.
+    pub fn is_present(&self) -> bool {
+        self.lots > 0.0 || self.is_taken
+    }
+
+    /// Its coefficient in a row, on its side of today's lots.
+    #[inline]
+    pub(super) fn coefficient(&self, pool: &Pool, row: usize) -> f64 {
+        pool.coefficient(row, self.variable) - 2.0 * self.selling * pool.rows[row].per_trade
     }
 
     /// The envelope's slope on the variable's piece.

@@ -160,12 +160,14 @@ impl Perspective {
         };
         let knot_growth = 0.5 * price_change / self.places.price;
         for (place, (site, &rate)) in self.basic.iter().zip(&self.direction[first..]).enumerate() {
-            let has_corner = site.knot <= site.min;
+            let (has_corner, (start, stop)) = (site.knot <= site.min, site.kink.piece(site.selling));
             if rate < 0.0 {
-                let corner = if site.is_whole { site.min } else { 0.0 };
+                let end = if site.is_whole { site.min } else { 0.0 };
+                let corner = end.max(start);
                 consider(site.lots - corner, -rate, tolerance, Event::Corner(place, corner));
             } else {
-                let corner = if has_corner && !site.is_whole { site.min } else { site.max };
+                let end = if has_corner && !site.is_whole { site.min } else { site.max };
+                let corner = end.min(stop);
                 consider(corner - site.lots, rate, tolerance, Event::Corner(place, corner));
             }
             if stops_at_knots && site.has_free_knot() {
@@ -218,8 +220,7 @@ impl Perspective {
     }
 
     fn row_rate(&self, pool: &Pool, row: usize) -> f64 {
-        let coefficients = pool.row(row);
         let rates = &self.direction[self.rows.len()..];
-        self.basic.iter().zip(rates).map(|(site, rate)| coefficients[site.variable] * rate).sum()
+        self.basic.iter().zip(rates).map(|(site, rate)| site.coefficient(pool, row) * rate).sum()
     }
 }

@@ -46,6 +46,7 @@ impl Perspective {
             swaps.curvatures.iter_mut().zip(products).for_each(|(curvature, (u, v))| *curvature -= u * v);
         }
         swaps.costs.resize(count, 0.0);
+        let trade_price = self.trade_price(pool);
         self.work += (count * (size * (size + 30) + self.pinned.len() * (size + 30))) as u64;
 
         for (place, site) in self.basic.iter().chain(&self.pinned).enumerate() {
@@ -60,13 +61,17 @@ impl Perspective {
                 self.terms.clear();
                 self.terms.extend((0..size).map(|index| (index, -swaps.columns[index * count + variable])));
                 add_rows(&swaps.responses, count, &self.terms, &mut swaps.row);
-                (lots * (0.5 * swaps.curvatures[variable] * lots - self.slopes[variable]), -lots, 0.0)
+                let lost_saving = 2.0 * trade_price * site.kink.kept(lots);
+                (lots * (0.5 * swaps.curvatures[variable] * lots - self.slopes[variable]) + lost_saving, -lots, 0.0)
             };
             swaps.slopes_after.clone_from(&self.slopes);
             swaps.curvatures_after.clone_from(&swaps.curvatures);
             update_parabolas(&mut swaps.curvatures_after, &mut swaps.slopes_after, &swaps.row, shift, weight);
             let (min, max) = (&self.domain.min, &self.domain.max);
             fill_holding_costs(Some(&swaps.curvatures_after), &swaps.slopes_after, min, max, &mut swaps.costs);
+            for &held_today in &pool.kinked {
+                swaps.costs[held_today] -= 2.0 * trade_price * pool.kink(held_today).kept(lots);
+            }
             if self.basic.len() <= 1 {
                 self.price_slack_rows(pool, variable, lots, swaps);
             }

@@ -28,7 +28,12 @@ impl Tree<'_> {
             return Verdict::Pruned;
         }
         let relaxed = &frame.relaxed;
-        self.certificate.evaluate(&relaxed.domain, self.problem.cardinality(), relaxed.constant, &relaxed.costs);
+        self.certificate.evaluate(
+            &relaxed.domain,
+            self.problem.formulation().cardinality,
+            relaxed.constant,
+            &relaxed.costs,
+        );
         task.progress.work += 2000 + 30 * pool.count() as u64;
         frame.bound = frame.bound.max(self.certificate.value);
         if task.discards(frame.bound) || (task.is_tie(frame.bound) && !self.can_win_a_tie(task, depth)) {
@@ -52,7 +57,7 @@ impl Tree<'_> {
         let mut shortfall = Certificate::default();
         shortfall.evaluate(
             domain,
-            self.problem.cardinality(),
+            self.problem.formulation().cardinality,
             wanted - filled.marginal_mean * pool.total,
             &self.slopes,
         );
@@ -61,7 +66,7 @@ impl Tree<'_> {
 
     /// Drops the variables that the bound cannot afford and takes those that it cannot do without.
     fn fix_variables(&mut self, task: &mut Task, depth: usize) -> Verdict {
-        let (frame, cardinality) = (&mut self.frames[depth], self.problem.cardinality());
+        let (frame, cardinality) = (&mut self.frames[depth], self.problem.formulation().cardinality);
         let pool = &self.pools[frame.pool];
         let undecided_before = frame.domain().undecided_count;
         frame.relaxed.list_dearer(task.limit - self.certificate.holding(0.0), &mut self.variables);

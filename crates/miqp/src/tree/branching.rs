@@ -18,7 +18,7 @@ const SMALL_POOL: usize = 32;
 impl Tree<'_> {
     /// Searches the node in frame `depth`. One child of each branch goes to the next frame, the other stays.
     pub(super) fn explore(&mut self, task: &mut Task, depth: usize) {
-        let cardinality = self.problem.cardinality();
+        let cardinality = self.problem.formulation().cardinality;
         let mut wants_rounding = depth == 0;
         let mut beaten = Vec::new();
         loop {
@@ -35,6 +35,11 @@ impl Tree<'_> {
             }
             if task.should_pause() || depth == MAX_DEPTH {
                 return task.progress.open.push(frame.to_node(&self.pools[frame.pool], task.scale));
+            }
+            match self.enforce_counts(depth) {
+                Verdict::Pruned => return,
+                Verdict::Changed => continue,
+                Verdict::Open => {}
             }
             match self.assess(task, depth) {
                 Verdict::Pruned => return,
@@ -80,8 +85,10 @@ impl Tree<'_> {
         let (frame, pool) = (&self.frames[depth], self.frames[depth].pool);
         match branch {
             Branch::Selection(variable) => {
-                let variable = best_twin(&self.pools[pool], frame.domain(), variable, beaten);
-                if frame.domain().taken.len() + 1 == self.problem.cardinality().max {
+                let has_counts = !self.problem.formulation().counts.is_empty();
+                let variable =
+                    if has_counts { variable } else { best_twin(&self.pools[pool], frame.domain(), variable, beaten) };
+                if frame.domain().taken.len() + 1 == self.problem.formulation().cardinality.max {
                     self.close_frame(task, depth, &[variable]);
                 } else {
                     self.copy_frame(depth);
@@ -90,8 +97,8 @@ impl Tree<'_> {
                 }
                 beaten.iter().chain([&variable]).for_each(|&other| self.frames[depth].drop(&self.pools[pool], other));
             }
-            Branch::Lots { variable, cut, is_lower_first } => {
-                let (lower, upper) = ((frame.domain().min[variable], cut), (cut + 1.0, frame.domain().max[variable]));
+            Branch::Lots { variable, most, fewest, is_lower_first } => {
+                let (lower, upper) = ((frame.domain().min[variable], most), (fewest, frame.domain().max[variable]));
                 let (first, second) = if is_lower_first { (lower, upper) } else { (upper, lower) };
                 let gap = task.limit - frame.bound;
                 self.frames[depth].lots_record.note_branch(gap);

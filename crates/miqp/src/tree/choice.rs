@@ -8,9 +8,6 @@ use super::{Task, Tree};
 use crate::perspective::Site;
 use crate::pool::{Pool, RETURN};
 
-/// Lots this close to a whole number are not worth branching on.
-pub(super) const INTEGRALITY_TOLERANCE: f64 = 1e-6;
-
 /// Lots come first if rounding them is this share of the node's gap.
 const HEAVY_SHARE: f64 = 0.3;
 
@@ -30,11 +27,14 @@ const CORNER_STIFFNESS: f64 = 0.15;
 const MAX_FRUITLESS_BRANCHES: u32 = 6;
 const FRUITFUL_NARROWING: f64 = 0.8;
 
+/// The relaxation can keep all of today's holding on a share of a place, so such an asset counts this many times more.
+const HELD_TODAY_FACTOR: f64 = 100.0;
+
 pub(super) enum Branch {
     /// Take the variable, or drop it.
     Selection(usize),
-    /// The variable has at most `cut` lots, or more. The side that the relaxation is nearer to goes first.
-    Lots { variable: usize, cut: f64, is_lower_first: bool },
+    /// The variable has at most `most` lots, or at least `fewest`. The side that the relaxation is nearer to goes first.
+    Lots { variable: usize, most: f64, fewest: f64, is_lower_first: bool },
 }
 
 /// How the branches on lots above a node have fared.
@@ -66,11 +66,12 @@ impl Tree<'_> {
         let (gap, record) = (task.limit - frame.bound, frame.lots_record);
         let is_worth_trying = record.is_fruitful(gap) || record.fruitless < MAX_FRUITLESS_BRANCHES;
         match is_worth_trying.then(|| self.heaviest_rounding(depth, HEAVY_SHARE * gap)).flatten() {
-            Some(site) if site.is_taken => Branch::Lots {
-                variable: site.variable,
-                cut: site.lots.floor(),
-                is_lower_first: site.lots.fract() < 0.5,
-            },
+            Some(site) if site.is_taken => {
+                let step = self.pools[frame.pool].step(site.variable);
+                let count = site.lots / step;
+                let (most, fewest) = ((count.floor() * step).ceil(), (count.ceil() * step).floor());
+                Branch::Lots { variable: site.variable, most, fewest, is_lower_first: count.fract() < 0.5 }
+            }
             Some(site) => Branch::Selection(site.variable),
             None => Branch::Selection(self.most_missed(depth)),
         }
@@ -82,7 +83,9 @@ impl Tree<'_> {
         let loss = |(site, stiffness): &(Site, Option<f64>)| {
             let stiffness = stiffness.unwrap_or(CORNER_STIFFNESS * variances[site.variable]);
             let saving = -(frame.relaxed.costs[site.variable] + frame.relaxed.place_price()).min(0.0);
-            (0.5 * stiffness * site.lots * site.lots + saving, site.variable)
+            let is_underpaying = self.pools[frame.pool].origin(site.variable) > 0.0 && site.share() < 1.0;
+            let factor = if is_underpaying { HELD_TODAY_FACTOR } else { 1.0 };
+            (factor * (0.5 * stiffness * site.lots * site.lots + saving), site.variable)
         };
         let losses = self.sites.iter().filter(|(site, _)| !site.is_taken && site.lots > 0.0).map(loss);
         let most_missed = losses.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, variable)| variable);
@@ -100,16 +103,25 @@ impl Tree<'_> {
         let gain = |site: &Site| pool.coefficient(RETURN, site.variable);
         let centre = basic().map(|(site, _)| gain(site)).sum::<f64>() / basic().count() as f64;
         // What half a lot costs at worst, per lot: when the others cannot make up for the change in return.
-        let weight =
-            |site: &Site| (frame.relaxed.multiplier(RETURN) * (gain(site) - centre)).abs() + 0.25 * variance(site);
+        let step = |site: &Site| pool.step(site.variable);
+        let weight = |site: &Site| {
+            (frame.relaxed.multiplier(RETURN) * (gain(site) - centre)).abs() + 0.25 * variance(site) * step(site)
+        };
         let all_weights: f64 = basic().map(|(site, _)| weight(site)).sum();
         let risky = || self.sites.iter().map(|(site, _)| variance(site)).filter(|&variance| variance > 0.0);
         let typical = risky().count() as f64 / risky().map(f64::recip).sum::<f64>();
-        let has_choice = domain.undecided_count > WIDE_CHOICE * (self.problem.cardinality().max - domain.taken.len());
+        let has_choice =
+            domain.undecided_count > WIDE_CHOICE * (self.problem.formulation().cardinality.max - domain.taken.len());
+
+        let has_room = |site: &Site| {
+            let count = site.lots / step(site);
+            count.floor() * step(site) >= domain.min[site.variable]
+                && count.ceil() * step(site) <= domain.max[site.variable]
+        };
 
         let (mut heaviest, mut most, mut is_needed) = (None, least, false);
-        for (site, stiffness) in basic().filter(|(site, _)| site.is_taken || site.lots < 1.0) {
-            let distance = (site.lots - site.lots.round()).abs();
+        for (site, stiffness) in basic().filter(|(site, _)| site.is_taken || site.lots < step(site)) {
+            let distance = (site.lots - (site.lots / step(site)).round() * step(site)).abs();
             let at_worst = distance * weight(site);
             let is_outlier = variance(site) > OUTLYING_VARIANCE * typical;
             let loss = if (has_choice || is_outlier) && weight(site) > DOMINANT_SHARE * all_weights {
@@ -117,9 +129,10 @@ impl Tree<'_> {
             } else {
                 (0.5 * stiffness * distance * distance).min(2.0 * at_worst)
             };
-            if distance > INTEGRALITY_TOLERANCE
+            if distance > pool.fraction_tolerance()
+                && Some(pool.data.assets[site.variable]) != pool.cash
                 && loss > least
-                && (site.lots > domain.min[site.variable] || !site.is_taken)
+                && (has_room(site) || !site.is_taken)
             {
                 is_needed |= site.is_taken || is_outlier;
                 if loss > most {

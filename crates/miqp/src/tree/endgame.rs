@@ -58,10 +58,15 @@ pub(super) struct Endgame {
 impl Tree<'_> {
     /// Finishes the node if few places are left. The certificate must be the node's own.
     pub(super) fn play_endgame(&mut self, task: &mut Task, depth: usize) -> bool {
-        let (frame, cardinality) = (&self.frames[depth], self.problem.cardinality());
+        let (frame, cardinality) = (&self.frames[depth], self.problem.formulation().cardinality);
         let domain = frame.domain();
         let places = cardinality.max - domain.taken.len();
-        if places > 2 || (places == 2 && domain.undecided_count > MAX_PAIRED) {
+        // Its quadratic knows no kinks.
+        let has_kinks = self.pools[frame.pool]
+            .kinked
+            .iter()
+            .any(|&variable| domain.is_taken(variable) || domain.is_undecided(variable));
+        if has_kinks || places > 2 || (places == 2 && domain.undecided_count > MAX_PAIRED) {
             return false;
         }
         let endgame = &mut self.endgame;

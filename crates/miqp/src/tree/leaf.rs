@@ -3,7 +3,6 @@
 use model::{Instance, Problem};
 
 use super::Task;
-use super::choice::INTEGRALITY_TOLERANCE;
 use super::node::Range;
 use super::twins::MergedTwins;
 use crate::kernels::{add_rows, fill_affine};
@@ -26,10 +25,13 @@ const WIDEST_USEFUL_GAP: f64 = 0.01;
 const STIFFEST: f64 = 4.0;
 
 /// Directions without curvature hold countless ties. After this many, the rest are searched from a higher floor.
-const MAX_TIES: u32 = 100;
+pub(super) const MAX_TIES: u32 = 100;
 
 /// Enumerating more variables than this takes milliseconds, and gains little over rounding.
 const LARGE_SELECTION: usize = 64;
+
+/// Lots this close to a whole number are not worth branching on.
+const INTEGRALITY_TOLERANCE: f64 = 1e-6;
 
 /// A lattice node takes about as long as this many multiplications.
 const WORK_PER_NODE: u64 = 100;

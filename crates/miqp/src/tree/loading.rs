@@ -22,7 +22,7 @@ impl Tree<'_> {
         diagonal: Option<&Diagonal>,
         expected_work: u64,
     ) -> bool {
-        let (instance, pool, frame) = (self.problem.instance(), &mut self.pools[0], &mut self.frames[0]);
+        let (instance, pool, frame) = (&*self.problem.formulation().instance, &mut self.pools[0], &mut self.frames[0]);
         let ranges = || node.taken.iter().chain(&node.undecided);
         self.variables.clear();
         self.variables.extend(ranges().map(|range| range.asset));
@@ -34,7 +34,7 @@ impl Tree<'_> {
         } else {
             pool.data.borrow_all(instance);
         }
-        pool.pose(f64::from(self.problem.total_lots()), task.floor_for(node.bound * task.scale));
+        pool.pose(self.problem, task.floor_for(node.bound * task.scale), 0.0);
         task.progress.work += 10_000 + 200 * pool.count() as u64;
         let is_whole = pool.count() == instance.asset_count();
         let assets = &pool.data.assets;
@@ -52,16 +52,16 @@ impl Tree<'_> {
         if let Some((entries, curvature)) = node.memory.as_ref().and_then(|memory| memory.diagonal.as_ref()) {
             domain.live().zip(entries).for_each(|(variable, &entry)| pool.diagonal[variable] = entry);
             pool.budget_curvature = Some(*curvature);
-        } else if let Some(diagonal) = diagonal {
+        } else if let Some(diagonal) = diagonal.filter(|diagonal| diagonal.entries.len() == instance.asset_count()) {
             domain.live().for_each(|variable| pool.diagonal[variable] = diagonal.entries[assets[variable]]);
             pool.budget_curvature = Some(diagonal.budget_curvature);
         }
-        if !imply_ranges(domain, self.problem.cardinality(), pool.total) {
+        if !imply_ranges(domain, self.problem.formulation().cardinality, pool.total) {
             return false;
         }
 
         let in_pool = |(asset, lots): (usize, f64)| Some((variable_of(asset)?, lots));
-        let holdings = task.incumbent.portfolio().holdings().iter().map(|held| (held.asset, f64::from(held.lots)));
+        let holdings = self.problem.amounts(task.incumbent.portfolio().holdings());
         let guess = match &node.memory {
             Some(memory) => Guess {
                 point: memory.point.iter().copied().filter_map(in_pool).collect(),
@@ -69,7 +69,7 @@ impl Tree<'_> {
             },
             None => Guess { point: holdings.filter_map(in_pool).collect(), place_price: 0.0 },
         };
-        frame.relaxed.start(pool, self.problem.cardinality(), &guess);
+        frame.relaxed.start(pool, self.problem.formulation().cardinality, &guess);
         frame.pool = 0;
         frame.bound = node.bound * task.scale;
         frame.is_solved = false;
@@ -89,7 +89,7 @@ impl Tree<'_> {
             self.variables.extend(frame.domain().live());
             task.progress.work += WORK_PER_COPY * (self.variables.len() + 10).pow(2) as u64;
         }
-        self.spare_pool.restrict(self.problem.instance(), pool, &self.variables);
+        self.spare_pool.restrict(&self.problem.formulation().instance, pool, &self.variables);
         std::mem::swap(&mut self.pools[depth], &mut self.spare_pool);
         frame.relaxed.restrict(&self.variables);
         frame.pool = depth;

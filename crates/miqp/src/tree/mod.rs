@@ -8,6 +8,7 @@ mod bounding;
 mod branching;
 mod certificate;
 mod choice;
+mod counts;
 mod endgame;
 mod frame;
 mod leaf;
@@ -28,10 +29,11 @@ use self::endgame::Endgame;
 use self::frame::Frame;
 use self::leaf::Leaf;
 pub use self::node::Node;
-use self::node::Range;
+pub(crate) use self::node::Range;
 use self::task::Task;
-use crate::perspective::Site;
+use crate::perspective::{Guess, Site};
 use crate::pool::Pool;
+use crate::ruled::RuledSelection;
 use crate::{Diagonal, Incumbent};
 
 /// What a search looks for: a portfolio that beats the incumbent.
@@ -101,6 +103,8 @@ pub struct Tree<'a> {
     /// Of the node last assessed.
     certificate: Certificate,
     leaf: Leaf<'a>,
+    ruled: RuledSelection<'a>,
+    last_trial: Vec<Range>,
     endgame: Endgame,
     selection: Vec<Range>,
     variables: Vec<usize>,
@@ -119,6 +123,8 @@ impl<'a> Tree<'a> {
             spare_pool: Pool::default(),
             certificate: Certificate::default(),
             leaf: Leaf::default(),
+            ruled: RuledSelection::default(),
+            last_trial: Vec::new(),
             endgame: Endgame::default(),
             selection: Vec::new(),
             variables: Vec::new(),
@@ -129,9 +135,10 @@ impl<'a> Tree<'a> {
 
     /// Searches the nodes, last first, until none is left or the effort is spent.
     pub fn search(&mut self, goal: Goal, open: Vec<Node>, effort: Effort) -> Progress {
-        let (diagonal, expected_work, cardinality) = (goal.diagonal, goal.expected_work, self.problem.cardinality());
+        let (diagonal, expected_work, cardinality) =
+            (goal.diagonal, goal.expected_work, self.problem.formulation().cardinality);
         let mut task = Task::new(self.problem, goal, open, effort);
-        self.leaf.forget();
+        self.forget_selections();
         while !task.should_pause() {
             let Some(node) = task.progress.open.pop() else { break };
             let (fewest, most) = (node.taken.len(), node.taken.len() + node.undecided.len());
@@ -160,7 +167,8 @@ impl<'a> Tree<'a> {
         if self.load(&mut task, &Node::root(self.problem), diagonal, 0) {
             let (relaxed, pool) = (&mut self.frames[0].relaxed, &self.pools[0]);
             relaxed.solve(pool, f64::INFINITY, effort.is_over);
-            relaxed.support().for_each(|site| weights[pool.data.assets[site.variable]] = site.lots / pool.total);
+            let assets = relaxed.support().filter(|site| Some(pool.data.assets[site.variable]) != pool.cash);
+            assets.for_each(|site| weights[pool.data.assets[site.variable]] = site.lots / pool.total);
         }
         weights
     }
@@ -168,18 +176,46 @@ impl<'a> Tree<'a> {
     /// For each asset, the rate at which a little of it would change the risk of the best weights for a portfolio's
     /// selection at a return floor. The lowest are the most promising.
     pub fn reduced_costs(&mut self, portfolio: &Portfolio, return_floor: f64) -> &[f64] {
-        self.selection.clear();
-        self.selection.extend(portfolio.assets().map(|asset| Range::whole(self.problem, asset)));
-        self.leaf.forget();
-        self.leaf.relax(
-            self.problem,
-            return_floor - 2.0 * self.problem.return_tolerance(),
-            &mut self.selection,
-            &|| false,
-        );
-        self.leaf.price_all(self.problem.instance(), &mut self.slopes);
+        if self.problem.formulation().has_rules() {
+            self.price_under_rules(portfolio, return_floor);
+        } else {
+            self.selection.clear();
+            self.selection.extend(portfolio.assets().map(|asset| Range::whole(self.problem, asset)));
+            self.leaf.forget();
+            self.leaf.relax(
+                self.problem,
+                return_floor - 2.0 * self.problem.return_tolerance(),
+                &mut self.selection,
+                &|| false,
+            );
+            self.leaf.price_all(self.problem.instance(), &mut self.slopes);
+        }
         let per_weight = 2.0 / f64::from(self.problem.total_lots());
         self.slopes.iter_mut().for_each(|slope| *slope *= per_weight);
         &self.slopes
+    }
+
+    fn price_under_rules(&mut self, portfolio: &Portfolio, return_floor: f64) {
+        let (formulation, pool, relaxed) =
+            (self.problem.formulation(), &mut self.pools[0], &mut self.frames[0].relaxed);
+        pool.data.borrow_all(&formulation.instance);
+        pool.pose(self.problem, return_floor.min(portfolio.mean_return()) - 2.0 * self.problem.return_tolerance(), 0.0);
+        let guess = Guess { point: self.problem.amounts(portfolio.holdings()).collect(), place_price: 0.0 };
+        relaxed.domain.reset(pool.count());
+        for &(variable, _) in &guess.point {
+            relaxed.domain.admit(variable, f64::from(formulation.min[variable]), f64::from(formulation.max[variable]));
+            relaxed.domain.take(variable);
+        }
+        relaxed.start(pool, formulation.cardinality, &guess);
+        relaxed.solve(pool, pool.total * pool.total * pool.data.variance_scale, &|| false);
+        self.slopes.clone_from(&relaxed.slopes);
+        pool.kinked.iter().for_each(|&variable| self.slopes[variable] -= 2.0 * relaxed.trade_price(pool));
+        self.slopes.truncate(self.problem.asset_count());
+    }
+
+    /// A search must not depend on the one before it.
+    fn forget_selections(&mut self) {
+        self.leaf.forget();
+        self.last_trial.clear();
     }
 }

@@ -1,12 +1,12 @@
 //! A part of the search space, in a form that can wait or move to another thread.
 
-use model::Problem;
+use model::{Formulation, Problem};
 
 use super::refit::Schedule;
 
 /// An asset and the lots that it may have if it is held.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Range {
+pub(crate) struct Range {
     pub asset: usize,
     pub min: u32,
     pub max: u32,
@@ -14,7 +14,23 @@ pub(super) struct Range {
 
 impl Range {
     pub fn whole(problem: &Problem, asset: usize) -> Self {
-        Self { asset, min: problem.min_lots()[asset], max: problem.max_lots()[asset] }
+        Self { asset, min: problem.formulation().min[asset], max: problem.formulation().max[asset] }
+    }
+
+    /// The fewest and the most steps of this size in the range.
+    pub fn counts(self, step: f64) -> [f64; 2] {
+        [(f64::from(self.min) / step - 1e-9).ceil(), (f64::from(self.max) / step + 1e-9).floor()]
+    }
+
+    /// The range narrowed to the lots around its whole board lots. It is empty if it holds none.
+    pub fn in_whole_steps(self, formulation: &Formulation) -> Self {
+        let Some(&step) = formulation.steps.get(self.asset) else { return self };
+        let [fewest, most] = self.counts(step);
+        if fewest > most {
+            Self { min: 1, max: 0, ..self }
+        } else {
+            Self { min: (fewest * step).floor() as u32, max: (most * step).ceil() as u32, ..self }
+        }
     }
 }
 
@@ -46,10 +62,10 @@ impl Node {
 
     /// The feasible portfolios that hold all of `kept` and otherwise only pre-assigned assets or ones from `pool`.
     pub fn within(problem: &Problem, kept: &[usize], pool: impl IntoIterator<Item = usize>) -> Self {
-        let mut certain = [problem.held(), kept].concat();
+        let mut certain = [&problem.formulation().held, kept].concat();
         certain.sort_unstable();
         certain.dedup();
-        let is_open = |asset: &usize| problem.is_eligible(*asset) && certain.binary_search(asset).is_err();
+        let is_open = |asset: &usize| certain.binary_search(asset).is_err() && problem.is_eligible(*asset);
         let whole = |asset: usize| Range::whole(problem, asset);
         let mut undecided: Vec<Range> = pool.into_iter().filter(is_open).map(whole).collect();
         undecided.sort_unstable_by_key(|range| range.asset);

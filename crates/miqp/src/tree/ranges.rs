@@ -38,7 +38,7 @@ pub(super) fn imply_ranges(domain: &mut Domain, cardinality: Cardinality, total:
 
 /// Cuts from each range the lots at which the bound would be above `limit`. The relaxation must then start again.
 pub(super) fn cut_costly_lots(relaxed: &mut Perspective, pool: &Pool, certificate: &Certificate, limit: f64) {
-    for variable in relaxed.domain.live().collect::<Vec<_>>() {
+    for variable in relaxed.domain.live().filter(|&variable| pool.origin(variable) == 0.0).collect::<Vec<_>>() {
         let least = relaxed.costs[variable];
         let bound = if relaxed.domain.is_taken(variable) { certificate.value } else { certificate.holding(least) };
         let most = least + (limit - bound).max(0.0);

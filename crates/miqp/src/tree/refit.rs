@@ -97,7 +97,7 @@ impl Tree<'_> {
 
     /// Narrows the ranges by the node's certificate and gives it a pool of its own. Returns false if nothing is left.
     fn narrow_ranges(&mut self, task: &mut Task, depth: usize) -> bool {
-        let (frame, cardinality) = (&mut self.frames[depth], self.problem.cardinality());
+        let (frame, cardinality) = (&mut self.frames[depth], self.problem.formulation().cardinality);
         let pool = &self.pools[frame.pool];
         cut_costly_lots(&mut frame.relaxed, pool, &self.certificate, task.limit);
         task.give_up(task.limit);
@@ -112,7 +112,8 @@ impl Tree<'_> {
 
     /// Keeps a new diagonal if it raises the bound. Returns the share of the gap that it closes.
     fn try_fit(&mut self, task: &mut Task, depth: usize, core: usize) -> Option<f64> {
-        let (frame, pool, cardinality) = (&mut self.frames[depth], &mut self.pools[depth], self.problem.cardinality());
+        let (frame, pool, cardinality) =
+            (&mut self.frames[depth], &mut self.pools[depth], self.problem.formulation().cardinality);
         let gap = task.limit - frame.bound;
         let wishes = wishes(&frame.relaxed, pool, cardinality.max - frame.domain().taken.len(), gap, core);
         let deviations = frame.relaxed.support().map(|site| site.lots * pool.data.variances[site.variable].sqrt());

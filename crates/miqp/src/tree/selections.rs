@@ -1,21 +1,32 @@
 //! Solving whole selections: the leaves of the tree, and the one that a relaxation points to.
 
+use model::Portfolio;
+
+use super::leaf::MAX_TIES;
 use super::node::{Node, Range};
 use super::{Task, Tree};
+use crate::ruled::Question;
+
+/// How a selection was left. Bounds are on `½x'Σx`.
+pub(super) enum Closing {
+    /// With a bound on what was passed over.
+    Done(f64),
+    /// With a bound on the parts that are left, the most promising last.
+    Open(f64, Vec<Vec<Range>>),
+}
 
 impl Tree<'_> {
     /// Solves the selection in `self.selection` exactly, by splitting its ranges where they are too wide to enumerate.
     pub(super) fn close_selection(&mut self, mut bound: f64, task: &mut Task) {
         let mut halves: Vec<(Vec<Range>, f64)> = Vec::new();
         loop {
-            let is_wanted = !task.discards(bound);
-            if is_wanted && self.solve_selection(task, Some(bound)) {
-                task.give_up(self.leaf.discarded.max(bound));
-                if self.leaf.has_ties_left && task.floor_for(task.tie_level()) > self.leaf.return_floor() {
-                    halves.push((self.leaf.ranges().to_vec(), task.tie_level().max(bound)));
+            if !task.discards(bound) {
+                match self.solve_selection(task, Some(bound)) {
+                    Closing::Done(discarded) => task.give_up(discarded.max(bound)),
+                    Closing::Open(own_bound, parts) => {
+                        halves.extend(parts.into_iter().map(|part| (part, own_bound.max(bound))))
+                    }
                 }
-            } else if is_wanted {
-                halves.extend(self.leaf.split().map(|half| (half, bound.max(self.leaf.bound))));
             }
             if !halves.is_empty() && task.should_pause() {
                 let nodes = halves.drain(..).rev().map(|(half, bound)| Node::leaf(half, bound / task.scale));
@@ -34,8 +45,8 @@ impl Tree<'_> {
 
     /// Solves the selection that the relaxation holds, if it shares no place. Says whether that is so.
     pub(super) fn try_relaxed_selection(&mut self, task: &mut Task, depth: usize) -> bool {
-        let (frame, cardinality) = (&self.frames[depth], self.problem.cardinality());
-        let held = || frame.relaxed.support().filter(|site| site.lots > 0.0);
+        let (frame, cardinality) = (&self.frames[depth], self.problem.formulation().cardinality);
+        let held = || frame.relaxed.support().filter(|site| site.is_present());
         if !(cardinality.min..=cardinality.max).contains(&held().count()) || held().any(|site| site.is_below_floor()) {
             return false;
         }
@@ -48,7 +59,7 @@ impl Tree<'_> {
 
     /// Solves the selection of the largest shares of a place, completed by the cheapest variables.
     pub(super) fn round_relaxation(&mut self, task: &mut Task, depth: usize) {
-        let (frame, cardinality) = (&self.frames[depth], self.problem.cardinality());
+        let (frame, cardinality) = (&self.frames[depth], self.problem.formulation().cardinality);
         let domain = frame.domain();
         let mut sites: Vec<_> = frame.relaxed.support().filter(|site| !site.is_taken && site.lots > 0.0).collect();
         let size = |site: &crate::perspective::Site| site.lots / domain.min[site.variable];
@@ -74,15 +85,53 @@ impl Tree<'_> {
         self.selection.extend(variables.map(|&variable| frame.range_of(&self.pools[frame.pool], variable)));
     }
 
-    /// Offers the incumbent the allocations of `self.selection`, and says whether none that is wanted is left.
-    /// A leaf of the tree comes with its bound, and a trial without.
-    pub(super) fn solve_selection(&mut self, task: &mut Task, bound: Option<f64>) -> bool {
-        if self.leaf.relax(self.problem, task.floor_for(bound.unwrap_or(0.0)), &mut self.selection, task.effort.is_over)
-        {
+    /// Offers the incumbent the allocations of `self.selection`. A leaf of the tree comes with its bound, and a trial
+    /// without.
+    pub(super) fn solve_selection(&mut self, task: &mut Task, bound: Option<f64>) -> Closing {
+        let floor = task.floor_for(bound.unwrap_or(0.0));
+        if self.problem.formulation().has_rules() {
+            return self.solve_under_rules(task, floor, bound.is_none());
+        }
+        if self.leaf.relax(self.problem, floor, &mut self.selection, task.effort.is_over) {
             task.progress.relaxations += 1;
         }
         let is_closed = self.leaf.close(task, bound.is_none());
         task.progress.work += std::mem::take(&mut self.leaf.relaxed.work) + 2000;
-        is_closed
+        if !is_closed {
+            return Closing::Open(self.leaf.bound, bound.map_or(Vec::new(), |_| self.leaf.split().into()));
+        }
+        if self.leaf.has_ties_left && task.floor_for(task.tie_level()) > self.leaf.return_floor() {
+            task.give_up(self.leaf.discarded);
+            return Closing::Open(task.tie_level(), vec![self.leaf.ranges().to_vec()]);
+        }
+        Closing::Done(self.leaf.discarded)
+    }
+
+    fn solve_under_rules(&mut self, task: &mut Task, return_floor: f64, is_trial: bool) -> Closing {
+        self.selection.sort_unstable();
+        // The nodes along a dive all point to one selection.
+        if is_trial && self.selection == self.last_trial {
+            return Closing::Open(0.0, Vec::new());
+        }
+        self.last_trial.clone_from(&self.selection);
+        let question = Question { return_floor, reward: 0.0, limit: task.limit, is_over: task.effort.is_over };
+        self.ruled.relax(self.problem, &self.selection, question);
+        task.progress.relaxations += 1;
+        let mut ties = 0;
+        let mut visit = |portfolio: Portfolio| {
+            ties +=
+                u32::from(task.is_tie(task.scale * portfolio.risk()) && task.scale * portfolio.risk() <= task.limit);
+            task.offer(portfolio);
+            if ties > MAX_TIES { task.limit.min(task.tie_level().next_down()) } else { task.limit }
+        };
+        let is_closed = self.ruled.bound > question.limit || self.ruled.enumerate(self.problem, question, &mut visit);
+        task.progress.work += std::mem::take(&mut self.ruled.work);
+        if !is_closed {
+            if let Some(halves) = self.ruled.split(self.problem) {
+                return Closing::Open(self.ruled.bound, halves.into());
+            }
+            self.ruled.only_portfolio(self.problem, return_floor).into_iter().for_each(|only| task.offer(only));
+        }
+        Closing::Done(self.ruled.bound.max(task.limit))
     }
 }

@@ -29,17 +29,18 @@ impl Tree<'_> {
     pub fn search_swaps(&mut self, goal: Goal, start: &Portfolio, candidates: &[usize], effort: Effort) -> Progress {
         let mut task = Task::new(self.problem, goal, Vec::new(), effort);
         let node = Node::within(self.problem, &[], start.assets().chain(candidates.iter().copied()));
-        self.leaf.forget();
+        self.forget_selections();
         if self.load(&mut task, &node, None, 0) {
             let variable_of = |asset: usize| self.pools[0].data.assets.binary_search(&asset).expect("the node has it");
-            let point = start.holdings().iter().map(|held| (variable_of(held.asset), f64::from(held.lots))).collect();
+            let point =
+                self.problem.amounts(start.holdings()).map(|(asset, lots)| (variable_of(asset), lots)).collect();
             self.walk(&mut task, Guess { point, place_price: 0.0 });
         }
         Progress { least_discarded: 0.0, ..task.finish() }
     }
 
     fn walk(&mut self, task: &mut Task, mut current: Guess) {
-        let (cardinality, whole) = (self.problem.cardinality(), self.frames[0].domain().clone());
+        let (cardinality, whole) = (self.problem.formulation().cardinality, self.frames[0].domain().clone());
         // The move until which each variable must stay as it is.
         let mut frozen = vec![usize::MAX; self.pools[0].count()];
         whole.undecided().for_each(|variable| frozen[variable] = 0);
@@ -82,9 +83,21 @@ impl Tree<'_> {
             };
             let mut is_held = vec![false; pool.count()];
             current.point.iter().for_each(|entry| is_held[entry.0] = true);
+            let counts_allow = |candidate: Move| {
+                let staying =
+                    current.point.iter().map(|entry| entry.0).filter(|&variable| Some(variable) != candidate.leaving);
+                self.problem
+                    .formulation()
+                    .counts_allow(staying.chain(candidate.entering).map(|variable| pool.data.assets[variable]))
+            };
             relaxed.estimate_swaps(pool, &mut swaps, |leaving, change, costs| {
                 let may_leave = |change: f64| leaving.is_none_or(|variable| is_free(variable, change));
-                if leaving.is_some() && current.point.len() > cardinality.min && change < least && may_leave(change) {
+                if leaving.is_some()
+                    && current.point.len() > cardinality.min
+                    && change < least
+                    && may_leave(change)
+                    && counts_allow(Move { leaving, entering: None })
+                {
                     (chosen, least) = (Move { leaving, entering: None }, change);
                 }
                 if leaving.is_none() && current.point.len() == cardinality.max {
@@ -92,7 +105,12 @@ impl Tree<'_> {
                 }
                 for (variable, cost) in costs.iter().enumerate() {
                     let change = change + cost;
-                    if change < least && !is_held[variable] && is_free(variable, change) && may_leave(change) {
+                    if change < least
+                        && !is_held[variable]
+                        && is_free(variable, change)
+                        && may_leave(change)
+                        && counts_allow(Move { leaving, entering: Some(variable) })
+                    {
                         (chosen, least) = (Move { leaving, entering: Some(variable) }, change);
                     }
                 }

@@ -35,6 +35,9 @@ pub(super) fn best_twin(pool: &Pool, domain: &Domain, variable: usize, beaten: &
     let beats = |a: usize, b: usize| {
         pool.data.variances[a] <= pool.data.variances[b] * (1.0 + SAME)
             && pool.coefficient(RETURN, a) >= pool.coefficient(RETURN, b)
+            && (RETURN + 1..pool.rows.len()).all(|row| pool.coefficient(row, a) == pool.coefficient(row, b))
+            && pool.origin(a) == pool.origin(b)
+            && pool.step(a) == pool.step(b)
             && domain.min[a] <= domain.min[b]
             && domain.max[a] >= domain.max[b]
     };

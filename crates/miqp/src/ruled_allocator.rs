@@ -1,0 +1,71 @@
+//! The best whole lots or shares for a fixed selection and a weighted sum of the objectives, under a mandate's rules.
+
+use model::{Portfolio, Problem};
+
+use crate::ruled::{Question, RuledSelection};
+use crate::tree::Range;
+
+/// The ranges of one selection are split at most this often. The best portfolio so far is then the answer.
+const MAX_SPLITS: usize = 200;
+
+/// Objective values that differ by this share of the risk are equal.
+const TIE_TOLERANCE: f64 = 1e-12;
+
+/// As [`Allocator`](crate::Allocator), for a problem with limits, costs or whole shares. A selection may have no
+/// feasible portfolio.
+#[derive(Debug, Clone)]
+pub struct RuledAllocator<'a> {
+    problem: &'a Problem,
+    solver: RuledSelection<'a>,
+}
+
+impl<'a> RuledAllocator<'a> {
+    /// Storage for allocations of this problem.
+    pub fn new(problem: &'a Problem) -> Self {
+        Self { problem, solver: RuledSelection::default() }
+    }
+
+    /// The selection's portfolio of least `risk_weight·risk - return_weight·return`, to the problem's default gap.
+    /// `None` if none was found. `risk_weight` must be positive.
+    pub fn allocate(&mut self, selection: &[usize], risk_weight: f64, return_weight: f64) -> Option<Portfolio> {
+        let (problem, formulation) = (self.problem, self.problem.formulation());
+        let total = f64::from(problem.total_lots());
+        let reward = 0.5 * total * return_weight / risk_weight;
+        let mut ranges: Vec<Range> =
+            selection.iter().chain(&formulation.cash).map(|&asset| Range::whole(problem, asset)).collect();
+        ranges.sort_unstable();
+        let largest =
+            |values: &dyn Fn(usize) -> f64| ranges.iter().map(|range| values(range.asset)).fold(0.0, f64::max);
+        let worst_return = largest(&|asset| formulation.instance.means()[asset].abs()) + 3.0 * formulation.cost;
+        let mut limit = total
+            * (total * largest(&|asset| formulation.instance.variance(asset)) + 2.0 * reward * worst_return)
+            + 1e-100;
+        let margin = 0.5 * total * total * problem.gap(None).max(TIE_TOLERANCE);
+
+        let (mut best, mut open) = (None, vec![ranges]);
+        for _ in 0..MAX_SPLITS {
+            let Some(ranges) = open.pop() else { break };
+            let question = Question { return_floor: f64::NEG_INFINITY, reward, limit, is_over: &|| false };
+            self.solver.relax(problem, &ranges, question);
+            let mut visit = |portfolio: Portfolio| {
+                let value = RuledSelection::objective(problem, reward, &portfolio);
+                if value <= limit {
+                    limit = (value - margin * portfolio.risk()).next_down();
+                    best = Some(portfolio);
+                }
+                limit
+            };
+            if self.solver.bound <= question.limit && !self.solver.enumerate(problem, question, &mut visit) {
+                match self.solver.split(problem) {
+                    Some(halves) => open.extend(halves),
+                    None => self
+                        .solver
+                        .only_portfolio(problem, f64::NEG_INFINITY)
+                        .into_iter()
+                        .for_each(|only| _ = visit(only)),
+                }
+            }
+        }
+        best
+    }
+}
