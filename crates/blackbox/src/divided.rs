@@ -59,7 +59,7 @@ impl BlackboxOptimizer for DividedJade {
 
     fn optimize(&self, problem: &Lz09, run: &mut Run) -> Result<Vec<Solution>, Error> {
         self.validate(problem)?;
-        let (mating, variation) = self.outer.parts(problem)?;
+        let (mating, variation) = self.outer.parts_for(problem)?;
         let count = problem.variable_count();
         let evolved = match self.split {
             Split::Position => problem.objective_count() - 1,
@@ -116,3 +116,10 @@ impl InnerOptimizer<Leading<'_>> for &Jade {
         Completion { solution: Solution::at(problem, [&partial[..], &rest].concat()), calls: self.evaluations as u64 }
     }
 }
+
+model::setters!(DividedJade {
+    with_split => split: Split,
+    with_aggregation => aggregation: Aggregation,
+    with_outer => outer: MoeadDe,
+    with_jade => jade: Jade,
+});

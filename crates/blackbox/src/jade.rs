@@ -26,6 +26,13 @@ pub struct Jade {
     pub adaptation: f64,
 }
 
+model::setters!(Jade {
+    with_population => population: usize,
+    with_evaluations => evaluations: usize,
+    with_greediness => greediness: f64,
+    with_adaptation => adaptation: f64,
+});
+
 impl Default for Jade {
     fn default() -> Self {
         Self { population: 20, evaluations: 1000, greediness: 0.05, adaptation: 0.1 }

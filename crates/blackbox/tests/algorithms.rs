@@ -11,8 +11,7 @@ fn front(optimizer: &dyn BlackboxOptimizer, problem: &Lz09, run: &mut Run) -> Ve
 #[test]
 fn jade_solves_the_sphere() {
     for (population, seed) in [(20, 1), (20, 2), (20, 3), (100, 1), (100, 2)] {
-        let mut jade = Jade::default();
-        (jade.population, jade.evaluations) = (population, 50_000);
+        let jade = Jade::default().with_population(population).with_evaluations(50_000);
         let mut calls = 0;
         let sphere = |position: &[f64]| {
             calls += 1;

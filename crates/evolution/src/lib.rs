@@ -6,6 +6,7 @@ mod moead;
 mod preference;
 mod ranking;
 mod repair;
+mod settings;
 mod variation;
 mod weights;
 

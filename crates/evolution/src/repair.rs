@@ -6,7 +6,8 @@ use model::{Portfolio, Problem};
 /// awkward assets give way, one at a time, to those of a portfolio that is known to be feasible.
 pub fn repair_selection(problem: &Problem, selection: &mut Vec<usize>) {
     let (min, max, feasible) = (problem.min_lots(), problem.max_lots(), problem.highest_return());
-    while !problem.can_allocate(selection) {
+    // With cash the ceilings need not add up to 1, and the allocation finds what is wrong.
+    while problem.constraints().shares.is_none() && !problem.can_allocate(selection) {
         let are_floors_too_high = selection.iter().map(|&asset| min[asset]).sum::<u32>() > problem.total_lots();
         let awkwardness =
             |asset: usize| if are_floors_too_high { i64::from(min[asset]) } else { -i64::from(max[asset]) };
