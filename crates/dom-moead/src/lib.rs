@@ -6,6 +6,7 @@
 
 mod divided;
 mod portfolio;
+mod ruled;
 mod settings;
 
 pub use divided::{Completion, DividedProblem, InnerOptimizer, divide_and_optimize};

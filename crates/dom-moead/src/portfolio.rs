@@ -10,7 +10,7 @@ use crate::{Completion, DividedProblem, InnerOptimizer};
 
 pub(crate) struct Selection {
     keys: Vec<f64>,
-    assets: Vec<usize>,
+    pub assets: Vec<usize>,
 }
 
 pub(crate) struct Selections<'a> {

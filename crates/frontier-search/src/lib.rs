@@ -32,6 +32,12 @@ pub struct FrontierSearch {
     pub gap: Option<f64>,
 }
 
+model::setters!(FrontierSearch {
+    with_points => points: usize,
+    with_candidates => candidates: usize,
+    with_gap => gap: Option<f64>,
+});
+
 impl Default for FrontierSearch {
     fn default() -> Self {
         Self { points: 100, candidates: 10, gap: None }

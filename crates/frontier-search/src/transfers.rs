@@ -9,6 +9,10 @@ use crate::archive::Archive;
 
 /// Offers the archive every portfolio that differs from this one by one transfer of `lots` lots.
 pub(crate) fn offer_transfers(problem: &Problem, portfolio: &Portfolio, lots: u32, archive: &mut Archive) {
+    // Board lots differ in value, so there is no one lot to move.
+    if problem.constraints().shares.is_some() {
+        return;
+    }
     let (instance, holdings) = (problem.instance(), portfolio.holdings());
     let total = f64::from(problem.total_lots());
     let exposure = |asset: usize| {
@@ -31,7 +35,10 @@ pub(crate) fn offer_transfers(problem: &Problem, portfolio: &Portfolio, lots: u3
                 let mut moved = holdings.to_vec();
                 moved[from].lots -= lots;
                 moved[to].lots += lots;
-                archive.insert(problem.portfolio(moved));
+                let moved = problem.portfolio(moved);
+                if problem.admits(&moved) {
+                    archive.insert(moved);
+                }
             }
         }
     }

@@ -23,6 +23,12 @@ pub struct Modewawl {
     pub crossover: f64,
 }
 
+model::setters!(Modewawl {
+    with_population => population: usize,
+    with_scale => scale: f64,
+    with_crossover => crossover: f64,
+});
+
 impl Default for Modewawl {
     fn default() -> Self {
         Self { population: 100, scale: 0.5, crossover: 0.9 }
@@ -41,8 +47,12 @@ impl Optimizer for Modewawl {
         self.variation().validate()
     }
 
+    fn check_problem(&self, problem: &Problem) -> Result<(), Error> {
+        problem.require_plain("modewawl")
+    }
+
     fn optimize(&self, problem: &Problem, run: &mut Run) -> Result<Front, Error> {
-        problem.require_lots("modewawl")?;
+        self.check_problem(problem)?;
         self.validate()?;
         Ok(Front::heuristic(run.drive(&mut generations::Generations::new(problem, self.population, self.variation()))))
     }
