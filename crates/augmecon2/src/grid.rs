@@ -65,10 +65,8 @@ pub(crate) struct Grid<'a> {
 impl<'a> Grid<'a> {
     pub fn new(problem: &'a Problem, return_floors: &[f64], wanted_gap: f64) -> Result<Self, Error> {
         let point = |&floor: &f64| {
-            let incumbent = Incumbent::at(problem, floor).ok_or_else(|| {
-                let highest = problem.highest_return().mean_return();
-                Error::Constraints(format!("no portfolio has a return of {floor}; the highest possible is {highest}"))
-            })?;
+            problem.require_reachable(floor)?;
+            let incumbent = Incumbent::at(problem, floor).expect("the floor is in reach");
             Ok(GridPoint { incumbent, bound: 0.0, is_proved: false, wanted_gap })
         };
         model::require(return_floors.is_sorted(), "the return floors must rise")?;

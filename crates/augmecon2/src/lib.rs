@@ -9,6 +9,7 @@ mod grid;
 #[cfg(feature = "highs")]
 mod highs;
 mod native;
+mod single;
 mod sweep;
 mod workers;
 
@@ -18,6 +19,8 @@ use model::{Error, Front, FrontPoint, Optimizer, Problem, Run, require, require_
 use serde::{Deserialize, Serialize};
 
 use crate::grid::Grid;
+use crate::single::Prober;
+pub use crate::single::Single;
 use crate::sweep::Solver;
 
 /// What solves the problem at a grid point.
@@ -59,6 +62,12 @@ pub struct Augmecon2 {
     pub gap: Option<f64>,
 }
 
+model::setters!(Augmecon2 {
+    with_steps => steps: usize,
+    with_backend => backend: Backend,
+    with_gap => gap: Option<f64>,
+});
+
 impl Default for Augmecon2 {
     fn default() -> Self {
         Self { steps: 100, backend: Backend::Native, gap: None }
@@ -70,6 +79,16 @@ impl Augmecon2 {
     pub fn solve_at(&self, problem: &Problem, return_floors: &[f64], run: &mut Run) -> Result<Vec<FrontPoint>, Error> {
         let mut solver = self.solver(problem, run)?;
         sweep::at_floors(Grid::new(problem, return_floors, problem.gap(self.gap))?, solver.as_mut(), run)
+    }
+
+    /// The highest Sharpe ratio of all feasible portfolios, per period. Some portfolio must earn more than `risk_free`.
+    pub fn best_sharpe(&self, problem: &Problem, risk_free: f64, run: &mut Run) -> Result<Single, Error> {
+        Prober::new(self, problem, run)?.best_sharpe(risk_free)
+    }
+
+    /// The most return at a risk of at most `most_risk`.
+    pub fn most_return_within(&self, problem: &Problem, most_risk: f64, run: &mut Run) -> Result<Single, Error> {
+        Prober::new(self, problem, run)?.most_return_within(most_risk)
     }
 
     fn solver<'a>(&self, problem: &'a Problem, run: &Run) -> Result<Box<dyn Solver + 'a>, Error> {

@@ -7,8 +7,7 @@ use testkit::{all_portfolios, assert_close, least_continuous_risk, least_risk, r
 const STEPS: usize = 6;
 
 fn front(problem: &Problem, backend: Backend) -> Front {
-    let mut method = Augmecon2::default();
-    (method.steps, method.backend) = (STEPS, backend);
+    let method = Augmecon2::default().with_steps(STEPS).with_backend(backend);
     method.optimize(problem, &mut Run::new(Budget::default(), 0)).unwrap()
 }
 
@@ -65,8 +64,7 @@ fn assert_within_the_gap(seed: u64, backend: Backend) {
     let continuous = Problem::new(in_lots.instance().clone(), &constraints).unwrap();
     let all = all_portfolios(&in_lots);
     for (problem, asked, gap) in [(&in_lots, Some(0.02), 0.02), (&continuous, None, 1e-6)] {
-        let mut method = Augmecon2::default();
-        (method.steps, method.backend, method.gap) = (2, backend, asked);
+        let method = Augmecon2::default().with_steps(2).with_backend(backend).with_gap(asked);
         for point in method.optimize(problem, &mut Run::new(Budget::default(), 0)).unwrap().points {
             problem.verify(&point.portfolio).unwrap();
             let (floor, risk, bound) = (point.return_floor.unwrap(), point.portfolio.risk(), point.risk_bound.unwrap());

@@ -6,14 +6,13 @@
 
 use std::time::Duration;
 
-use highs::{Col, HighsModelStatus, HighsSolutionStatus, RowProblem, Sense};
+use highs::{HighsModelStatus, HighsSolutionStatus, Sense};
 use model::{Error, Factor, Portfolio, Problem};
 
-/// The reference risk in the MILP's units. HiGHS's tolerances are absolute, and small against this.
-const SCALED_RISK: f64 = 100.0;
+use super::rows::Milp;
 
-/// Where each square has a tangent from the start, on both sides of zero, in the MILP's units.
-const TANGENT_GRID: [f64; 9] = [0.2, 0.45, 0.8, 1.3, 2.0, 3.0, 4.5, 7.0, 10.0];
+/// The reference risk in the MILP's units. HiGHS's tolerances are absolute, and small against this.
+pub(super) const SCALED_RISK: f64 = 100.0;
 
 /// The tolerances on rows and on integrality to try in turn: HiGHS fails if its own answer just misses one. A looser
 /// one only lowers the bound.
@@ -21,12 +20,6 @@ const FEASIBILITY_TOLERANCES: [f64; 3] = [1e-8, 1e-7, 1e-6];
 
 /// The absolute gap at which HiGHS stops.
 const ABSOLUTE_GAP: f64 = 1e-8;
-
-/// Continuous weights are columns that add up to this, a size that suits HiGHS's tolerances.
-const CONTINUOUS_TOTAL: f64 = 100.0;
-
-/// HiGHS drops smaller coefficients, with a warning.
-const SMALLEST_COEFFICIENT: f64 = 1e-9;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Objective {
@@ -64,11 +57,8 @@ pub(super) fn solve(problem: &Problem, factor: &Factor, request: &Request) -> Re
 }
 
 fn solve_within(problem: &Problem, factor: &Factor, request: &Request, tolerance: f64) -> Result<Answer, Error> {
-    let per_lot = if problem.is_continuous() { CONTINUOUS_TOTAL / f64::from(problem.total_lots()) } else { 1.0 };
-    let mut milp = Milp { problem, request, per_lot, rows: RowProblem::default(), start: Vec::new() };
-    let (lots, selected) = milp.add_portfolio();
-    milp.add_risk(factor, &lots);
-    let mut model = milp.rows.try_optimise(Sense::Minimise).map_err(failure)?;
+    let Milp { rows, start, columns, .. } = Milp::new(problem, factor, request, tolerance);
+    let mut model = rows.try_optimise(Sense::Minimise).map_err(failure)?;
     model.try_set_option("threads", 1).map_err(failure)?;
     // Presolve has given false optima on big-M links such as those between lots and selection.
     model.try_set_option("presolve", "off").map_err(failure)?;
@@ -81,7 +71,7 @@ fn solve_within(problem: &Problem, factor: &Factor, request: &Request, tolerance
     ] {
         model.try_set_option(option, value).map_err(failure)?;
     }
-    model.try_set_solution(Some(&milp.start), None, None, None).map_err(failure)?;
+    model.try_set_solution(Some(&start), None, None, None).map_err(failure)?;
     let solved = model.try_solve().map_err(failure)?;
     let is_finished = match solved.status() {
         HighsModelStatus::Optimal => true,
@@ -89,13 +79,9 @@ fn solve_within(problem: &Problem, factor: &Factor, request: &Request, tolerance
         // The start is feasible, so even "infeasible" is a numerical failure.
         status => return Err(failure(status)),
     };
-    let portfolio = (solved.primal_solution_status() == HighsSolutionStatus::Feasible).then(|| {
-        let solution = solved.get_solution();
-        let value = |column: Col| solution.columns()[column.index()];
-        let selection: Vec<usize> = (0..lots.len()).filter(|&asset| value(selected[asset]) > 0.5).collect();
-        let amounts: Vec<f64> = selection.iter().map(|&asset| value(lots[asset]) / per_lot).collect();
-        problem.nearest_portfolio(&selection, &amounts, request.return_floor)
-    });
+    let is_feasible = solved.primal_solution_status() == HighsSolutionStatus::Feasible;
+    let portfolio =
+        is_feasible.then(|| columns.portfolio(problem, solved.get_solution().columns(), request.return_floor));
     let scaled_bound = solved.double_info_value(c"mip_dual_bound").map_err(failure)?;
     let is_bound = request.objective == Objective::LeastRisk && scaled_bound.is_finite();
     let risk_bound = if is_bound { scaled_bound * request.reference_risk / SCALED_RISK } else { 0.0 };
@@ -108,85 +94,4 @@ fn solve_within(problem: &Problem, factor: &Factor, request: &Request, tolerance
 
 fn failure(status: impl std::fmt::Debug) -> Error {
     Error::Solver(format!("HiGHS failed: {status:?}"))
-}
-
-struct Milp<'m> {
-    problem: &'m Problem,
-    request: &'m Request<'m>,
-    /// A lot in the units of the columns.
-    per_lot: f64,
-    rows: RowProblem,
-    /// The starting portfolio's value of each column.
-    start: Vec<f64>,
-}
-
-impl Milp<'_> {
-    /// Adds the lots, the selection and the linear constraints, and returns the columns of the first two.
-    fn add_portfolio(&mut self) -> (Vec<Col>, Vec<Col>) {
-        let (problem, means) = (self.problem, self.problem.instance().means());
-        let total = self.per_lot * f64::from(problem.total_lots());
-        let lowest = means.iter().copied().fold(f64::INFINITY, f64::min);
-        let range = means.iter().fold(f64::MIN_POSITIVE, |range, mean| (mean - lowest).max(range));
-        let gain = |mean_return: f64| (mean_return - lowest) / range;
-        let (mut lots, mut selected) = (Vec::new(), Vec::new());
-        for (asset, &mean) in means.iter().enumerate() {
-            let [min, max] = [problem.min_lots(), problem.max_lots()].map(|lots| self.per_lot * f64::from(lots[asset]));
-            let cost = if self.request.objective == Objective::LeastRisk { 0.0 } else { -gain(mean) };
-            let held = self
-                .request
-                .start
-                .holdings()
-                .iter()
-                .find(|holding| holding.asset == asset)
-                .map_or(0, |holding| holding.lots);
-            lots.push(self.rows.add_column_with_integrality(cost, 0.0..=max, !problem.is_continuous()));
-            selected.push(self.rows.add_integer_column(
-                0.0,
-                u8::from(problem.held().contains(&asset))..=u8::from(problem.is_eligible(asset)),
-            ));
-            self.start.extend([self.per_lot * f64::from(held), f64::from(held.min(1))]);
-            self.add_row(0.0.., [(lots[asset], 1.0), (selected[asset], -min)]);
-            self.add_row(..=0.0, [(lots[asset], 1.0), (selected[asset], -max)]);
-        }
-        let cardinality = problem.cardinality();
-        self.add_row(total..=total, lots.iter().map(|&column| (column, 1.0)));
-        self.add_row(cardinality.min as f64..=cardinality.max as f64, selected.iter().map(|&column| (column, 1.0)));
-        let floor = self.request.return_floor - problem.return_tolerance();
-        if floor > lowest {
-            self.add_row(total * gain(floor).., lots.iter().zip(means).map(|(&column, &mean)| (column, gain(mean))));
-        }
-        (lots, selected)
-    }
-
-    fn add_risk(&mut self, factor: &Factor, lots: &[Col]) {
-        let request = self.request;
-        let per_lot = (SCALED_RISK / request.reference_risk).sqrt() / f64::from(self.problem.total_lots());
-        let per_column = per_lot / self.per_lot;
-        let mut squares = Vec::new();
-        for loading in factor.loadings() {
-            let value_at = |portfolio: &Portfolio| {
-                per_lot * portfolio.holdings().iter().map(|h| loading[h.asset] * f64::from(h.lots)).sum::<f64>()
-            };
-            let exposure = self.rows.add_column::<f64, _>(0.0, ..);
-            let square = self.rows.add_column(f64::from(request.objective == Objective::LeastRisk), 0.0..);
-            let at_start = value_at(request.start);
-            self.start.extend([at_start, at_start * at_start]);
-            self.add_row(
-                0.0..=0.0,
-                lots.iter().zip(loading).map(|(&column, entry)| (column, per_column * entry)).chain([(exposure, -1.0)]),
-            );
-            let grid = TANGENT_GRID.iter().flat_map(|&point| [point, -point]);
-            for point in grid.chain(request.cuts.iter().map(value_at)).chain([at_start]) {
-                self.add_row(-point * point.., [(square, 1.0), (exposure, -2.0 * point)]);
-            }
-            squares.push((square, 1.0));
-        }
-        if let Objective::MostReturn(most_risk) = request.objective {
-            self.add_row(..=most_risk * SCALED_RISK / request.reference_risk, squares);
-        }
-    }
-
-    fn add_row(&mut self, range: impl std::ops::RangeBounds<f64>, terms: impl IntoIterator<Item = (Col, f64)>) {
-        self.rows.add_row(range, terms.into_iter().filter(|(_, coefficient)| coefficient.abs() > SMALLEST_COEFFICIENT));
-    }
 }

@@ -3,6 +3,7 @@
 //! It uses neither the native branch and bound nor the heuristic, so each back end is a check on the other.
 
 mod milp;
+mod rows;
 
 use std::time::Duration;
 
@@ -51,7 +52,7 @@ impl<'a> Highs<'a> {
             LEAST_REFERENCE_SHARE * variances.filter(|&variance| variance > 0.0).reduce(f64::max).unwrap_or(1.0);
         Ok(Self {
             problem,
-            factor: Factor::of(problem.instance())?,
+            factor: Factor::of(&problem.formulation().instance)?,
             least_reference,
             workers: Workers::new(run)?,
             states: Vec::new(),

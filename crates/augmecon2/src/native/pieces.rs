@@ -109,7 +109,7 @@ impl<'a> Workshop<'a> {
     }
 
     fn diagonal(&self) -> Option<&Diagonal> {
-        self.diagonal.get_or_init(|| Diagonal::even(self.problem.instance())).as_ref()
+        self.diagonal.get_or_init(|| Diagonal::even(&self.problem.formulation().instance)).as_ref()
     }
 
     fn with_tree(&self, work: impl FnOnce(&mut Tree<'a>) -> Progress) -> Progress {

@@ -1,0 +1,96 @@
+//! Fronts and single portfolios under the rules of a mandate, against enumeration.
+
+use augmecon2::{Augmecon2, Backend};
+use miqp::{Effort, Existence, any_portfolio, finish_draft};
+use model::{Budget, Draft, Optimizer, Portfolio, Problem, Run, Status};
+use testkit::{all_portfolios, assert_close, least_risk, random_mandate, random_problem};
+
+fn finished(draft: Draft) -> Option<Problem> {
+    let Existence::Found(first) = any_portfolio(&draft, Effort { work: u64::MAX, is_over: &|| false }) else {
+        return None;
+    };
+    let gap = if draft.problem().is_continuous() { 1e-6 } else { 0.0 };
+    Some(finish_draft(draft, first, gap, &|| false).unwrap())
+}
+
+fn run() -> Run {
+    Run::new(Budget::evaluations(3_000_000), 0)
+}
+
+fn assert_equals_enumeration(seed: u64, backend: Backend, tolerance: f64) {
+    let Some(problem) = finished(random_mandate(seed)) else { return };
+    let all = all_portfolios(&problem);
+    let method = Augmecon2::default().with_steps(5).with_backend(backend).with_gap(0.0);
+    for point in method.optimize(&problem, &mut run()).unwrap().points {
+        problem.verify(&point.portfolio).unwrap();
+        let optimum = least_risk(&problem, &all, point.return_floor.unwrap());
+        assert_eq!(point.status, Status::Optimal, "seed {seed}");
+        assert_close(point.portfolio.risk(), optimum, tolerance * optimum.max(1e-7), &format!("seed {seed}"));
+    }
+}
+
+#[test]
+fn native_equals_enumeration_under_each_rule_and_mixtures() {
+    (0..1200).for_each(|seed| assert_equals_enumeration(seed, Backend::Native, 1e-9));
+}
+
+#[cfg(feature = "highs")]
+#[test]
+fn highs_equals_enumeration_under_each_rule_and_mixtures() {
+    (0..64).for_each(|seed| assert_equals_enumeration(seed, Backend::Highs, 2e-7));
+}
+
+/// Whole lots are among the continuous weights, so no bound may be above the best of them.
+fn assert_continuous_weights_close(seed: u64, backend: Backend) {
+    let draft = random_mandate(seed);
+    let (in_lots, all) = (draft.problem(), all_portfolios(draft.problem()));
+    if in_lots.constraints().shares.is_some() || all.is_empty() {
+        return;
+    }
+    let problem =
+        finished(Draft::new(in_lots.instance().clone(), &in_lots.constraints().clone().with_lot(0.0)).unwrap());
+    let problem = problem.unwrap_or_else(|| panic!("seed {seed}"));
+    for point in Augmecon2::default().with_steps(4).with_backend(backend).optimize(&problem, &mut run()).unwrap().points
+    {
+        problem.verify(&point.portfolio).unwrap();
+        assert_ne!(point.status, Status::TimeLimit, "seed {seed}: {point:?}");
+        // A held asset may have a floor of a billionth, which whole lots never do.
+        assert!(
+            point.risk_bound.unwrap() <= least_risk(in_lots, &all, point.return_floor.unwrap()) * (1.0 + 1e-8),
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn continuous_weights_close_their_gap_under_the_rules() {
+    (0..500).for_each(|seed| assert_continuous_weights_close(seed, Backend::Native));
+}
+
+#[test]
+fn one_portfolio_equals_enumeration() {
+    for seed in 0..600 {
+        let Some(problem) = (if seed % 3 == 0 { Some(random_problem(seed)) } else { finished(random_mandate(seed)) })
+        else {
+            continue;
+        };
+        let (all, method) = (all_portfolios(&problem), Augmecon2::default().with_gap(0.0));
+        let risk_free =
+            all[0].mean_return().min(problem.highest_return().mean_return() - 1e11 * problem.return_tolerance());
+        let ratio = |portfolio: &Portfolio| (portfolio.mean_return() - risk_free) / portfolio.risk().sqrt();
+        let best = all.iter().map(ratio).fold(0.0, f64::max);
+        // Near a risk of zero the ratio is all rounding.
+        if best > 0.0 && best < 1e3 {
+            let found = method.best_sharpe(&problem, risk_free, &mut run()).unwrap();
+            assert_eq!(found.point.status, Status::Optimal, "seed {seed}: {found:?}");
+            assert_close(ratio(&found.point.portfolio), best, 1e-8 * best, &format!("seed {seed}"));
+            assert_close(found.bound, best, 1e-8 * best, &format!("bound, seed {seed}"));
+        }
+        let most_risk = 1.001 * all[all.len() / 2].risk() + 1e-12 * problem.instance().covariance()[0];
+        let within = all.iter().filter(|portfolio| portfolio.risk() <= most_risk).map(Portfolio::mean_return);
+        let found = method.most_return_within(&problem, most_risk, &mut run()).unwrap().point;
+        assert!(found.portfolio.risk() <= most_risk && found.status == Status::Optimal, "seed {seed}");
+        let most = within.fold(f64::NEG_INFINITY, f64::max);
+        assert_close(found.portfolio.mean_return(), most, 10.0 * problem.return_tolerance(), &format!("seed {seed}"));
+    }
+}
