@@ -41,6 +41,10 @@ pub struct Estimate {
     pub constraints: Option<Constraints>,
     /// The least return, if the files state one.
     pub return_floor: Option<f64>,
+    /// Each asset's last price in the window, unadjusted where the files have both. `None` without prices.
+    pub last_prices: Option<Vec<f64>>,
+    /// The index, if the returns are measured against one.
+    pub tracked: Option<String>,
 }
 
 impl Estimate {
@@ -54,6 +58,8 @@ impl Estimate {
             is_synthetic: false,
             constraints: None,
             return_floor: None,
+            last_prices: None,
+            tracked: None,
         }
     }
 }
@@ -61,6 +67,20 @@ impl Estimate {
 impl Prices {
     /// The sample means and covariances over a window.
     pub fn estimate(&self, estimation: &Estimation) -> Result<Estimate, Error> {
+        self.estimate_against(estimation, None)
+    }
+
+    /// As [`Prices::estimate`], for the assets' returns less those of an index.
+    pub fn estimate_excess(&self, estimation: &Estimation, index: &Self) -> Result<Estimate, Error> {
+        self.estimate_against(estimation, Some(index))
+    }
+
+    /// Every period in which any asset has a value.
+    pub fn calendar(&self) -> &[Period] {
+        &self.calendar
+    }
+
+    fn estimate_against(&self, estimation: &Estimation, index: Option<&Self>) -> Result<Estimate, Error> {
         let window = window(self, estimation)?;
         let calendar = window.calendar;
         let (mut values, mut audit) =
@@ -68,16 +88,20 @@ impl Prices {
         for series in &window.assets {
             let (simple, levels) = self.history(series, calendar);
             audit.inspect(series, calendar, &simple);
-            match estimation.returns {
-                Returns::Simple => values.extend(simple),
-                Returns::Log => values.extend(simple.iter().map(|simple| simple.ln_1p())),
-                Returns::Cumulative => values.extend(levels.iter().map(|level| level / levels[0] - 1.0)),
-            }
+            values.extend(returns_of(estimation.returns, simple, &levels));
         }
         let (count, names) = (window.assets.len(), window.assets.iter().map(|series| series.name.clone()).collect());
         let observations = values.len() / count;
-        let moments = moments::estimate(names, DMatrix::from_vec(observations, count, values), estimation.shrinkage)
-            .map_err(|cause| self.error(cause))?;
+        let index_levels = index.map(|index| index.levels_beside(self, calendar)).transpose()?;
+        let index_returns = index_levels.map(|levels| {
+            returns_of(estimation.returns, levels.windows(2).map(|pair| pair[1] / pair[0] - 1.0).collect(), &levels)
+        });
+        let returns = DMatrix::from_vec(observations, count, values);
+        let moments = match index_returns {
+            Some(index) => moments::estimate_excess(names, returns, &index, estimation.shrinkage),
+            None => moments::estimate(names, returns, estimation.shrinkage),
+        };
+        let moments = moments.map_err(|cause| self.error(cause))?;
 
         let mut notes = [&self.notes[..], &window.notes].concat();
         let kind = format!("{:?}", estimation.returns).to_lowercase();
@@ -86,6 +110,12 @@ impl Prices {
             calendar[0],
             calendar[calendar.len() - 1]
         ));
+        let tracked = index.map(|index| index.tickers().collect::<String>());
+        notes.extend(
+            tracked
+                .as_ref()
+                .map(|name| format!("risk and return are those of the portfolio less the index {}", quoted(name))),
+        );
         notes.push(audit.gap_note(self.are_returns));
         notes.extend(moments.shrinkage.map(|intensity| format!("Ledoit-Wolf shrinkage with intensity {intensity:.4}")));
         if observations <= count && !estimation.shrinkage {
@@ -95,9 +125,13 @@ impl Prices {
         }
         let warnings = audit.warnings(&window).into_iter().chain(self.look_alike_warning()).collect();
         let periods_per_year = periods_per_year(calendar).filter(|_| estimation.returns != Returns::Cumulative);
+        let last_price = |series: &&Series| series.last_price(calendar[calendar.len() - 1]);
+        let last_prices = window.assets.iter().map(last_price).collect::<Option<_>>().filter(|_| !self.are_returns);
         Ok(Estimate {
             warnings,
             periods_per_year,
+            last_prices,
+            tracked,
             is_synthetic: self.is_synthetic,
             ..Estimate::given(moments.instance, notes)
         })
@@ -133,6 +167,14 @@ impl Prices {
         };
         let levels: Vec<f64> = calendar.iter().map(&mut level).collect();
         (levels.windows(2).map(|pair| pair[1] / pair[0] - 1.0).collect(), levels)
+    }
+}
+
+fn returns_of(kind: Returns, simple: Vec<f64>, levels: &[f64]) -> Vec<f64> {
+    match kind {
+        Returns::Simple => simple,
+        Returns::Log => simple.into_iter().map(f64::ln_1p).collect(),
+        Returns::Cumulative => levels.iter().map(|level| level / levels[0] - 1.0).collect(),
     }
 }
 

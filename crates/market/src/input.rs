@@ -15,6 +15,7 @@ const EXTENSIONS: [&str; 4] = ["csv", "tsv", "txt", "xlsx"];
 /// What the input turned out to be.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
+#[expect(clippy::large_enum_variant, reason = "a solve has one, and callers match on the variants")]
 pub enum Data {
     /// Means and covariances, ready to use.
     Moments(Estimate),

@@ -3,6 +3,7 @@
 //! [`read`] recognises what it is given. Prices become an instance through [`Prices::estimate`], and both steps say in
 //! their notes what they did to the data.
 
+mod attributes;
 mod benchmark;
 mod bounds;
 mod clean;
@@ -10,25 +11,32 @@ mod error;
 mod estimate;
 mod frangioni;
 mod holding;
+mod index;
 mod input;
 mod matrix;
 mod moments;
 mod options;
 mod oversize;
 mod period;
+mod positions;
 mod prices;
+mod span;
 mod synthetic;
 mod table;
 mod text;
 
+pub use attributes::read_attributes;
 pub use benchmark::read_benchmark;
 pub use bounds::read_bounds;
 pub use error::Error;
 pub use estimate::Estimate;
 pub use holding::Growth;
+pub use index::read_index;
 pub use input::{Data, read};
 pub use options::{DateOrder, Decimal, Estimation, InputKind, Missing, ReadOptions, Returns};
 pub use period::Period;
+pub use positions::{Positions, read_positions};
 pub use prices::Prices;
+pub use span::Span;
 pub use synthetic::{MarketShape, synthetic_instance, synthetic_returns};
 pub use text::read_text;

@@ -62,6 +62,17 @@ pub struct ReadOptions {
     pub sheet: Option<String>,
 }
 
+model::setters!(ReadOptions {
+    with_input => input: Option<InputKind>,
+    with_date_column => date_column: Option<String>,
+    with_ticker_column => ticker_column: Option<String>,
+    with_price_column => price_column: Option<String>,
+    with_date_order => date_order: Option<DateOrder>,
+    with_decimal => decimal: Option<Decimal>,
+    with_encoding => encoding: Option<String>,
+    with_sheet => sheet: Option<String>,
+});
+
 /// The series whose mean and covariance are taken.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -104,3 +115,11 @@ pub struct Estimation {
     /// Default: fill.
     pub missing: Missing,
 }
+
+model::setters!(Estimation {
+    with_returns => returns: Returns,
+    with_shrinkage => shrinkage: bool,
+    with_from => from: Option<Period>,
+    with_to => to: Option<Period>,
+    with_missing => missing: Missing,
+});

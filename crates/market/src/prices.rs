@@ -24,12 +24,20 @@ pub(crate) struct Quote {
 pub(crate) struct Series {
     pub name: String,
     pub quotes: Vec<Quote>,
+    /// The closes as traded, in any order, where the quotes are adjusted and the file has both.
+    pub unadjusted: Vec<(Period, f64)>,
 }
 
 impl Series {
     /// The quotes up to and including a period.
     pub fn until(&self, period: Period) -> &[Quote] {
         &self.quotes[..self.quotes.partition_point(|quote| quote.period <= period)]
+    }
+
+    /// What a share cost at the last quote up to a period.
+    pub fn last_price(&self, period: Period) -> Option<f64> {
+        let last = self.until(period).last()?;
+        Some(self.unadjusted.iter().find(|(period, _)| *period == last.period).map_or(last.value, |(_, price)| *price))
     }
 
     /// The quote of each period of a rising calendar that has one.
@@ -185,12 +193,16 @@ impl Collector {
         }
         check_asset_count(self.series.len() + 1)?;
         self.indices.insert(name.to_owned(), self.series.len());
-        self.series.push(Series { name: name.to_owned(), quotes: Vec::new() });
+        self.series.push(Series { name: name.to_owned(), quotes: Vec::new(), unadjusted: Vec::new() });
         Ok(self.series.len() - 1)
     }
 
     pub fn push(&mut self, series: usize, quote: Quote) {
         self.series[series].quotes.push(quote);
+    }
+
+    pub fn push_unadjusted(&mut self, series: usize, period: Period, price: f64) {
+        self.series[series].unadjusted.push((period, price));
     }
 
     pub fn finish(self, kind: Option<InputKind>) -> Result<Prices, Error> {

@@ -174,3 +174,12 @@ fn named(table: &Table, header: &Row, flag: &str, name: Option<&str>) -> Result<
         table.error(header, format!("no column {}, as {flag} asks; the header starts {headers:?}", quoted(name)))
     })
 }
+
+/// The column of closes as traded that goes with a column of adjusted ones. `belongs` says which are the same asset's.
+pub(super) fn unadjusted(fields: &Row, price: usize, belongs: impl Fn(usize) -> bool) -> Option<usize> {
+    let first_plain = PRICE_NAMES.iter().position(|&name| name == "close")?;
+    let is_adjusted = PRICE_NAMES[..first_plain].contains(&&normalised(fields.cell(price))[..]);
+    let names = PRICE_NAMES[first_plain..].iter().take_while(|&&name| name != "value").filter(|_| is_adjusted);
+    let own: Vec<usize> = (0..fields.width()).filter(|&column| is_adjusted && belongs(column)).collect();
+    names.flat_map(|name| own.iter().find(|&&column| normalised(fields.cell(column)) == *name)).next().copied()
+}

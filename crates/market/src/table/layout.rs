@@ -34,6 +34,8 @@ pub(crate) struct Layout {
     pub first: usize,
     pub date: Option<usize>,
     pub columns: Columns,
+    /// The index of the row that names the fields, where another names the tickers.
+    pub fields: Option<usize>,
 }
 
 /// The first row of dated data and the column of its date.
@@ -87,7 +89,7 @@ pub(crate) fn dated(table: &Table, (first, date): (usize, usize), options: &Read
     };
     let row = &table.rows[header];
     if let Some(stacked) = stacked_header(table, header, date, options)? {
-        return Ok(Layout { header: stacked.0, first, date: Some(date), columns: stacked.1 });
+        return Ok(Layout { header: stacked.0, first, date: Some(date), columns: stacked.1, fields: Some(stacked.2) });
     }
     if row.cell(date).contains(|c: char| c.is_ascii_digit())
         && row.cells().skip(date + 1).all(|cell| is_number(cell) || is_missing(cell))
@@ -95,7 +97,7 @@ pub(crate) fn dated(table: &Table, (first, date): (usize, usize), options: &Read
         return Err(table.error(row, format!("{} is not a date", quoted(row.cell(date)))));
     }
     let columns = columns::identify(table, row, &table.rows[first..], date, options)?;
-    Ok(Layout { header, first, date: Some(date), columns })
+    Ok(Layout { header, first, date: Some(date), columns, fields: None })
 }
 
 /// A table whose rows are periods in order: a header of tickers, perhaps after a column of labels.
@@ -111,6 +113,7 @@ pub(crate) fn undated(table: &Table) -> Result<Layout, Error> {
         header,
         first: header + 1,
         date: None,
+        fields: None,
         columns: columns::wide(table, row, &table.rows[header + 1..], |column| column > 0 || !has_labels)?,
     })
 }
@@ -121,7 +124,7 @@ fn stacked_header(
     header: usize,
     date: usize,
     options: &ReadOptions,
-) -> Result<Option<(usize, Columns)>, Error> {
+) -> Result<Option<(usize, Columns, usize)>, Error> {
     if header < 2 || table.rows[header].used_width() != date + 1 {
         return Ok(None);
     }
@@ -134,7 +137,7 @@ fn stacked_header(
             let columns = columns::wide(table, &table.rows[tickers], &table.rows[header + 1..], |column| {
                 column != date && field_of(column) == *name
             })?;
-            return Ok(Some((tickers, columns)));
+            return Ok(Some((tickers, columns, fields)));
         }
     }
     Ok(None)

@@ -3,6 +3,7 @@
 mod columns;
 mod dates;
 mod delimited;
+pub(crate) mod keyed;
 pub(crate) mod layout;
 pub(crate) mod numbers;
 pub(crate) mod series;

@@ -3,9 +3,9 @@
 use super::dates::{is_date_in_column, read_column};
 use std::collections::HashSet;
 
-use super::columns::Columns;
+use super::columns::{Columns, unadjusted};
 use super::layout::Layout;
-use super::numbers::{detect_decimal, read};
+use super::numbers::{detect_decimal, parse, read};
 use super::{Row, Table};
 use crate::error::{listed, quoted};
 use crate::prices::{Collector, Quote};
@@ -37,6 +37,12 @@ pub(crate) fn collect(
     };
     let cells = rows.iter().flat_map(|&row| assets.iter().map(move |&(column, _)| (row, row.cell(column))));
     let decimal = detect_decimal(table, cells, options.decimal)?;
+    let unadjusted_of = |(price, name): &(usize, String)| match (layout.fields, &layout.columns) {
+        (Some(fields), _) => unadjusted(&table.rows[fields], *price, |column| header.cell(column) == name),
+        (None, Columns::Wide(_)) => None,
+        (None, _) => unadjusted(header, *price, |_| true),
+    };
+    let closes: Vec<Option<usize>> = assets.iter().map(unadjusted_of).collect();
     let mut series = Vec::new();
     for (row, &period) in rows.iter().zip(&periods) {
         if let Columns::Long { ticker, .. } = layout.columns {
@@ -48,7 +54,10 @@ pub(crate) fn collect(
             let indices = assets.iter().map(|(_, name)| collector.series_of(name));
             series = indices.collect::<Result<_, _>>().map_err(|cause| table.error(header, cause))?;
         }
-        for (&(column, _), &index) in assets.iter().zip(&series) {
+        for ((&(column, _), &index), close) in assets.iter().zip(&series).zip(&closes) {
+            if let Some(price) = close.and_then(|close| parse(row.cell(close), decimal)).filter(|&price| price > 0.0) {
+                collector.push_unadjusted(index, period, price);
+            }
             if let Some(value) = read(table, row, column, header.cell(column), decimal)? {
                 collector.push(index, Quote { period, value, file, line: row.line as u32 });
             }

@@ -37,8 +37,7 @@ fn every_kind_of_estimate() {
         ("cumulative", Returns::Cumulative),
         ("shrunk", Returns::Simple),
     ] {
-        let mut estimation = Estimation::default();
-        (estimation.returns, estimation.shrinkage) = (returns, case == "shrunk");
+        let estimation = Estimation::default().with_returns(returns).with_shrinkage(case == "shrunk");
         let estimate = estimate_with(&corner, &ReadOptions::default(), &estimation).unwrap();
         assert_matches(&estimate.instance, case);
         assert!(estimate.is_synthetic);

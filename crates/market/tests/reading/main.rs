@@ -4,6 +4,7 @@ mod any_bytes;
 mod cleaning;
 mod estimates;
 mod formats;
+mod mandate_files;
 mod refusals;
 mod spellings;
 

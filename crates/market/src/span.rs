@@ -1,0 +1,92 @@
+//! A length of time, such as `3m`.
+
+use std::{fmt, str::FromStr};
+
+use serde::{Deserialize, Deserializer, de};
+
+use crate::Period;
+
+/// A number of periods, or a calendar span written with `d`, `w`, `m`, `q` or `y`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Span {
+    /// Rows of the data.
+    Periods(u32),
+    /// Calendar days.
+    Days(u32),
+    /// Calendar months.
+    Months(u32),
+}
+
+impl Span {
+    /// The periods that it holds. `None` for a calendar span if the data has no dates.
+    pub fn periods(self, periods_per_year: Option<f64>) -> Option<f64> {
+        match self {
+            Self::Periods(count) => Some(count.into()),
+            Self::Days(days) => Some(periods_per_year? * f64::from(days) / 365.25),
+            Self::Months(months) => Some(periods_per_year? * f64::from(months) / 12.0),
+        }
+    }
+
+    /// The place of the first period of a calendar that is at least `times` of this span after the one at `place`.
+    /// It may be past the end. `None` for a calendar span if the periods are not dates.
+    pub fn shift(self, calendar: &[Period], place: usize, times: i64) -> Option<usize> {
+        let span = match self {
+            Self::Periods(count) => return Some((place as i64 + times * i64::from(count)).max(0) as usize),
+            Self::Days(days) => jiff::Span::new().try_days(times * i64::from(days)),
+            Self::Months(months) => jiff::Span::new().try_months(times * i64::from(months)),
+        };
+        let Period::Date(date) = calendar[place] else { return None };
+        let beyond = if times < 0 { 0 } else { calendar.len() };
+        let shifted = span.and_then(|span| date.checked_add(span));
+        Some(shifted.map_or(beyond, |date| calendar.partition_point(|&period| period < Period::Date(date))))
+    }
+}
+
+impl FromStr for Span {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (digits, unit) =
+            text.trim().split_at(text.trim().find(|c: char| !c.is_ascii_digit()).unwrap_or(text.trim().len()));
+        let count = digits.parse::<u32>().ok().filter(|count| (1..=1_000_000).contains(count));
+        let span = count.and_then(|count| match unit.trim().to_lowercase().trim_end_matches('s') {
+            "" if unit.is_empty() => Some(Self::Periods(count)),
+            "d" | "day" => Some(Self::Days(count)),
+            "w" | "week" => Some(Self::Days(7 * count)),
+            "m" | "mo" | "month" => Some(Self::Months(count)).filter(|_| unit.trim() != "ms"),
+            "q" | "quarter" => Some(Self::Months(3 * count)),
+            "y" | "year" => Some(Self::Months(12 * count)),
+            _ => None,
+        });
+        span.ok_or_else(|| {
+            format!("{text:?} is not a span; write a number of periods, or one such as 10d, 2w, 3m or 1y")
+        })
+    }
+}
+
+impl fmt::Display for Span {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Periods(count) => write!(formatter, "{count} periods"),
+            Self::Days(days) => write!(formatter, "{days}d"),
+            Self::Months(months) if months.is_multiple_of(12) => write!(formatter, "{}y", months / 12),
+            Self::Months(months) => write!(formatter, "{months}m"),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Span {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(untagged, expecting = "expected a number of periods or a span such as \"1y\"")]
+        enum Written {
+            Number(u32),
+            Text(String),
+        }
+        match Written::deserialize(deserializer)? {
+            Written::Number(count) => count.to_string().parse().map_err(de::Error::custom),
+            Written::Text(text) => text.parse().map_err(de::Error::custom),
+        }
+    }
+}
