@@ -10,6 +10,6 @@ mod table;
 
 pub use comparison::{Comparison, Direction, InstanceSamples, Method, Sample, scientific};
 pub use escape::printable;
-pub use figure::{Axis, Colour, Figure, Mark, Panel, PlotError, Series, Shape, Svg};
+pub use figure::{Axis, Colour, Figure, Mark, Panel, PlotError, Series, Shape, Svg, whole_and_zoom};
 pub use page::{Block, Page, Section};
 pub use table::{Cell, Table};

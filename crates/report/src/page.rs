@@ -18,6 +18,11 @@ enum Content {
     /// The only text that is not escaped.
     Svg(Svg),
     Folded(String, Vec<Block>),
+    Picker {
+        label: String,
+        choices: Vec<(String, Vec<Block>)>,
+        first: usize,
+    },
 }
 
 impl Block {
@@ -50,6 +55,11 @@ impl Block {
     pub fn folded(summary: impl Into<String>, blocks: Vec<Block>) -> Self {
         Self(Content::Folded(summary.into(), blocks))
     }
+
+    /// Named choices, of which the reader sees one at a time: at first that of index `first`.
+    pub fn picker(label: impl Into<String>, choices: Vec<(String, Vec<Block>)>, first: usize) -> Self {
+        Self(Content::Picker { label: label.into(), choices, first })
+    }
 }
 
 /// Blocks under a heading.
@@ -71,7 +81,7 @@ pub struct Page {
 }
 
 impl Page {
-    /// The page, with no script and no reference to any other file.
+    /// The page, with no reference to any other file. Only a picker has a script.
     pub fn to_html(&self) -> String {
         // The name's ending turns on escaping.
         let mut environment = minijinja::Environment::new();

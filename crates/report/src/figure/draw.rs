@@ -102,6 +102,9 @@ fn draw_legend_entry(root: &Area, series: &Series, (x, y): Pixel) -> Drawn {
     let colour = rgb(series.colour);
     match series.mark {
         Mark::Points(shape, _) => draw_marker(root, shape, (x + 10 * FINE, y), colour)?,
+        Mark::Area(strength, ..) => root
+            .draw(&Rectangle::new([(x, y - 5 * FINE), (x + 20 * FINE, y + 5 * FINE)], colour.mix(strength).filled()))?,
+        Mark::Cloud(_) => root.draw(&Circle::new((x + 10 * FINE, y), 2 * FINE, colour.mix(0.3).filled()))?,
         Mark::Band(..) | Mark::Box(..) => {
             root.draw(&Rectangle::new([(x, y - 5 * FINE), (x + 20 * FINE, y + 5 * FINE)], colour.mix(0.3).filled()))?
         }
@@ -143,7 +146,10 @@ fn draw_marker(root: &Area, shape: Shape, (x, y): Pixel, colour: RGBColor) -> Dr
 fn points_of(mark: &Mark) -> Vec<[f64; 2]> {
     match mark {
         Mark::Line(points) | Mark::Points(_, points) => points.clone(),
-        Mark::Band(first, second) => first.iter().chain(second.iter().rev()).copied().collect(),
+        Mark::Cloud(points) => points.clone(),
+        Mark::Band(first, second) | Mark::Area(_, first, second) => {
+            first.iter().chain(second.iter().rev()).copied().collect()
+        }
         Mark::Box(x, values) => values.iter().map(|&value| [*x, value]).collect(),
         Mark::Label(point, _) => vec![*point],
     }
@@ -195,6 +201,13 @@ fn draw_panel(root: &Area, area: &Area, panel: &Panel) -> Drawn {
             Mark::Points(shape, points) => {
                 points.iter().filter_map(inside).try_for_each(|pixel| draw_marker(root, *shape, pixel, colour))?
             }
+            Mark::Area(strength, ..) => root.draw(&Polygon::new(
+                points_of(&series.mark).iter().map(clamped).collect::<Vec<_>>(),
+                colour.mix(*strength),
+            ))?,
+            Mark::Cloud(points) => points
+                .iter()
+                .try_for_each(|point| root.draw(&Circle::new(clamped(point), 2 * FINE, colour.mix(0.3).filled())))?,
             Mark::Band(..) => root.draw(&Polygon::new(
                 points_of(&series.mark).iter().map(clamped).collect::<Vec<_>>(),
                 colour.mix(0.25),

@@ -2,8 +2,10 @@
 
 mod axis;
 mod draw;
+mod zoom;
 
 pub use axis::Axis;
+pub use zoom::whole_and_zoom;
 
 /// A figure could not be drawn.
 #[derive(Debug, Clone, thiserror::Error)]
@@ -63,6 +65,10 @@ pub enum Mark {
     Points(Shape, Vec<[f64; 2]>),
     /// The shaded area between two lines that run the same way.
     Band(Vec<[f64; 2]>, Vec<[f64; 2]>),
+    /// As a band, in a solid colour that is mixed with white down to this strength, from 0 to 1.
+    Area(f64, Vec<[f64; 2]>, Vec<[f64; 2]>),
+    /// Faint dots, as a background to other marks.
+    Cloud(Vec<[f64; 2]>),
     /// A box from quartile to quartile, with the median, and whiskers to the extremes, at this x.
     Box(f64, Vec<f64>),
     /// Text to the right of a point.
