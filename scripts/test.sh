@@ -12,6 +12,9 @@ has_highs_tools() {
             compgen -G '/usr/lib*/libclang.so*' >/dev/null; }
 }
 
+# The test of report.html needs a browser, and says so if it skips.
+command -v chromium >/dev/null || command -v google-chrome >/dev/null || install_packages chromium || true
+
 if has_highs_tools || { install_packages cmake g++ libclang-dev && has_highs_tools; }; then
     cargo test --locked --workspace --features highs
     # Without the feature, asking for HiGHS must say how to get it.

@@ -30,7 +30,10 @@ pub fn exit_status(error: &anyhow::Error) -> u8 {
     let is_bad_input = |cause: &(dyn std::error::Error + 'static)| {
         cause.is::<BadInput>()
             || cause.is::<market::Error>()
-            || cause.downcast_ref::<model::Error>().is_some_and(|error| !matches!(error, model::Error::Solver(_)))
+            || cause.downcast_ref().is_some_and(paretofolio::Error::is_bad_input)
+            || cause
+                .downcast_ref::<model::Error>()
+                .is_some_and(|error| !matches!(error, model::Error::Solver(_) | model::Error::Undecided(_)))
     };
     if error.chain().any(is_bad_input) { 2 } else { 1 }
 }

@@ -1,6 +1,6 @@
 //! Hashes that say whether two things are the same.
 
-use model::Problem;
+use model::{Formulation, Problem};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
@@ -23,6 +23,14 @@ pub fn of_problem(problem: &Problem) -> String {
     let rules =
         (instance.names(), problem.total_lots(), cardinality, problem.min_lots(), problem.max_lots(), problem.held());
     let mut hasher = Sha256::new_with_prefix(of_value(&rules));
+    let formulation = problem.formulation();
+    if formulation.has_rules() {
+        let Formulation { steps, rows, counts, current, liquidation, cost, max, .. } = formulation;
+        let rows: Vec<_> = rows.iter().map(|row| (&row.coefficients, row.per_trade, row.lower, row.upper)).collect();
+        let counts: Vec<_> = counts.iter().map(|rule| (&rule.is_member, rule.min, rule.max)).collect();
+        let cash = instance.cash().map(|cash| (cash.mean, cash.variance, &cash.covariances));
+        hasher.update(of_value(&(steps, rows, counts, current, liquidation, cost, max, cash)));
+    }
     let mut bytes = Vec::new();
     for row in std::iter::once(instance.means()).chain(instance.covariance().chunks(instance.asset_count())) {
         bytes.clear();

@@ -1,7 +1,5 @@
 //! The `paretofolio` command: experiments, `solve`, `backtest` and their helpers.
 
-mod algorithms;
-mod backtest;
 mod bundle;
 mod campaign;
 mod cli;

@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use anyhow::Result;
 use market::{Estimation, Period, ReadOptions};
-use model::{Budget, Constraints};
+use model::Budget;
+use paretofolio::Mandate;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
@@ -30,7 +31,7 @@ pub struct Experiment {
     pub instances: Vec<InstanceSpec>,
     pub algorithms: Vec<AlgorithmSpec>,
     #[serde(default)]
-    pub constraints: Constraints,
+    pub constraints: Mandate,
     #[serde(default)]
     pub if_missing: IfMissing,
     pub seed: Option<u64>,
@@ -101,8 +102,8 @@ pub fn budget(
     time: Option<Duration>,
 ) -> Result<Option<Budget>> {
     check(time.is_none_or(is_usable_duration), || "time must be above zero and below a year".to_owned())?;
-    let mut budget = Budget::default();
-    (budget.evaluations, budget.calls, budget.time) = (evaluations.map(u64::from), calls.map(u64::from), time);
+    let budget =
+        Budget::default().with_evaluations(evaluations.map(u64::from)).with_calls(calls.map(u64::from)).with_time(time);
     Ok(Some(budget).filter(|budget| *budget != Budget::default()))
 }
 

@@ -7,13 +7,13 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use blackbox::Lz09;
 use model::Budget;
+use paretofolio::register::{self, Algorithm, Domain, Engine};
 
 use super::experiment::{AlgorithmSpec, Experiment, InstanceSpec, Profile, budget};
 use super::manifest::{Column, Group, PlannedRun};
 use super::record::Inputs;
 use super::store::name_ending;
 use super::subject::{Loader, Subject, Task};
-use crate::algorithms::{self, Algorithm, Domain, Solver};
 use crate::cli::RunArgs;
 use crate::data::catalogue;
 use crate::data::library::Library;
@@ -74,7 +74,7 @@ impl Plan {
         };
         let loader = Loader {
             library,
-            constraints: &experiment.constraints,
+            mandate: &experiment.constraints.clone().with_folders(library.folders_from(folder)),
             if_missing: args.if_missing.unwrap_or(experiment.if_missing),
             folder,
         };
@@ -116,7 +116,7 @@ impl Entrant {
         })?;
         let mut parameters = spec.parameters.clone();
         parameters.extend(change.parameters);
-        let algorithm = algorithms::find(&spec.name, domain)?.configure(parameters)?;
+        let algorithm = register::find(&spec.name, domain)?.configure(parameters)?;
         let is_exact = algorithm.entry.is_exact;
         let budgets = [
             budget(change.evaluations, change.calls, change.time)?,
@@ -179,10 +179,16 @@ fn list_jobs(subjects: &[Subject], entrants: &[Entrant], base_seed: u64) -> Resu
     for (instance, subject) in subjects.iter().enumerate() {
         let backtest_hash = subject.backtest_hash();
         for (column, entrant) in entrants.iter().enumerate().filter(|(_, entrant)| entrant.takes(subject)) {
-            if let (Task::Blackbox(problem), Solver::Blackbox(optimizer)) = (&subject.task, &entrant.algorithm.solver) {
-                optimizer
-                    .validate(problem)
-                    .with_context(|| format!("algorithm {:?} on {}", entrant.column.id, subject.name))?;
+            let context = || format!("algorithm {:?} on {}", entrant.column.id, subject.name);
+            match (&subject.task, &entrant.algorithm.engine) {
+                (Task::Blackbox(problem), Engine::Blackbox(optimizer)) => {
+                    optimizer.validate(problem).with_context(context)?
+                }
+                (Task::Portfolio { problem, .. }, engine) => {
+                    let check = |optimizer: &dyn model::Optimizer| optimizer.check_problem(problem);
+                    engine.for_portfolios().map_or(Ok(()), check).with_context(context)?;
+                }
+                _ => {}
             }
             let Column { algorithm, parameters, budget, runs, is_exact, .. } = &entrant.column;
             for run in 1..=*runs {

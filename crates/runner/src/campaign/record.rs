@@ -4,13 +4,12 @@ use std::sync::LazyLock;
 
 use anyhow::{Result, bail};
 use model::{Budget, Checkpoint, FrontPoint, GridProof, Problem, Run, Status};
+use paretofolio::Outcomes;
+use paretofolio::register::{Algorithm, Engine};
 use serde::{Deserialize, Serialize};
 use sysinfo::{CpuRefreshKind, RefreshKind, System};
 
 use super::subject::{Subject, Task};
-use crate::algorithms::{Algorithm, Solver};
-use crate::backtest::Backtest;
-use crate::solving::highlights::Highlights;
 
 /// The processor's name.
 pub static CPU: LazyLock<String> = LazyLock::new(|| {
@@ -46,7 +45,7 @@ pub struct Record {
     pub points: Vec<Point>,
     pub trace: Vec<Checkpoint>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub backtest: Option<Backtest>,
+    pub backtest: Option<Outcomes>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -94,25 +93,21 @@ impl Record {
     /// Does the run, on one thread.
     pub fn make(inputs: Inputs, subject: &Subject, algorithm: &Algorithm) -> Result<Self> {
         let mut run = Run::new(inputs.budget, inputs.seed);
-        let (seconds, points, grid, backtest) = match (&subject.task, &algorithm.solver) {
-            (Task::Portfolio { problem, hold_out }, Solver::Portfolio(optimizer)) => {
-                let front = optimizer.optimize(problem, &mut run)?;
-                let seconds = run.elapsed().as_secs_f64();
-                let points =
-                    front.points.iter().map(|point| Point::of_portfolio(problem, point)).collect::<Result<_>>()?;
-                (
-                    seconds,
-                    points,
-                    front.grid,
-                    hold_out.as_ref().map(|prices| prices.test(problem, &front, Highlights::of(&front, 0.0))),
-                )
-            }
-            (Task::Blackbox(problem), Solver::Blackbox(optimizer)) => {
-                let solutions = optimizer.optimize(problem, &mut run)?;
-                (run.elapsed().as_secs_f64(), solutions.into_iter().map(Point::of_solution).collect(), None, None)
-            }
-            _ => bail!("{} does not take this kind of problem", algorithm.entry.name),
-        };
+        let (seconds, points, grid, backtest) =
+            match (&subject.task, algorithm.engine.for_portfolios(), &algorithm.engine) {
+                (Task::Portfolio { problem, hold_out }, Some(optimizer), _) => {
+                    let front = optimizer.optimize(problem, &mut run)?;
+                    let seconds = run.elapsed().as_secs_f64();
+                    let points =
+                        front.points.iter().map(|point| Point::of_portfolio(problem, point)).collect::<Result<_>>()?;
+                    (seconds, points, front.grid, hold_out.as_ref().map(|prices| prices.test(problem, &front, 0.0)))
+                }
+                (Task::Blackbox(problem), _, Engine::Blackbox(optimizer)) => {
+                    let solutions = optimizer.optimize(problem, &mut run)?;
+                    (run.elapsed().as_secs_f64(), solutions.into_iter().map(Point::of_solution).collect(), None, None)
+                }
+                _ => bail!("{} does not take this kind of problem", algorithm.entry.name),
+            };
         let (spent, version, trace) = (run.spent(), env!("CARGO_PKG_VERSION").to_owned(), run.trace().to_vec());
         Ok(Self {
             inputs,

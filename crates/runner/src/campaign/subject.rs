@@ -1,20 +1,21 @@
 //! An experiment's instance, loaded and checked.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use blackbox::Lz09;
 use market::{Data, Estimate};
 use model::{Constraints, Problem};
+use paretofolio::{HoldOut, Mandate, Market, Posed};
 
 use super::experiment::{FileSpec, InstanceSpec};
 use super::manifest::InstanceInfo;
-use crate::backtest::{HoldOut, read_index};
 use crate::data::library::Library;
 use crate::data::reference::Reference;
 use crate::data::{IfMissing, catalogue};
 use crate::failure::{bad_input, unknown};
-use crate::solving::input::tell;
+use crate::solving::tell;
 use crate::{console, fingerprint};
 
 pub enum Task {
@@ -36,7 +37,7 @@ pub struct Subject {
 /// What instances are loaded with.
 pub struct Loader<'a> {
     pub library: &'a Library,
-    pub constraints: &'a Constraints,
+    pub mandate: &'a Mandate,
     pub if_missing: IfMissing,
     /// The experiment file's folder.
     pub folder: &'a Path,
@@ -68,8 +69,11 @@ impl Loader<'_> {
             unknown("instance", name, ["D1 to D20", "S1 to S20", "F1 to F9", "a table with name and path"])
         })?;
         let Some(obtained) = self.library.obtain(entry, name, self.if_missing)? else { return Ok(None) };
-        let problem = Problem::new(obtained.instance, self.constraints)?;
-        let is_as_in_paper = !obtained.is_synthetic && *self.constraints == Constraints::paper();
+        let data = Data::Moments(Estimate::given(obtained.instance, Vec::new()));
+        let Posed { problem, estimate, .. } =
+            Market::estimate(data, Default::default())?.with_name(name).pose(self.mandate)?;
+        tell(&[], &estimate.warnings, &format!("{name}: "));
+        let is_as_in_paper = !obtained.is_synthetic && *problem.constraints() == Constraints::paper();
         let subject = portfolio_subject(name, obtained.description, obtained.is_synthetic, problem, None);
         Ok(Some(Subject { name: obtained.name, is_as_in_paper, ..subject }))
     }
@@ -81,29 +85,24 @@ impl Loader<'_> {
             Some(None) => return Ok(None),
             index => index.flatten(),
         };
-        let data = market::read(&[path], &spec.read)?;
-        let estimate = data.estimate(&spec.estimate)?;
-        tell(&estimate, &format!("{}: ", spec.name));
-        let Estimate { instance, is_synthetic, notes, .. } = estimate;
-        let hold_out = match (&spec.backtest, &data, spec.estimate.to) {
+        let data = Arc::new(paretofolio::read([path], &spec.read)?);
+        let market = Market::estimate(Arc::clone(&data), spec.estimate.clone())?.with_name(&spec.name);
+        let mandate = self.mandate.clone().with_reading(spec.read.clone());
+        let Posed { problem, estimate: Estimate { instance, is_synthetic, notes, warnings, .. }, .. } =
+            market.pose(&mandate)?;
+        tell(&notes, &warnings, &format!("{}: ", spec.name));
+        let hold_out = match (&spec.backtest, &*data, spec.estimate.to) {
             (None, ..) => None,
             (Some(backtest), Data::Prices(prices), Some(split)) => {
-                let index = read_index(index.as_deref(), prices, &spec.read)?;
-                Some(
-                    HoldOut::new(prices, instance.names(), split, backtest.to, index.as_ref())?
-                        .with_index_name(backtest.index_name.clone()),
-                )
+                let given = index.map(|path| paretofolio::read_index(path, &spec.read)).transpose()?;
+                let index = mandate.index_to_compare(&market, given.as_ref())?;
+                let hold_out = HoldOut::new(prices, instance.names(), split, backtest.to, index.as_ref())?;
+                Some(hold_out.with_index_name(backtest.index_name.clone()).with_cost(mandate.cost.unwrap_or(0.0)))
             }
             _ => return Err(bad_input("a backtest needs prices, and `estimate.to` as the date of purchase")),
         };
         let description = format!("{}: {}", spec.path.display(), notes.join("; "));
-        Ok(Some(portfolio_subject(
-            &spec.name,
-            description,
-            is_synthetic,
-            Problem::new(instance, self.constraints)?,
-            hold_out,
-        )))
+        Ok(Some(portfolio_subject(&spec.name, description, is_synthetic, problem, hold_out)))
     }
 
     fn locate(&self, path: &Path, source: Option<&str>) -> Result<Option<PathBuf>> {
@@ -147,7 +146,7 @@ impl Subject {
 
     pub fn backtest_hash(&self) -> Option<String> {
         let Task::Portfolio { hold_out, .. } = &self.task else { return None };
-        hold_out.as_ref().map(HoldOut::fingerprint)
+        hold_out.as_ref().map(|hold_out| fingerprint::of_value(&hold_out.content()))
     }
 
     /// The manifest's entry. This may have to compute the reference front.

@@ -11,7 +11,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use serde::de::DeserializeOwned;
 use serde::de::value::{Error as KeywordError, StrDeserializer};
 
-pub use self::solve::{BacktestArgs, MethodArgs, SolveArgs};
+pub use self::solve::{BacktestArgs, NamedObjective, SolveArgs};
 use crate::campaign::shard::Shard;
 
 const EXAMPLES: &str = "\
@@ -28,6 +28,8 @@ const SOLVE_EXAMPLES: &str = "\
 Examples:
   paretofolio solve prices.csv --cardinality 10 --out out
   paretofolio solve exports/ --cardinality 4..8 --ceiling 0.3 --hold AAPL,MSFT --out out
+  paretofolio solve prices.csv --attributes sectors.csv --limit 'sector <= 25%' --capital 100000 --out out
+  paretofolio solve prices.csv --current held.csv --max-turnover 0.5 --objective max-sharpe --out out
   paretofolio solve D12 --hold 30 --min-return 0.003 --out out";
 
 /// Constrained multiobjective portfolio optimisation: proved fronts and reproducible comparisons.
@@ -110,7 +112,7 @@ pub enum Command {
     /// Find the front of a price file or an instance
     #[command(after_help = SOLVE_EXAMPLES)]
     Solve(Box<SolveArgs>),
-    /// Fit on one period and hold through the next
+    /// Fit on one period and hold through the next, once or rolling
     Backtest(Box<BacktestArgs>),
     /// Rebuild the tables and figures of an output folder from its records
     Report {

@@ -4,9 +4,9 @@ use std::num::NonZeroU64;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::Args;
-use market::{DateOrder, Decimal, InputKind, Missing, Period, Returns};
-use model::Cardinality;
+use clap::{Args, ValueEnum};
+use market::{DateOrder, Decimal, InputKind, Missing, Period, Returns, Span};
+use model::{Cardinality, Limit, parse_share};
 
 use super::{duration, keyword};
 
@@ -22,13 +22,17 @@ pub struct SolveArgs {
     #[arg(long)]
     pub write_moments: bool,
     /// The annual risk-free rate of the Sharpe ratio (per period if the data has no dates)
-    #[arg(long, value_name = "RATE", default_value_t = 0.0, value_parser = finite, allow_hyphen_values = true)]
+    #[arg(long, value_name = "RATE", default_value_t = 0.0, value_parser = parse_share, allow_hyphen_values = true)]
     pub risk_free: f64,
     /// The factor that annualises returns [default: from the dates]
     #[arg(long, value_name = "N")]
     pub periods_per_year: Option<NonZeroU64>,
     #[command(flatten)]
     pub constraints: ConstraintArgs,
+    #[command(flatten)]
+    pub rules: RuleArgs,
+    #[command(flatten)]
+    pub one: OnePortfolioArgs,
     #[command(flatten)]
     pub method: MethodArgs,
     #[command(flatten)]
@@ -44,13 +48,13 @@ pub struct ConstraintArgs {
     #[arg(long, value_name = "K | MIN..MAX")]
     pub cardinality: Option<Cardinality>,
     /// The least weight of a held asset [default: 0.01]
-    #[arg(long, value_name = "W", allow_negative_numbers = true)]
+    #[arg(long, value_name = "W", value_parser = parse_share, allow_negative_numbers = true)]
     pub floor: Option<f64>,
     /// The greatest weight of an asset [default: 1]
-    #[arg(long, value_name = "W", allow_negative_numbers = true)]
+    #[arg(long, value_name = "W", value_parser = parse_share, allow_negative_numbers = true)]
     pub ceiling: Option<f64>,
     /// Every weight is a multiple of this, which must divide 1; 0 makes weights continuous [default: 0.008]
-    #[arg(long, value_name = "W", allow_negative_numbers = true)]
+    #[arg(long, value_name = "W", value_parser = parse_share, allow_negative_numbers = true)]
     pub lot: Option<f64>,
     /// Assets that must be held
     #[arg(long, value_delimiter = ',', value_name = "A,B")]
@@ -58,6 +62,67 @@ pub struct ConstraintArgs {
     /// A table of asset,floor,ceiling for assets with bounds of their own
     #[arg(long, value_name = "FILE")]
     pub bounds: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Mandate (any share may be written 0.25 or 25%)")]
+pub struct RuleArgs {
+    /// A table with a row for each asset and columns of text or numbers
+    #[arg(long, value_name = "FILE")]
+    pub attributes: Option<PathBuf>,
+    /// Such as 'sector <= 0.25', 'sector:Energy >= 5%', 'count(sector) <= 2' or 'beta <= 0.9'; it repeats
+    #[arg(long, value_name = "RULE")]
+    pub limit: Vec<Limit>,
+    /// Today's portfolio, as asset,weight or asset,shares
+    #[arg(long, value_name = "FILE")]
+    pub current: Option<PathBuf>,
+    /// The most that buys and sells may add up to; replacing everything is 2
+    #[arg(long, value_name = "T", value_parser = parse_share, allow_negative_numbers = true)]
+    pub max_turnover: Option<f64>,
+    /// What trading costs, as a share of the value traded
+    #[arg(long, value_name = "C", value_parser = parse_share, allow_negative_numbers = true)]
+    pub cost: Option<f64>,
+    /// The periods, or a span such as 6m, over which the cost is earned back [default: 1y]
+    #[arg(long, value_name = "H")]
+    pub horizon: Option<Span>,
+    /// Buy whole shares with this much money
+    #[arg(long, value_name = "X", value_parser = finite, allow_negative_numbers = true, conflicts_with = "lot")]
+    pub capital: Option<f64>,
+    /// Shares come in multiples of this, or of the attribute `lot` [default: 1]
+    #[arg(long, value_name = "N")]
+    pub board_lot: Option<u32>,
+    /// The most of the capital that may stay in cash [default: 0.01]
+    #[arg(long, value_name = "W", value_parser = parse_share, allow_negative_numbers = true)]
+    pub max_cash: Option<f64>,
+    /// Measure risk and return against an index: a column of the input, or a file
+    #[arg(long, value_name = "INDEX")]
+    pub track: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+pub enum NamedObjective {
+    /// The least risk
+    MinRisk,
+    /// The highest Sharpe ratio of all feasible portfolios
+    MaxSharpe,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "One portfolio instead of a front")]
+#[group(id = "one", multiple = false)]
+pub struct OnePortfolioArgs {
+    /// What to find
+    #[arg(long)]
+    pub objective: Option<NamedObjective>,
+    /// The least risk with at least this annual return
+    #[arg(long, value_name = "R", value_parser = parse_share, allow_hyphen_values = true)]
+    pub target_return: Option<f64>,
+    /// The most return within this annual volatility
+    #[arg(long, value_name = "V", value_parser = parse_share, allow_hyphen_values = true)]
+    pub max_volatility: Option<f64>,
+    /// The least risk with at least this return per period
+    #[arg(long, value_name = "R", value_parser = parse_share, allow_hyphen_values = true)]
+    pub min_return: Option<f64>,
 }
 
 #[derive(Debug, Args)]
@@ -70,13 +135,10 @@ pub struct MethodArgs {
     #[arg(long, value_parser = ["native", "highs"])]
     pub backend: Option<String>,
     /// The number of grid steps, or of a heuristic's points [default: 100]
-    #[arg(long, value_name = "N", conflicts_with = "min_return")]
+    #[arg(long, value_name = "N", conflicts_with = "one")]
     pub points: Option<u32>,
-    /// Find only the least risk with at least this return per period
-    #[arg(long, value_name = "R", value_parser = finite, allow_hyphen_values = true)]
-    pub min_return: Option<f64>,
-    /// A point is finished when its bound is within this share of its risk [default: 0, and 1e-6 with --lot 0]
-    #[arg(long, value_name = "G", value_parser = finite, allow_hyphen_values = true)]
+    /// A point is finished when its bound is within this share of its risk [default: 0, and 1e-6 with --lot 0 or --capital]
+    #[arg(long, value_name = "G", value_parser = parse_share, allow_hyphen_values = true)]
     pub gap: Option<f64>,
     /// The limit for the whole solve [default: 30s for augmecon2]
     #[arg(long, value_parser = duration, conflicts_with = "evaluations")]
@@ -143,6 +205,12 @@ pub struct BacktestArgs {
     /// The last date of the fit, on which the portfolios are bought [default: two thirds through the window]
     #[arg(long, value_name = "DATE")]
     pub split: Option<Period>,
+    /// Refit and trade this often, such as 3m, and not just once; --time then applies to each fit
+    #[arg(long, value_name = "SPAN", conflicts_with_all = ["points", "write_moments"])]
+    pub rebalance: Option<Span>,
+    /// The history that each of those fits sees, such as 3y [default: all so far]
+    #[arg(long, value_name = "SPAN", requires = "rebalance")]
+    pub window: Option<Span>,
     /// A file with the prices of one index to compare with
     #[arg(long, value_name = "FILE")]
     pub index: Option<PathBuf>,

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use paretofolio::describe_constraints;
 
 use crate::campaign::execute::{execute, unfinished};
 use crate::campaign::experiment::Experiment;
@@ -17,7 +18,6 @@ use crate::console::{self, roughly, shell_words};
 use crate::data::library::Library;
 use crate::files::{self, file_name};
 use crate::reporting::write_report;
-use crate::solving::describe_constraints;
 
 pub fn run(path: &Path, args: &RunArgs, library: &Library, jobs: usize) -> Result<()> {
     ctrlc::set_handler(|| {
@@ -146,8 +146,10 @@ fn manifest(
         profile: plan.profile.clone(),
         command,
         seed: plan.seed,
-        constraints: matches!(plan.subjects[0].task, Task::Portfolio { .. })
-            .then(|| describe_constraints(&experiment.constraints)),
+        constraints: match &plan.subjects[0].task {
+            Task::Portfolio { problem, .. } => Some(describe_constraints(problem.constraints())),
+            Task::Blackbox(_) => None,
+        },
         indicator: experiment.indicator,
         paper: experiment.paper.clone(),
         columns: plan.entrants.iter().map(|entrant| entrant.column.clone()).collect(),

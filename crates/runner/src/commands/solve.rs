@@ -3,44 +3,52 @@
 use std::time::Instant;
 
 use anyhow::Result;
-use market::Data;
+use paretofolio::{BuyAndHold, Rolling};
 
-use crate::backtest::{HoldOut, read_index};
 use crate::cli::{BacktestArgs, SolveArgs};
-use crate::console;
 use crate::data::library::Library;
-use crate::failure::bad_input;
-use crate::solving::{Method, Solved, input};
+use crate::solving::{StatusLine, attended, flags, publish, tell, with_time_left};
+use crate::{console, files};
 
 pub fn solve(args: &SolveArgs, library: &Library, jobs: usize) -> Result<()> {
-    let (start, method) = (Instant::now(), Method::new(&args.method, jobs)?);
-    let estimate = input::read(args, library)?.estimate(&input::estimation(args))?;
-    Solved::new(args, &method, &estimate, start)?.publish(args)
+    let (start, solver) = (Instant::now(), flags::solver(args, jobs)?);
+    let market = flags::market(args, library)?;
+    let told = market.moments();
+    tell(&told.notes, &told.warnings, "");
+    // Better to fail now than after the solve.
+    files::create_folder(&args.out)?;
+    let status_line = StatusLine::default();
+    let solution = with_time_left(attended(solver, &status_line)?, start).solve(&market, &flags::mandate(args))?;
+    drop(status_line);
+    let untold =
+        |all: &[String], told: &[String]| all.iter().filter(|line| !told.contains(line)).cloned().collect::<Vec<_>>();
+    tell(&untold(solution.notes(), &told.notes), &untold(solution.warnings(), &told.warnings), "");
+    console::result(solution.summary());
+    publish(&solution.files()?, args.write_moments.then(|| solution.moments_csv()), &args.out)
 }
 
 pub fn backtest(backtest: &BacktestArgs, library: &Library, jobs: usize) -> Result<()> {
     let args = &backtest.solve;
-    let (start, method) = (Instant::now(), Method::new(&args.method, jobs)?);
-    let Data::Prices(prices) = input::read(args, library)? else {
-        return Err(bad_input(format!(
-            "{}: a backtest needs prices or returns, not means and covariances",
-            args.inputs[0].display()
-        )));
-    };
-    let mut estimation = input::estimation(args);
-    let split = match backtest.split {
-        Some(split) => split,
-        None => prices.window(&estimation).map(|window| window[2 * (window.len() - 1) / 3])?,
-    };
-    let sold = estimation.to.replace(split);
-    let estimate = prices.estimate(&estimation)?;
-    let index = read_index(backtest.index.as_deref(), &prices, &input::read_options(args))?;
-    let hold_out = HoldOut::new(&prices, estimate.instance.names(), split, sold, index.as_ref())?;
-
-    let mut solved = Solved::new(args, &method, &estimate, start)?;
-    let (tested, title) = (hold_out.test(&solved.problem, &solved.front, solved.highlights), solved.title.clone());
-    tested.add_to(solved.artifacts(), "", &title, estimate.is_synthetic)?;
-    solved.publish(args)?;
-    console::result(format!("\n{}", tested.summary_table().to_text()));
-    Ok(())
+    let (start, solver) = (Instant::now(), flags::solver(args, jobs)?);
+    let (market, mandate) = (flags::market(args, library)?, flags::mandate(args));
+    let index =
+        backtest.index.as_ref().map(|path| paretofolio::read_index(path, &flags::read_options(args))).transpose()?;
+    files::create_folder(&args.out)?;
+    let status_line = StatusLine::default();
+    let solver = attended(solver, &status_line)?;
+    if let Some(rebalance) = backtest.rebalance {
+        let rolling =
+            Rolling::every(rebalance).with_window(backtest.window).with_split(backtest.split).with_index(index);
+        let rolled = rolling.run(&market, &mandate, &solver)?;
+        drop(status_line);
+        tell(&rolled.notes, &rolled.warnings, "");
+        console::result(rolled.summary());
+        return publish(&rolled.files()?, None, &args.out);
+    }
+    let test = BuyAndHold::default().with_split(backtest.split).with_index(index);
+    let held = test.run(&market, &mandate, &with_time_left(solver, start))?;
+    drop(status_line);
+    tell(held.solution.notes(), held.solution.warnings(), "");
+    console::result(format!("{}\n\n{}", held.solution.summary(), held.outcomes.summary_table().to_text()));
+    publish(&held.files()?, args.write_moments.then(|| held.solution.moments_csv()), &args.out)
 }

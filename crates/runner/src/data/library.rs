@@ -64,6 +64,11 @@ impl Library {
         self.folders.iter().map(|folder| folder.join(relative)).find(|path| path.exists())
     }
 
+    /// A folder, and then the data folders.
+    pub fn folders_from(&self, first: &Path) -> Vec<PathBuf> {
+        [first.to_owned()].into_iter().chain(self.folders.iter().cloned()).collect()
+    }
+
     /// Where a user should put a file so that it is found.
     pub fn place_for(&self, relative: &Path) -> PathBuf {
         self.folders[0].join(relative)

@@ -101,10 +101,13 @@ fn heading(fingerprint: &str) -> String {
 /// The text of a reference file: objective values and proof status, under the problem's fingerprint.
 pub fn compute(problem: &Problem, fingerprint: &str, budget: Budget, threads: usize) -> Result<String> {
     let mut rows: Vec<([f64; 2], &str)> = Vec::new();
-    if problem.asset_count() <= MAX_EXACT_ASSETS {
-        let mut method = Augmecon2::default();
-        method.steps = STEPS;
-        for point in method.optimize(problem, &mut Run::new(budget, 0).with_threads(threads))?.points {
+    // The unconstrained front knows nothing of a mandate's costs and cash.
+    if problem.asset_count() <= MAX_EXACT_ASSETS || problem.formulation().has_rules() {
+        for point in Augmecon2::default()
+            .with_steps(STEPS)
+            .optimize(problem, &mut Run::new(budget, 0).with_threads(threads))?
+            .points
+        {
             problem.verify(&point.portfolio)?;
             rows.push(([point.portfolio.risk(), point.portfolio.mean_return()], point.status.name()));
         }

@@ -18,6 +18,10 @@ impl Artifacts {
         self.0.push((name.into(), content));
     }
 
+    pub fn add_all(&mut self, files: &paretofolio::Files) {
+        files.iter().for_each(|(name, content)| self.add(name, content.to_owned()));
+    }
+
     /// Returns the drawing, so that a page can show it too.
     pub fn add_figure(&mut self, stem: &str, figure: &Figure) -> Result<Svg> {
         let svg = figure.to_svg()?;
@@ -55,9 +59,4 @@ impl Artifacts {
         }
         files::write(&folder.join(INVENTORY), self.names().map(|name| format!("{name}\n")).collect::<String>())
     }
-}
-
-/// The table with a column that says so, if its data is synthetic.
-pub fn labelled(table: Table, is_synthetic: bool) -> Table {
-    if is_synthetic { table.with_constant_column("data", "synthetic") } else { table }
 }

@@ -2,7 +2,7 @@
 
 mod artifacts;
 mod convergence;
-pub mod fronts;
+mod fronts;
 pub mod moocore;
 mod overview;
 mod page;
@@ -13,10 +13,10 @@ use std::path::Path;
 
 use anyhow::Result;
 
-pub use self::artifacts::{Artifacts, labelled};
+pub use self::artifacts::Artifacts;
 use self::scores::Results;
 use crate::console;
-use crate::files::Lock;
+use crate::files::{Lock, file_name};
 
 /// Rebuilds every output of a folder, and prints its main table.
 pub fn write_report(folder: &Path) -> Result<()> {
@@ -28,7 +28,7 @@ pub fn write_report(folder: &Path) -> Result<()> {
     let page = page::compose(&results, &mut artifacts)?;
     artifacts.add("report.html", page.to_html());
     artifacts.add("runs.csv", tables::runs(&results).to_csv());
-    moocore::export(&results, &mut artifacts);
+    export_fronts(&results, &mut artifacts);
     artifacts.replace_previous(folder)?;
 
     let (main, indicator) = (results.main_group(), results.manifest.indicator);
@@ -37,4 +37,13 @@ pub fn write_report(folder: &Path) -> Result<()> {
     results.notices().iter().for_each(|notice| console::note(format!("notice: {notice}")));
     console::note(format!("the tables, figures and report.html are in {}", folder.display()));
     Ok(())
+}
+
+fn export_fronts(results: &Results, artifacts: &mut Artifacts) {
+    for (instance, row) in results.manifest.instances.iter().zip(&results.entries) {
+        for (column, entry) in results.manifest.columns.iter().zip(row).filter(|(_, entry)| !entry.runs.is_empty()) {
+            let name = format!("fronts/{}/{}.txt", file_name(&column.id), file_name(&instance.name));
+            artifacts.add(name, moocore::format(entry.runs.iter().map(|run| &run.front)));
+        }
+    }
 }

@@ -4,8 +4,6 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::Artifacts;
-use super::scores::Results;
 use crate::campaign::manifest::Manifest;
 use crate::failure::{bad_input, check};
 use crate::files::file_name;
@@ -40,15 +38,6 @@ pub fn read(path: &Path, objectives: usize) -> Result<Runs> {
     runs.retain(|run| !run.is_empty());
     check(!runs.is_empty(), || format!("{}: the file holds no points", path.display()))?;
     Ok(runs)
-}
-
-pub(super) fn export(results: &Results, artifacts: &mut Artifacts) {
-    for (instance, row) in results.manifest.instances.iter().zip(&results.entries) {
-        for (column, entry) in results.manifest.columns.iter().zip(row).filter(|(_, entry)| !entry.runs.is_empty()) {
-            let name = format!("fronts/{}/{}.txt", file_name(&column.id), file_name(&instance.name));
-            artifacts.add(name, format(entry.runs.iter().map(|run| &run.front)));
-        }
-    }
 }
 
 /// Where an imported column's fronts on an instance are kept. The name holds the problem's hash, so fronts of a

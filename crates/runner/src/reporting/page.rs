@@ -163,9 +163,9 @@ impl Composer<'_> {
                     format!("{}, {}", instance.label(), column.label),
                 );
                 blocks.push(Block::table(backtest.summary_table().with_caption(format!("{title}, first run"))));
-                blocks.extend(
-                    backtest.add_to(self.artifacts, &suffix, &title, instance.is_synthetic)?.map(Block::figure),
-                );
+                let (files, drawings) = backtest.files(&suffix, &title, instance.is_synthetic)?;
+                self.artifacts.add_all(&files);
+                blocks.extend(drawings.map(Block::figure));
             }
         }
         Ok(blocks)

@@ -1,78 +1,66 @@
-//! One front for one user's data: what `solve` and `backtest` share.
+//! The terminal's side of `solve` and `backtest`: flags in, progress and signals meanwhile, files out.
 
-pub mod gaps;
-pub mod highlights;
-pub mod input;
-mod method;
-mod outputs;
+pub mod flags;
 mod status_line;
-mod summary;
 
-use std::time::Instant;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use market::Estimate;
-use model::{Front, Problem};
+use paretofolio::{Files, Solver};
 
-use self::highlights::Highlights;
-pub use self::method::Method;
-pub use self::summary::describe_constraints;
-use crate::cli::SolveArgs;
+pub use self::status_line::StatusLine;
 use crate::reporting::Artifacts;
 use crate::{console, files};
 
-pub struct Solved {
-    pub title: String,
-    pub problem: Problem,
-    pub front: Front,
-    pub highlights: Highlights,
-    periods_per_year: Option<f64>,
-    /// Per period.
-    risk_free: f64,
-    summary: String,
-    artifacts: Artifacts,
+/// Kept back from a time limit for writing the result.
+const WRITING_TIME: Duration = Duration::from_millis(25);
+
+/// Makes a solver show its progress and heed Ctrl-C.
+pub fn attended(solver: Solver, status_line: &StatusLine) -> Result<Solver> {
+    Ok(solver.with_interrupt(interrupt_flag()?).with_progress(status_line.observer()))
 }
 
-impl Solved {
-    /// Finds and checks the front. The time limit counts from `start`.
-    pub fn new(args: &SolveArgs, method: &Method, estimate: &Estimate, start: Instant) -> Result<Self> {
-        input::tell(estimate, "");
-        let problem = input::problem(args, estimate)?;
-        // Better to fail now than after the solve.
-        files::create_folder(&args.out)?;
-        let front = method.run(&problem, estimate.return_floor, start)?;
-        front.points.iter().try_for_each(|point| problem.verify(&point.portfolio))?;
-        let periods_per_year = args.periods_per_year.map(|periods| periods.get() as f64).or(estimate.periods_per_year);
-        let risk_free = args.risk_free / periods_per_year.unwrap_or(1.0);
-        let (title, highlights) = (input::title(args, estimate), Highlights::of(&front, risk_free));
-        let mut solved = Self {
-            title,
-            problem,
-            front,
-            highlights,
-            periods_per_year,
-            risk_free,
-            summary: String::new(),
-            artifacts: Artifacts::default(),
-        };
-        solved.summary = summary::describe(&solved, method.name(), start.elapsed());
-        solved.artifacts = outputs::render(&solved, estimate, args.write_moments)?;
-        Ok(solved)
-    }
+/// Takes off the solver's time what has passed since `start`.
+pub fn with_time_left(solver: Solver, start: Instant) -> Solver {
+    let left = solver.time_limit().map(|limit| limit.saturating_sub(start.elapsed() + WRITING_TIME.min(limit / 10)));
+    solver.with_time(left)
+}
 
-    pub fn artifacts(&mut self) -> &mut Artifacts {
-        &mut self.artifacts
-    }
+/// Says what was done to the data.
+pub fn tell(notes: &[String], warnings: &[String], prefix: &str) {
+    notes.iter().for_each(|note| console::note(format!("{prefix}{note}")));
+    warnings.iter().for_each(|warning| console::note(format!("warning: {prefix}{warning}")));
+}
 
-    /// Prints the summary and writes the files.
-    pub fn publish(self, args: &SolveArgs) -> Result<()> {
-        console::result(&self.summary);
-        self.artifacts.write(&args.out)?;
-        console::note(format!(
-            "wrote {} in {}",
-            self.artifacts.names().collect::<Vec<_>>().join(", "),
-            args.out.display()
-        ));
-        Ok(())
+/// Writes the files. Those of an earlier solve that this one lacks would pass for its own, so they go.
+pub fn publish(files: &Files, moments: Option<String>, folder: &Path) -> Result<()> {
+    let mut artifacts = Artifacts::default();
+    artifacts.add_all(files);
+    moments.into_iter().for_each(|moments| artifacts.add("moments.csv", moments));
+    artifacts.write(folder)?;
+    let has_old_trades = || {
+        std::fs::read_to_string(folder.join("trades.csv"))
+            .is_ok_and(|text| text.starts_with("point,asset,current,target,trade"))
+    };
+    if artifacts.names().all(|name| name != "trades.csv") && has_old_trades() {
+        std::fs::remove_file(folder.join("trades.csv"))?;
     }
+    console::note(format!("wrote {} in {}", artifacts.names().collect::<Vec<_>>().join(", "), folder.display()));
+    Ok(())
+}
+
+/// The first Ctrl-C or SIGTERM ends the search and keeps its result. The second ends the process.
+fn interrupt_flag() -> Result<Arc<AtomicBool>> {
+    let flag = Arc::new(AtomicBool::new(false));
+    let raised = Arc::clone(&flag);
+    ctrlc::set_handler(move || {
+        if raised.swap(true, Ordering::Relaxed) {
+            files::exit_after_writes(1);
+        }
+        console::note("interrupted: writing the best result so far");
+    })?;
+    Ok(flag)
 }

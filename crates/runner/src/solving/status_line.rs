@@ -1,12 +1,13 @@
 //! The line that shows a solve's progress. It appears only on a terminal.
 
+use std::ops::ControlFlow;
 use std::time::Duration;
 
 use indicatif::ProgressBar;
 use model::Snapshot;
 
-use super::gaps::percent;
 use crate::console::roughly;
+use paretofolio::gaps::percent;
 
 /// A solve that ends sooner shows nothing.
 const DELAY: Duration = Duration::from_millis(200);
@@ -20,13 +21,14 @@ impl Default for StatusLine {
 }
 
 impl StatusLine {
-    pub fn observer(&self) -> impl Fn(&Snapshot) + Send + Sync + 'static {
+    pub fn observer(&self) -> impl Fn(&Snapshot) -> ControlFlow<()> + Send + Sync + 'static {
         let line = self.0.clone();
         move |snapshot| {
             if snapshot.elapsed > DELAY && !line.is_hidden() {
                 line.set_message(describe(snapshot));
                 line.tick();
             }
+            ControlFlow::Continue(())
         }
     }
 }

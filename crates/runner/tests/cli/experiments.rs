@@ -58,7 +58,10 @@ fn mistakes_are_named_before_any_run() {
         (format!("{SMALL_EXPERIMENT}parameters = {{ crossover = 1.5 }}"), "crossover must be between 0 and 1"),
         (format!("{SMALL_EXPERIMENT}[constraints]\nfloor = 0.2"), "above 1"),
         (format!("{SMALL_EXPERIMENT}[constraints]\nlot = 0.03"), "does not divide 1"),
-        (format!("{SMALL_EXPERIMENT}[constraints]\nhold = [32]"), "instance S1: the held asset \"32\" does not exist"),
+        (
+            format!("{SMALL_EXPERIMENT}[constraints]\nhold = [32]"),
+            "the constraints on S1: the held asset \"32\" does not exist",
+        ),
     ] {
         let sandbox = Sandbox::with_experiment(&text);
         sandbox.assert_bad_input("e.toml --out out", expected);

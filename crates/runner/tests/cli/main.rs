@@ -1,9 +1,12 @@
 //! The program as a user runs it.
 
+mod browser;
 mod campaigns;
 mod downloads;
 mod experiments;
+mod mandates;
 mod paper;
+mod rolling;
 mod solving;
 
 use std::collections::HashMap;
@@ -18,6 +21,13 @@ struct Output {
     stderr: String,
 }
 
+const SAMPLE: &str = "instances/sample/synthetic-prices.csv";
+
+/// Every kind of rule but tracking, on the sample.
+const MANDATE: &str = "--attributes instances/sample/synthetic-attributes.csv --cardinality 5..7 --ceiling 0.3 \
+    --limit 'sector <= 40%' --limit 'count(sector) <= 2' --limit 'beta <= 1' --capital 200000 --board-lot 5 \
+    --current instances/sample/synthetic-current.csv --max-turnover 0.9 --cost 0.5%";
+
 const SMALL_EXPERIMENT: &str = r#"
 instances = ["S1", "S13"]
 runs = 4
@@ -31,6 +41,12 @@ name = "modewawl"
 impl Sandbox {
     fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
+    }
+
+    fn with_sample() -> Self {
+        let sandbox = Self::new();
+        sandbox.run("init");
+        sandbox
     }
 
     fn with_experiment(text: &str) -> Self {

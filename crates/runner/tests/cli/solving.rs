@@ -2,19 +2,11 @@
 
 use testkit::assert_close;
 
-use crate::{Sandbox, number};
-
-const SAMPLE: &str = "instances/sample/synthetic-prices.csv";
-
-fn with_sample() -> Sandbox {
-    let sandbox = Sandbox::new();
-    sandbox.run("init");
-    sandbox
-}
+use crate::{SAMPLE, Sandbox, number};
 
 #[test]
 fn the_files_hold_a_proved_front_that_meets_general_constraints() {
-    let sandbox = with_sample();
+    let sandbox = Sandbox::with_sample();
     sandbox.write("bounds.csv", "ticker,floor,ceiling\nSYN01,0.1,0.15\nSYN04,,0\n");
     let flags =
         "--cardinality 4..6 --floor 0.05 --ceiling 0.4 --lot 0.0001 --hold SYN01,SYN02 --bounds bounds.csv --points 10";
@@ -60,7 +52,7 @@ fn the_files_hold_a_proved_front_that_meets_general_constraints() {
 
 #[test]
 fn statuses_say_what_is_proved() {
-    let sandbox = with_sample();
+    let sandbox = Sandbox::with_sample();
     for algorithm in ["dom-moead", "modewawl", "ccs-moead", "frontier-search"] {
         sandbox.run(&format!("solve {SAMPLE} --algorithm {algorithm} --evaluations 500 --points 20 --out out"));
         assert!(
@@ -89,7 +81,7 @@ fn statuses_say_what_is_proved() {
 
 #[test]
 fn tickers_stay_text() {
-    let sandbox = with_sample();
+    let sandbox = Sandbox::with_sample();
     sandbox.write(
         "<b>&.csv",
         sandbox.read(SAMPLE).replace("SYN01", "=SUM(A1)").replace("SYN02", "A&B_<1>").replace("SYN03", "贵州茅台"),
@@ -121,7 +113,8 @@ fn a_backtest_buys_at_the_split_and_holds() {
 
 #[test]
 fn the_highs_back_end_runs_or_says_how_to_get_it() {
-    let (sandbox, line) = (with_sample(), format!("solve {SAMPLE} --cardinality 2 --lot 0.1 --min-return 0.008"));
+    let (sandbox, line) =
+        (Sandbox::with_sample(), format!("solve {SAMPLE} --cardinality 2 --lot 0.1 --min-return 0.008"));
     if cfg!(feature = "highs") {
         sandbox.run(&format!("{line} --backend highs --time 5min --out highs"));
         sandbox.run(&format!("{line} --out native"));
@@ -133,7 +126,7 @@ fn the_highs_back_end_runs_or_says_how_to_get_it() {
 
 #[test]
 fn a_gap_and_continuous_weights_are_taken_or_refused_by_name() {
-    let sandbox = with_sample();
+    let sandbox = Sandbox::with_sample();
     let summary = sandbox.run(&format!("solve {SAMPLE} --lot 0 --floor 0.03 --points 5 --out out")).stdout;
     assert!(summary.starts_with("widest gap") && summary.contains("within the gap"), "{summary}");
     for point in sandbox.rows("out/front.csv") {
@@ -153,7 +146,7 @@ fn a_gap_and_continuous_weights_are_taken_or_refused_by_name() {
 
 #[test]
 fn the_summary_bounds_what_a_finer_grid_gains_and_shows_rounded_bounds() {
-    let sandbox = with_sample();
+    let sandbox = Sandbox::with_sample();
     let front = |points: u32| {
         let summary =
             sandbox.run(&format!("solve {SAMPLE} --cardinality 4 --ceiling 0.5 --points {points} --out out")).stdout;

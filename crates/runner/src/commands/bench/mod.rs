@@ -11,17 +11,17 @@ use augmecon2::Augmecon2;
 use clap::ValueEnum;
 use miqp::{Allocator, UnconstrainedFront};
 use model::{Budget, Constraints, Front, FrontPoint, Optimizer, Problem, Run, seeded_rng};
+use paretofolio::gaps;
+use paretofolio::register::{self, Domain};
 use rand::RngExt;
 use report::{Cell, Table};
 
-use crate::algorithms::{self, Domain, Solver};
 use crate::campaign::record::CPU;
 use crate::cli::{BenchArgs, BenchPart};
 use crate::console;
 use crate::data::library::Library;
 use crate::data::{IfMissing, catalogue};
 use crate::failure::{bad_input, unknown};
-use crate::solving::gaps;
 
 /// Short measurements are repeated this often, and the median is reported.
 const REPEATS: usize = 5;
@@ -122,11 +122,8 @@ fn allocation(problem: &Problem) -> Result<Vec<String>> {
 
 fn evolution(problem: &Problem) -> Result<Vec<String>> {
     let measure = |name| {
-        let Solver::Portfolio(optimizer) =
-            algorithms::find(name, Domain::Portfolio)?.configure(toml::Table::new())?.solver
-        else {
-            unreachable!("the domain is portfolios")
-        };
+        let engine = register::find(name, Domain::Portfolio)?.configure(toml::Table::new())?.engine;
+        let optimizer = engine.for_portfolios().expect("the domain is portfolios");
         let run = || Ok(optimizer.optimize(problem, &mut Run::new(Budget::evaluations(EVALUATIONS), 1)).map(drop)?);
         Ok(format!("{:.3}", median_seconds(run)?))
     };
@@ -136,8 +133,7 @@ fn evolution(problem: &Problem) -> Result<Vec<String>> {
 /// One thread if that proves the front quickly, and all threads if not.
 fn exact(problem: &Problem, name: &str, args: &BenchArgs, jobs: usize) -> Result<Vec<String>> {
     let known = args.known.as_ref().map(|folder| read_known(&folder.join(format!("{name}.csv")))).transpose()?;
-    let mut method = Augmecon2::default();
-    method.steps = args.points;
+    let method = Augmecon2::default().with_steps(args.points);
     let solve = |limit: Duration, threads: usize| -> Result<(Front, Vec<FrontPoint>, usize, f64)> {
         let mut run = Run::new(Budget::time(limit), 0).with_threads(threads);
         let floors = known.as_ref().map(|rows| rows.iter().map(|row| row[0] - 1e-14).collect::<Vec<f64>>());

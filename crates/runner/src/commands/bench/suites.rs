@@ -7,6 +7,7 @@ use anyhow::{Context, Result};
 use augmecon2::Augmecon2;
 use clap::Parser;
 use model::{Budget, Front, Optimizer, Problem, Run, Status};
+use paretofolio::gaps;
 use report::{Cell, Table};
 use serde::Deserialize;
 
@@ -14,7 +15,7 @@ use crate::cli::{BenchArgs, SolveArgs};
 use crate::data::catalogue;
 use crate::data::library::Library;
 use crate::failure::{bad_input, check};
-use crate::solving::{gaps, input};
+use crate::solving::flags;
 use crate::{bundle, console, files};
 
 const FRANGIONI_FOLDER: &str = "frangioni-gentile";
@@ -56,9 +57,7 @@ pub fn fronts(args: &BenchArgs, library: &Library) -> Result<Table> {
             continue;
         };
         console::note(format!("measuring {}", case.name));
-        let mut method = Augmecon2::default();
-        method.steps = args.points;
-        method.gap = Some(case.widest_gap);
+        let method = Augmecon2::default().with_steps(args.points).with_gap(case.widest_gap);
         let time = Duration::try_from_secs_f64(case.seconds).map_err(bad_input).with_context(context)?;
         let mut run = Run::new(Budget::time(time), 0);
         let front = method.optimize(&problem, &mut run)?;
@@ -82,10 +81,9 @@ fn load(case: &Case, folder: &Path, library: &Library) -> Result<Option<Problem>
     let Some(path) = locate(&case.input).or(is_at_hand.then(|| case.input.clone())) else { return Ok(None) };
     let words =
         ["solve".into(), path.into_os_string()].into_iter().chain(case.flags.split_whitespace().map(Into::into));
-    let mut args = CaseFlags::try_parse_from(words).map_err(bad_input)?.solve;
-    args.constraints.bounds = args.constraints.bounds.map(|path| locate(&path).unwrap_or(path));
-    let estimate = input::read(&args, library)?.estimate(&input::estimation(&args))?;
-    input::problem(&args, &estimate).map(Some)
+    let args = CaseFlags::try_parse_from(words).map_err(bad_input)?.solve;
+    let mandate = flags::mandate(&args).with_folders(library.folders_from(folder));
+    Ok(Some(flags::market(&args, library)?.pose(&mandate)?.problem))
 }
 
 pub fn frangioni(args: &BenchArgs, library: &Library) -> Result<Table> {
@@ -109,8 +107,7 @@ pub fn frangioni(args: &BenchArgs, library: &Library) -> Result<Table> {
             let mut constraints = estimate.constraints.clone().unwrap_or_default();
             constraints.cardinality.max = limit.unwrap_or(constraints.cardinality.max);
             let problem = Problem::new(estimate.instance.clone(), &constraints)?;
-            let mut method = Augmecon2::default();
-            method.gap = Some(FRANGIONI_GAP);
+            let method = Augmecon2::default().with_gap(FRANGIONI_GAP);
             let front = Front::from_grid(method.solve_at(&problem, estimate.return_floor.as_slice(), &mut run)?);
             let is_closed = front.points.iter().all(|point| point.status != Status::TimeLimit);
             results.push((limit, name_of(&path), run.elapsed().as_secs_f64(), is_closed));

@@ -1,6 +1,5 @@
 //! The register of algorithms. A new one needs one line in `REGISTER`.
 
-use anyhow::{Context, Result};
 use augmecon2::Augmecon2;
 use blackbox::{BlackboxOptimizer, DividedJade, MoeadDe};
 use ccs_moead::CcsMoead;
@@ -11,21 +10,45 @@ use modewawl::Modewawl;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::failure::{bad_input, unknown};
+use crate::Error;
+
+type Result<T> = std::result::Result<T, Error>;
 
 /// What kind of problem an algorithm takes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Domain {
+    /// Portfolio problems.
     Portfolio,
+    /// The test problems F1 to F9.
     Blackbox,
 }
 
-pub enum Solver {
-    Portfolio(Box<dyn Optimizer>),
+/// An algorithm that is ready to run.
+#[non_exhaustive]
+pub enum Engine {
+    /// The exact method, which also answers single floors.
+    Exact(Augmecon2),
+    /// Any other for portfolios.
+    Heuristic(Box<dyn Optimizer>),
+    /// One for the test problems.
     Blackbox(Box<dyn BlackboxOptimizer>),
 }
 
+impl Engine {
+    /// The algorithm, if it is one for portfolios.
+    pub fn for_portfolios(&self) -> Option<&dyn Optimizer> {
+        match self {
+            Self::Exact(exact) => Some(exact),
+            Self::Heuristic(heuristic) => Some(heuristic.as_ref()),
+            Self::Blackbox(_) => None,
+        }
+    }
+}
+
+/// A registered algorithm.
 pub struct Entry {
+    /// What experiment files and `--algorithm` call it.
     pub name: &'static str,
     domain: Domain,
     /// An exact method runs once, and ends by itself.
@@ -38,14 +61,20 @@ pub struct Entry {
     pub points_parameter: &'static str,
     /// A fitness evaluation's rough cost, for planning.
     pub microseconds: f64,
-    build: fn(toml::Table) -> Result<(Solver, serde_json::Value)>,
+    build: fn(toml::Table) -> Result<(Engine, serde_json::Value)>,
 }
 
 const REGISTER: &[Entry] = &[
     Entry { microseconds: 20.0, ..portfolio::<DomMoead>("dom-moead", "population") },
     portfolio::<Modewawl>("modewawl", "population"),
     portfolio::<CcsMoead>("ccs-moead", "population"),
-    Entry { is_exact: true, takes_gap: true, revision: 2, ..portfolio::<Augmecon2>("augmecon2", "steps") },
+    Entry {
+        is_exact: true,
+        takes_gap: true,
+        revision: 2,
+        build: build_exact,
+        ..portfolio::<Augmecon2>("augmecon2", "steps")
+    },
     Entry { takes_gap: true, revision: 2, ..portfolio::<FrontierSearch>("frontier-search", "points") },
     Entry { microseconds: 3000.0, ..black_box::<DividedJade>("dom-moead") },
     black_box::<MoeadDe>("moead-de"),
@@ -58,7 +87,7 @@ const fn portfolio<T: Optimizer + Serialize + DeserializeOwned + 'static>(
     let build = |parameters| {
         let (optimizer, values) = configure::<T>(parameters)?;
         optimizer.validate()?;
-        Ok((Solver::Portfolio(Box::new(optimizer)), values))
+        Ok((Engine::Heuristic(Box::new(optimizer)), values))
     };
     Entry {
         name,
@@ -72,9 +101,15 @@ const fn portfolio<T: Optimizer + Serialize + DeserializeOwned + 'static>(
     }
 }
 
+fn build_exact(parameters: toml::Table) -> Result<(Engine, serde_json::Value)> {
+    let (exact, values) = configure::<Augmecon2>(parameters)?;
+    exact.validate()?;
+    Ok((Engine::Exact(exact), values))
+}
+
 const fn black_box<T: BlackboxOptimizer + Serialize + DeserializeOwned + 'static>(name: &'static str) -> Entry {
     let build = |parameters| {
-        configure::<T>(parameters).map(|(optimizer, values)| (Solver::Blackbox(Box::new(optimizer)), values))
+        configure::<T>(parameters).map(|(optimizer, values)| (Engine::Blackbox(Box::new(optimizer)), values))
     };
     Entry {
         name,
@@ -91,29 +126,36 @@ const fn black_box<T: BlackboxOptimizer + Serialize + DeserializeOwned + 'static
 fn configure<T: Serialize + DeserializeOwned>(parameters: toml::Table) -> Result<(T, serde_json::Value)> {
     let settings: T = parameters
         .try_into()
-        .map_err(|error: toml::de::Error| bad_input(error.to_string().trim().replace('\n', " ")))?;
-    let values = serde_json::to_value(&settings)?;
+        .map_err(|error: toml::de::Error| Error::Input(error.to_string().trim().replace('\n', " ")))?;
+    let values = serde_json::to_value(&settings).map_err(|error| Error::Failure(error.to_string()))?;
     Ok((settings, values))
 }
 
 /// An algorithm with its parameters set.
+#[non_exhaustive]
 pub struct Algorithm {
+    /// Its entry in the register.
     pub entry: &'static Entry,
-    pub solver: Solver,
+    /// What runs.
+    pub engine: Engine,
     /// Every parameter, defaults included.
     pub parameters: serde_json::Value,
 }
 
+/// The algorithm of this name.
 pub fn find(name: &str, domain: Domain) -> Result<&'static Entry> {
     let entries = || REGISTER.iter().filter(|entry| entry.domain == domain);
     let kind = if domain == Domain::Portfolio { "portfolio algorithm" } else { "algorithm for F1-F9" };
-    entries().find(|entry| entry.name == name).ok_or_else(|| unknown(kind, name, entries().map(|entry| entry.name)))
+    let known = || entries().map(|entry| entry.name).collect::<Vec<_>>().join(", ");
+    let unknown = || Error::Input(format!("unknown {kind} {name:?}; choose from {}", known()));
+    entries().find(|entry| entry.name == name).ok_or_else(unknown)
 }
 
 impl Entry {
+    /// Sets the given parameters, and checks them.
     pub fn configure(&'static self, parameters: toml::Table) -> Result<Algorithm> {
-        let (solver, parameters) =
-            (self.build)(parameters).with_context(|| format!("the parameters of {}", self.name))?;
-        Ok(Algorithm { entry: self, solver, parameters })
+        let (engine, parameters) =
+            (self.build)(parameters).map_err(|error| error.within(format_args!("the parameters of {}", self.name)))?;
+        Ok(Algorithm { entry: self, engine, parameters })
     }
 }

@@ -1,31 +1,34 @@
 //! A backtest as tables and figures.
 
+use market::Period;
 use report::{Axis, Cell, Colour, Figure, Mark, Panel, Series, Shape, Svg, Table};
 
-use super::{Backtest, Outcome};
-use crate::reporting::{Artifacts, labelled};
+use super::{Outcome, Outcomes};
+use crate::{Error, Files};
 
 const DATE_TICKS: usize = 6;
 
-impl Backtest {
-    /// `backtest` and `profit`, each as CSV and SVG, with names that end in `suffix`.
-    pub fn add_to(
-        &self,
-        artifacts: &mut Artifacts,
-        suffix: &str,
-        title: &str,
-        is_synthetic: bool,
-    ) -> anyhow::Result<[Svg; 2]> {
+/// A name, and the profit in each period.
+pub(crate) type NamedProfits<'n> = (&'n str, &'n [f64]);
+
+impl Outcomes {
+    /// `backtest` and `profit`, each as CSV and SVG, with names that end in `suffix`; and the two drawings.
+    pub fn files(&self, suffix: &str, title: &str, is_synthetic: bool) -> Result<(Files, [Svg; 2]), Error> {
+        let mut files = Files::default();
         let mut add = |name: &str, table: Table, figure: Figure| {
-            artifacts.add(format!("{name}{suffix}.csv"), labelled(table, is_synthetic).to_csv());
-            artifacts.add_figure(&format!("{name}{suffix}"), &figure)
+            files.add_table(&format!("{name}{suffix}"), table, is_synthetic);
+            files.add_figure(&format!("{name}{suffix}"), &figure)
         };
-        Ok([
+        let curves: Vec<NamedProfits> = self.curves.iter().map(|curve| (&curve.name[..], &curve.profits[..])).collect();
+        let profit = curve_figure(format!("{title}: profit of buying and holding"), &self.calendar, &curves);
+        let drawings = [
             add("backtest", self.point_table(), self.front_figure(title))?,
-            add("profit", self.profit_table(), self.profit_figure(title))?,
-        ])
+            add("profit", curve_table(&self.calendar, &curves), profit)?,
+        ];
+        Ok((files, drawings))
     }
 
+    /// The highlighted portfolios beside equal weights and the index.
     pub fn summary_table(&self) -> Table {
         let mut table =
             Table::new([&self.holding_period(), "final profit", "mean profit", "volatility", "max drawdown"]);
@@ -53,18 +56,6 @@ impl Backtest {
         table
     }
 
-    fn profit_table(&self) -> Table {
-        let mut table = Table::new(["date"].into_iter().chain(self.curves.iter().map(|curve| &curve.name[..])));
-        for (place, period) in self.calendar.iter().enumerate() {
-            table.push(
-                [Cell::literal(period)]
-                    .into_iter()
-                    .chain(self.curves.iter().map(|curve| Cell::exact(curve.profits[place]))),
-            );
-        }
-        table
-    }
-
     fn front_figure(&self, title: &str) -> Figure {
         let panel = |title: String, label: &str, index: usize, shape, value: fn(&super::TestedPoint) -> f64| Panel {
             title,
@@ -82,28 +73,26 @@ impl Backtest {
         });
         Figure::row(format!("{title}: each portfolio in the fit and afterwards"), vec![fitted, held])
     }
+}
 
-    fn profit_figure(&self, title: &str) -> Figure {
-        let last = self.calendar.len() - 1;
-        let ticks = (0..=DATE_TICKS)
-            .map(|tick| tick * last / DATE_TICKS)
-            .map(|place| (place as f64, self.calendar[place].to_string()));
-        let line = |(index, curve): (usize, &super::Curve)| {
-            let points = (0..).zip(&curve.profits).map(|(place, profit)| [f64::from(place), 100.0 * profit]).collect();
-            // The index, which comes last, is the reference.
-            Series::new(
-                &curve.name,
-                if index == 4 { Colour::Neutral } else { Colour::Series(index) },
-                Mark::Line(points),
-            )
-        };
-        let series = self.curves.iter().enumerate().map(line).collect();
-        let panel = Panel {
-            title: String::new(),
-            x: Axis::linear("").with_ticks(ticks.collect()),
-            y: Axis::linear("Profit (%)"),
-            series,
-        };
-        Figure::row(format!("{title}: profit of buying and holding"), vec![panel])
+pub(crate) fn curve_table(calendar: &[Period], curves: &[NamedProfits]) -> Table {
+    let mut table = Table::new(["date"].into_iter().chain(curves.iter().map(|curve| curve.0)));
+    for (place, period) in calendar.iter().enumerate() {
+        table.push([Cell::literal(period)].into_iter().chain(curves.iter().map(|curve| Cell::exact(curve.1[place]))));
     }
+    table
+}
+
+/// A curve after equal weights is the index, and is drawn as the reference.
+pub(crate) fn curve_figure(title: String, calendar: &[Period], curves: &[NamedProfits]) -> Figure {
+    let last = calendar.len() - 1;
+    let ticks =
+        (0..=DATE_TICKS).map(|tick| tick * last / DATE_TICKS).map(|place| (place as f64, calendar[place].to_string()));
+    let line = |(index, (name, profits)): (usize, &NamedProfits)| {
+        let is_index = index > 0 && curves[index - 1].0 == "equal weights";
+        let points = (0..).zip(*profits).map(|(place, profit)| [f64::from(place), 100.0 * profit]).collect();
+        Series::new(*name, if is_index { Colour::Neutral } else { Colour::Series(index) }, Mark::Line(points))
+    };
+    let (x, series) = (Axis::linear("").with_ticks(ticks.collect()), curves.iter().enumerate().map(line).collect());
+    Figure::row(title, vec![Panel { title: String::new(), x, y: Axis::linear("Profit (%)"), series }])
 }

@@ -5,8 +5,8 @@ use model::{Front, Portfolio};
 /// Indices into the front's points.
 #[derive(Debug, Clone, Copy)]
 pub struct Highlights {
-    best_sharpe: usize,
-    highest_return: usize,
+    pub best_sharpe: usize,
+    pub highest_return: usize,
 }
 
 /// Per period. A riskless portfolio's is infinite, or zero if it earns just the risk-free rate.

@@ -1,0 +1,157 @@
+//! Holding a front's portfolios through a later period: bought once and never rebalanced.
+
+mod outputs;
+mod run;
+
+use market::{Growth, Period, Prices};
+use metrics::{mean, standard_deviation};
+use model::{Front, Problem};
+use serde::{Deserialize, Serialize};
+
+pub(crate) use self::outputs::{curve_figure, curve_table};
+pub use self::run::{BuyAndHold, Held};
+use crate::Error;
+use crate::solution::Highlights;
+
+/// The prices after the purchase.
+#[derive(Debug, Clone)]
+pub struct HoldOut {
+    assets: Growth,
+    index: Option<(String, Vec<f64>)>,
+    /// Paid at the purchase, on each unit of turnover.
+    cost: f64,
+}
+
+/// What came of a front.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Outcomes {
+    calendar: Vec<Period>,
+    points: Vec<TestedPoint>,
+    /// The highlighted portfolios, then what they are compared with.
+    curves: Vec<Curve>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+struct TestedPoint {
+    risk: f64,
+    mean_return: f64,
+    outcome: Outcome,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+struct Curve {
+    name: String,
+    /// Value over the value at purchase, less 1, in each period.
+    profits: Vec<f64>,
+    outcome: Outcome,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+struct Outcome {
+    mean_profit: f64,
+    final_profit: f64,
+    /// Annualised if the periods are dated.
+    volatility: f64,
+    max_drawdown: f64,
+}
+
+/// An index's name, and its growth on a calendar.
+pub(crate) fn index_growth(index: &Prices, calendar: &[Period]) -> Result<(String, Vec<f64>), Error> {
+    let names: Vec<String> = index.tickers().map(str::to_owned).collect();
+    Ok((names.concat(), index.growth(&names, calendar)?.values.remove(0)))
+}
+
+/// The largest fall from a peak, of values that start from 1.
+pub(crate) fn max_drawdown(values: &[f64]) -> f64 {
+    let fall = |(peak, deepest): (f64, f64), &value: &f64| (peak.max(value), deepest.max(1.0 - value / peak));
+    values.iter().fold((1.0, 0.0), fall).1
+}
+
+impl HoldOut {
+    /// The growth of these assets, and of an index, from `bought` until `sold` or the data's end.
+    pub fn new(
+        prices: &Prices,
+        tickers: &[String],
+        bought: Period,
+        sold: Option<Period>,
+        index: Option<&Prices>,
+    ) -> Result<Self, Error> {
+        let calendar = prices.holding_calendar(bought, sold)?;
+        let index = index.map(|index| index_growth(index, calendar)).transpose()?;
+        Ok(Self { assets: prices.growth(tickers, calendar)?, index, cost: 0.0 })
+    }
+
+    /// Sets what the outputs call the index.
+    #[must_use]
+    pub fn with_index_name(self, name: Option<String>) -> Self {
+        Self { index: self.index.map(|(own, values)| (name.unwrap_or(own), values)), ..self }
+    }
+
+    /// Sets the share of the value traded that the purchase costs.
+    #[must_use]
+    pub fn with_cost(self, cost: f64) -> Self {
+        Self { cost, ..self }
+    }
+
+    /// The prices, for telling whether two tests are the same.
+    pub fn content(&self) -> impl Serialize + '_ {
+        (&self.assets.calendar, &self.assets.values, &self.index)
+    }
+
+    /// Buys and holds each portfolio. `risk_free` is per period, and picks the portfolio of best Sharpe ratio.
+    pub fn test(&self, problem: &Problem, front: &Front, risk_free: f64) -> Outcomes {
+        let highlights = Highlights::of(front, risk_free);
+        let held = |point: usize| {
+            let portfolio = &front.points[point].portfolio;
+            let weights = portfolio.holdings().iter().map(|holding| (holding.asset, problem.weight(holding)));
+            self.values_of(weights, problem.turnover(portfolio).unwrap_or(1.0))
+        };
+        let tested = |point: usize| {
+            let portfolio = &front.points[point].portfolio;
+            TestedPoint {
+                risk: portfolio.risk(),
+                mean_return: portfolio.mean_return(),
+                outcome: self.outcome(&held(point)),
+            }
+        };
+        let count = problem.asset_count();
+        let equal =
+            ("equal weights".to_owned(), self.values_of((0..count).map(|asset| (asset, (count as f64).recip())), 1.0));
+        let named = highlights
+            .named()
+            .into_iter()
+            .map(|(name, point)| (name.to_owned(), held(point)))
+            .chain([equal])
+            .chain(self.index.clone());
+        let curve = |(name, values): (String, Vec<f64>)| Curve {
+            name,
+            outcome: self.outcome(&values),
+            profits: values.iter().map(|value| value - 1.0).collect(),
+        };
+        Outcomes {
+            calendar: self.assets.calendar.clone(),
+            points: (0..front.points.len()).map(tested).collect(),
+            curves: named.map(curve).collect(),
+        }
+    }
+
+    fn values_of(&self, weights: impl Iterator<Item = (usize, f64)>, turnover: f64) -> Vec<f64> {
+        let mut values = vec![1.0; self.assets.calendar.len()];
+        for (asset, weight) in weights {
+            values.iter_mut().zip(&self.assets.values[asset]).for_each(|(sum, value)| *sum += weight * (value - 1.0));
+        }
+        values.iter_mut().skip(1).for_each(|value| *value *= 1.0 - self.cost * turnover);
+        values
+    }
+
+    fn outcome(&self, values: &[f64]) -> Outcome {
+        let returns: Vec<f64> = values.windows(2).map(|pair| pair[1] / pair[0] - 1.0).collect();
+        let volatility = standard_deviation(&returns) * self.assets.periods_per_year.unwrap_or(1.0).sqrt();
+        Outcome {
+            mean_profit: mean(values) - 1.0,
+            final_profit: values[values.len() - 1] - 1.0,
+            volatility,
+            max_drawdown: max_drawdown(values),
+        }
+    }
+}

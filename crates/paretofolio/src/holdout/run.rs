@@ -1,0 +1,84 @@
+//! Fitting up to a date, and holding from there.
+
+use market::{Period, Positions, Prices};
+use report::{Block, Section};
+
+use super::{HoldOut, Outcomes};
+use crate::{Error, Files, Mandate, Market, Objective, Solution, Solver};
+
+/// A backtest that buys every portfolio of a front once.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct BuyAndHold {
+    /// The last date of the fit, on which the portfolios are bought. Default: two thirds through the window.
+    pub split: Option<Period>,
+    /// What to compare with. Default: the tracked index, or the one that came with the prices.
+    pub index: Option<Prices>,
+}
+
+model::setters!(BuyAndHold { with_split => split: Option<Period>, with_index => index: Option<Prices> });
+
+/// The result of a [`BuyAndHold`].
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Held {
+    /// The fit.
+    pub solution: Solution,
+    /// What came of it.
+    pub outcomes: Outcomes,
+    is_synthetic: bool,
+}
+
+impl BuyAndHold {
+    /// The market's window is that of the fit and the holding together.
+    pub fn run(&self, market: &Market, mandate: &Mandate, solver: &Solver) -> Result<Held, Error> {
+        let prices = market.prices("a backtest")?;
+        let split = self.split.map_or_else(|| market.default_split(), Ok)?;
+        let fitted = market.reestimate(market.estimation.clone().with_to(split))?;
+        // Better to fail now than after the solve.
+        prices.holding_calendar(split, market.estimation.to)?;
+        let index = mandate.index_to_compare(market, self.index.as_ref())?;
+        let is_from_cash = mandate.cost.is_some() && mandate.max_turnover.is_none() && !mandate.has_current();
+        let mandate =
+            if is_from_cash { &mandate.clone().with_current(Positions::Weights(Vec::new())) } else { mandate };
+        let solution = solver.solve(&fitted, mandate)?;
+        let tickers = solution.problem().instance().names();
+        let hold_out = HoldOut::new(prices, tickers, split, market.estimation.to, index.as_ref())?
+            .with_cost(mandate.cost.unwrap_or(0.0));
+        let mut outcomes = hold_out.test(solution.problem(), solution.front(), solution.risk_free());
+        // The three highlights of a single portfolio are one. `--min-return` keeps the columns of a front.
+        if !matches!(solver.objective, None | Some(Objective::Front | Objective::MinReturn(_))) {
+            outcomes.curves.drain(..2);
+            outcomes.curves[0].name = "the portfolio".to_owned();
+        }
+        Ok(Held { solution, outcomes, is_synthetic: market.estimate.is_synthetic })
+    }
+}
+
+impl Held {
+    /// The solution's files, with `backtest` and `profit` as CSV and SVG.
+    pub fn files(&self) -> Result<Files, Error> {
+        let (own, drawings) = self.outcomes.files("", self.solution.title(), self.is_synthetic)?;
+        let blocks =
+            [Block::table(self.outcomes.summary_table())].into_iter().chain(drawings.map(Block::figure)).collect();
+        let mut files = self.solution.files_with(vec![Section { heading: "The backtest".to_owned(), blocks }])?;
+        own.iter().for_each(|(name, content)| files.add(name, content.to_owned()));
+        Ok(files)
+    }
+}
+
+impl Market {
+    /// Two thirds through the window.
+    pub(crate) fn default_split(&self) -> Result<Period, Error> {
+        let window = self.prices("a backtest")?.window(&self.estimation)?;
+        Ok(window[2 * (window.len() - 1) / 3])
+    }
+}
+
+impl Mandate {
+    /// The given index, or else the tracked one, or else the one that came with the prices.
+    pub fn index_to_compare(&self, market: &Market, given: Option<&Prices>) -> Result<Option<Prices>, Error> {
+        let tracked = self.index(market)?;
+        Ok(given.or(tracked.as_ref().map(|index| &*index.series)).or(market.prices("a backtest")?.index()).cloned())
+    }
+}

@@ -1,0 +1,247 @@
+//! A backtest that refits and trades at intervals.
+//!
+//! Each fit sees no price after its own date. Holdings drift with the prices between two dates, and a trade's cost
+//! comes out of the whole portfolio.
+
+mod account;
+mod outputs;
+
+use market::{Missing, Period, Positions, Prices, Span};
+use model::Status;
+
+use self::account::Account;
+pub use self::account::Performance;
+use crate::error::check;
+use crate::holdout::index_growth;
+use crate::{Error, Mandate, Market, Objective, Solution, Solver, describe_constraints};
+
+/// The settings of a rolling backtest.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Rolling {
+    /// The time between two trades.
+    pub rebalance: Span,
+    /// The history that each fit sees. Default: all so far.
+    pub window: Option<Span>,
+    /// The date of the first trade. Default: after the first window, or two thirds through the data without one.
+    pub split: Option<Period>,
+    /// What to compare with. Default: the tracked index, or the one that came with the prices.
+    pub index: Option<Prices>,
+}
+
+model::setters!(Rolling {
+    with_window => window: Option<Span>,
+    with_split => split: Option<Period>,
+    with_index => index: Option<Prices>,
+});
+
+/// One asset at one rebalancing, in shares of the capital.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Trade {
+    /// When.
+    pub date: Period,
+    /// The asset.
+    pub asset: String,
+    /// Its drifted weight.
+    pub current: f64,
+    /// Its weight after the trade.
+    pub target: f64,
+}
+
+/// One date's fit.
+#[derive(Debug, Clone)]
+struct Refit {
+    date: Period,
+    turnover: f64,
+    /// The chosen portfolio's, unless the holdings were kept for want of one.
+    fitted: Option<(model::FrontPoint, Vec<model::Reading>)>,
+}
+
+/// The result of a rolling backtest.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Rolled {
+    /// The first trade's period, and all after it.
+    pub calendar: Vec<Period>,
+    /// The portfolio, equal weights, and the index if there is one.
+    pub performances: Vec<Performance>,
+    /// In order of date.
+    pub trades: Vec<Trade>,
+    /// What was done to the data of the first fit.
+    pub notes: Vec<String>,
+    /// What looked wrong in any fit.
+    pub warnings: Vec<String>,
+    refits: Vec<Refit>,
+    title: String,
+    description: String,
+    is_annual: bool,
+    is_synthetic: bool,
+}
+
+impl Rolling {
+    /// Trades once in this time.
+    pub fn every(rebalance: Span) -> Self {
+        Self { rebalance, window: None, split: None, index: None }
+    }
+
+    /// The solver's objective picks each portfolio, and is the least risk by default. Its budget applies to each fit.
+    pub fn run(&self, market: &Market, mandate: &Mandate, solver: &Solver) -> Result<Rolled, Error> {
+        let prices = market.prices("a backtest")?;
+        check(
+            market.estimation.missing == Missing::Fill,
+            "--missing complete looks at later prices, which a rolling backtest must not",
+        )?;
+        let objective = solver.objective.unwrap_or(Objective::MinRisk);
+        check(objective != Objective::Front, "a rolling backtest holds one portfolio; choose an --objective")?;
+        let (solver, mandate) = (solver.clone().with_objective(objective), mandate.loaded()?);
+        let calendar = prices.window(&market.estimation)?;
+        let mut places = self.schedule(market, calendar)?;
+        let index = mandate.index_to_compare(market, self.index.as_ref())?;
+        let index = index.map(|index| index_growth(&index, &calendar[places[0]..])).transpose()?;
+
+        let cost = mandate.cost.unwrap_or(0.0);
+        let (mut account, mut equal) = (Account::new(cost), Account::new(cost));
+        let mut rolled = Rolled::new(market);
+        let mut universe = Vec::new();
+        for step in 0..places.len() - 1 {
+            let (place, date) = (places[step], calendar[places[step]]);
+            if step > 0 && solver.is_interrupted() {
+                rolled.warnings.push(format!("interrupted: the backtest ends on {date}"));
+                places.truncate(step + 1);
+                break;
+            }
+            let from = self.window.and_then(|window| window.shift(calendar, place, -1)).unwrap_or(0);
+            let fitted = market.reestimate(market.estimation.clone().with_from(calendar[from]).with_to(date));
+            let solved = fitted.and_then(|fitted| solver.solve(&fitted, &on_the_day(&mandate, &account, step == 0)));
+            match solved {
+                Ok(solution) => {
+                    universe = solution.problem().instance().names().to_vec();
+                    rolled.record(date, &solution, &mut account, step == 0);
+                }
+                Err(error) if step == 0 || matches!(error, Error::Failure(_)) => {
+                    return Err(error.within(format_args!("on {date}")));
+                }
+                Err(error) => rolled.keep(date, &error),
+            }
+            equal.trade_to(universe.iter().map(|name| (name.clone(), (universe.len() as f64).recip())).collect());
+            let held = &calendar[place..=places[step + 1]];
+            account.hold(prices, held)?;
+            equal.hold(prices, held)?;
+        }
+        rolled.calendar = calendar[places[0]..=places[places.len() - 1]].to_vec();
+        let index = index.map(|(name, values)| (name, Account::of_values(values[..rolled.calendar.len()].to_vec())));
+        let measure = |name: &str, own: &Account| {
+            own.performance(name, market.periods_per_year(), solver.risk_free, index.as_ref().map(|(_, index)| index))
+        };
+        rolled.performances = vec![measure("the portfolio", &account), measure("equal weights", &equal)];
+        rolled.performances.extend(index.as_ref().map(|(name, index)| measure(name, index)));
+        rolled.description = self.describe(objective, cost, &rolled);
+        Ok(rolled)
+    }
+
+    /// The places in the calendar of each trade, and then of the end.
+    fn schedule(&self, market: &Market, calendar: &[Period]) -> Result<Vec<usize>, Error> {
+        let undated =
+            |span: Span| Error::Input(format!("the data has no dates to measure {span} by; give a number of periods"));
+        let after_window =
+            self.window.map(|window| window.shift(calendar, 0, 1).ok_or_else(|| undated(window))).transpose()?;
+        let at = |split: Period| calendar.partition_point(|&period| period <= split).saturating_sub(1);
+        let first = match (self.split, after_window) {
+            (Some(split), _) => {
+                market.prices("a backtest")?.holding_calendar(split, market.estimation.to).map(|_| at(split))?
+            }
+            (None, Some(place)) => place,
+            (None, None) => at(market.default_split()?),
+        };
+        let last = calendar.len() - 1;
+        check(
+            first < last,
+            format_args!(
+                "the first window leaves no period to hold through; the data runs from {} to {}",
+                calendar[0], calendar[last]
+            ),
+        )?;
+        let mut places = Vec::new();
+        for times in 0.. {
+            let place = self.rebalance.shift(calendar, first, times).ok_or_else(|| undated(self.rebalance))?;
+            places.push(place.min(last));
+            if place >= last {
+                break;
+            }
+        }
+        places.dedup();
+        Ok(places)
+    }
+
+    fn describe(&self, objective: Objective, cost: f64, rolled: &Rolled) -> String {
+        let aim = match objective {
+            Objective::MaxSharpe => "the best Sharpe ratio".to_owned(),
+            Objective::MinReturn(floor) => format!("the least risk at a return of {floor} a period"),
+            Objective::TargetReturn(annual) => format!("the least risk at a return of {annual}"),
+            Objective::MaxVolatility(annual) => format!("the most return within a volatility of {annual}"),
+            _ => "the least risk".to_owned(),
+        };
+        let history = self.window.map_or("all history so far".to_owned(), |window| format!("the last {window}"));
+        let is_cut_short =
+            |refit: &&Refit| refit.fitted.as_ref().is_none_or(|(point, _)| point.status == Status::TimeLimit);
+        let (count, unfinished) = (rolled.refits.len(), rolled.refits.iter().filter(is_cut_short).count());
+        format!(
+            "{}\n{aim}, fitted on {history} every {}, at a cost of {cost} of the value traded: {count} fits, {unfinished} unfinished",
+            rolled.description, self.rebalance
+        )
+    }
+}
+
+/// The mandate with the drifted holdings and the grown capital. Buying in from cash is free of the turnover limit.
+fn on_the_day(mandate: &Mandate, account: &Account, is_first: bool) -> Mandate {
+    if is_first && mandate.has_current() {
+        return mandate.clone();
+    }
+    let today = mandate.clone().with_current(Positions::Weights(account.weights().to_vec()));
+    today
+        .with_capital(mandate.capital.map(|capital| capital * account.value()))
+        .with_max_turnover(mandate.max_turnover.filter(|_| !is_first))
+}
+
+impl Rolled {
+    fn new(market: &Market) -> Self {
+        let (calendar, performances, trades, notes, warnings, refits, description) = Default::default();
+        let (title, is_annual, is_synthetic) =
+            (market.title(), market.periods_per_year().is_some(), market.estimate.is_synthetic);
+        Self { calendar, performances, trades, notes, warnings, refits, title, description, is_annual, is_synthetic }
+    }
+
+    /// Trades to a solution's portfolio.
+    fn record(&mut self, date: Period, solution: &Solution, account: &mut Account, is_first: bool) {
+        let (point, problem) = (solution.min_risk(), solution.problem());
+        let trades = solution.trades(point);
+        if is_first {
+            self.notes = solution.notes().to_vec();
+            account.start_from(trades.iter().map(|&(name, current, _)| (name.to_owned(), current)).collect());
+        }
+        // The second fit is the first with a turnover limit.
+        if self.refits.len() < 2 {
+            self.description = format!("{}: {}", self.title, describe_constraints(problem.constraints()));
+        }
+        for warning in solution.warnings() {
+            let is_new = !self.warnings.iter().any(|known| known.ends_with(warning));
+            self.warnings.extend(is_new.then(|| format!("on {date}: {warning}")));
+        }
+        let turnover =
+            account.trade_to(solution.weights(point).map(|(name, weight)| (name.to_owned(), weight)).collect());
+        self.trades.extend(trades.into_iter().map(|(name, current, target)| Trade {
+            date,
+            asset: name.to_owned(),
+            current,
+            target,
+        }));
+        self.refits.push(Refit { date, turnover, fitted: Some((point.clone(), problem.readings(&point.portfolio))) });
+    }
+
+    /// One date without a portfolio is no reason to lose the others.
+    fn keep(&mut self, date: Period, error: &Error) {
+        self.warnings.push(format!("on {date} the holdings were kept: {error}"));
+        self.refits.push(Refit { date, turnover: 0.0, fitted: None });
+    }
+}

@@ -1,0 +1,147 @@
+//! A solved front or portfolio, with its notes, tables and files.
+
+mod figures;
+pub mod gaps;
+mod highlights;
+mod page;
+mod summary;
+mod tables;
+
+use std::time::Duration;
+
+use market::Estimate;
+use model::{Front, FrontPoint, Problem};
+use report::{Page, Section};
+
+pub(crate) use self::highlights::{Highlights, sharpe_ratio};
+pub(crate) use self::page::{data_section, limits_block, per_cent, trades_block};
+use crate::{Error, Files, Market, Objective, Posed};
+
+/// What a method came back with.
+#[derive(Debug, Clone)]
+pub(crate) struct Answer {
+    pub front: Front,
+    pub objective: Objective,
+    /// On the Sharpe ratio or on the return, per period, if that was maximised.
+    pub bound: Option<f64>,
+    pub algorithm: &'static str,
+    pub elapsed: Duration,
+}
+
+/// The result of a solve. A single portfolio is a front of one point.
+#[derive(Debug, Clone)]
+pub struct Solution {
+    title: String,
+    problem: Problem,
+    estimate: Estimate,
+    answer: Answer,
+    highlights: Highlights,
+    periods_per_year: Option<f64>,
+    /// Per period.
+    risk_free: f64,
+}
+
+impl Solution {
+    pub(crate) fn new(market: &Market, Posed { problem, estimate }: Posed, answer: Answer, risk_free: f64) -> Self {
+        let highlights = Highlights::of(&answer.front, risk_free);
+        Self {
+            title: market.title(),
+            problem,
+            estimate,
+            answer,
+            highlights,
+            periods_per_year: market.periods_per_year(),
+            risk_free,
+        }
+    }
+
+    /// The problem that was solved.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The portfolios, in rising order of return.
+    pub fn front(&self) -> &Front {
+        &self.answer.front
+    }
+
+    /// The portfolio of least risk.
+    pub fn min_risk(&self) -> &FrontPoint {
+        &self.front().points[0]
+    }
+
+    /// The portfolio of the front with the highest Sharpe ratio. [`Objective::MaxSharpe`] finds the best of all.
+    pub fn best_sharpe(&self) -> &FrontPoint {
+        &self.front().points[self.highlights.best_sharpe]
+    }
+
+    /// The portfolio of highest return.
+    pub fn highest_return(&self) -> &FrontPoint {
+        &self.front().points[self.highlights.highest_return]
+    }
+
+    /// A portfolio's assets by name, with their shares of the capital.
+    pub fn weights<'s>(&'s self, point: &'s FrontPoint) -> impl Iterator<Item = (&'s str, f64)> {
+        let names = self.problem.instance().names();
+        point.portfolio.holdings().iter().map(|holding| (&names[holding.asset][..], self.problem.weight(holding)))
+    }
+
+    /// With [`Objective::MaxSharpe`] and the exact method: no portfolio has a higher Sharpe ratio per period.
+    pub fn sharpe_bound(&self) -> Option<f64> {
+        self.answer.bound.filter(|_| self.answer.objective == Objective::MaxSharpe)
+    }
+
+    /// What was done to the data, a line each.
+    pub fn notes(&self) -> &[String] {
+        &self.estimate.notes
+    }
+
+    /// What looks wrong with the data or the mandate.
+    pub fn warnings(&self) -> &[String] {
+        &self.estimate.warnings
+    }
+
+    /// `front.csv`, `holdings.csv`, `trades.csv` if there is a current portfolio, `front.svg`, `summary.txt` and
+    /// `report.html`.
+    pub fn files(&self) -> Result<Files, Error> {
+        self.files_with(Vec::new())
+    }
+
+    /// The same, with more sections in the report.
+    pub(crate) fn files_with(&self, more: Vec<Section>) -> Result<Files, Error> {
+        let (mut files, is_synthetic) = (Files::default(), self.estimate.is_synthetic);
+        files.add_table("front", self.front_table(), is_synthetic);
+        files.add_table("holdings", self.holdings_table(), is_synthetic);
+        self.trades_table().into_iter().for_each(|trades| files.add_table("trades", trades, is_synthetic));
+        files.add_figure("front", &self.front_figure())?;
+        let warnings = self.warnings().iter().map(|warning| format!("warning: {warning}\n"));
+        let data: String = self.notes().iter().map(|note| format!("{note}\n")).chain(warnings).collect();
+        files.add("summary.txt", format!("{data}\n{}\n", self.summary()));
+        let mut sections = self.sections()?;
+        sections.extend(more);
+        sections.push(data_section(self.notes(), self.warnings()));
+        files.add("report.html", Page { title: self.title.clone(), sections }.to_html());
+        Ok(files)
+    }
+
+    pub(crate) fn title(&self) -> &str {
+        &self.title
+    }
+
+    pub(crate) fn risk_free(&self) -> f64 {
+        self.risk_free
+    }
+
+    /// Each asset that is held today or in the portfolio, with both weights.
+    pub(crate) fn trades<'s>(&'s self, point: &'s FrontPoint) -> Vec<(&'s str, f64, f64)> {
+        let current = self.problem.constraints().rebalancing.iter().flat_map(|rebalancing| &rebalancing.current);
+        let mut trades: Vec<(&str, f64, f64)> = self.weights(point).map(|(name, target)| (name, 0.0, target)).collect();
+        for (name, weight) in current {
+            match trades.iter_mut().find(|trade| trade.0 == name) {
+                Some(trade) => trade.1 += weight,
+                None => trades.push((name, *weight, 0.0)),
+            }
+        }
+        trades
+    }
+}

@@ -1,0 +1,149 @@
+//! A solved front in words.
+
+use model::{Front, Portfolio, Problem, Status};
+
+use super::{Solution, gaps, sharpe_ratio};
+use crate::{Objective, describe_constraints};
+
+impl Solution {
+    /// What was solved and what is proved, then the portfolios that a reader asks for first.
+    pub fn summary(&self) -> String {
+        let (mut lines, points) = (self.headlines(), &self.front().points);
+        let named = if points.len() == 1 { vec![("the portfolio", 0)] } else { self.highlights.named().to_vec() };
+        for (name, number) in named {
+            let mut weights: Vec<(&str, f64)> = self.weights(&points[number]).collect();
+            weights.sort_by(|a, b| b.1.total_cmp(&a.1));
+            let entry = |(name, weight): &(&str, f64)| format!("{} {:.2}%", report::printable(name), 100.0 * weight);
+            lines.extend([
+                String::new(),
+                format!("{name} (point {}): {}", number + 1, self.figures(&points[number].portfolio)),
+                format!("  {}", weights.iter().map(entry).collect::<Vec<_>>().join(", ")),
+            ]);
+        }
+        lines.join("\n")
+    }
+
+    pub(super) fn headlines(&self) -> Vec<String> {
+        let (front, problem, answer) = (self.front(), &self.problem, &self.answer);
+        let mut lines: Vec<String> = widest_gap(front).into_iter().collect();
+        let tracking = self.estimate.tracked.as_ref().map_or(String::new(), |index| format!(", tracking {index}"));
+        let rules = describe_constraints(problem.constraints());
+        lines.push(format!("{}: a universe of {}; {rules}{tracking}", self.title, problem.asset_count()));
+        lines.extend(rounded_bounds(problem));
+        lines.push(format!(
+            "{}: {} portfolios in {:.3} s",
+            answer.algorithm,
+            front.points.len(),
+            answer.elapsed.as_secs_f64()
+        ));
+        lines.extend(certified(problem, front));
+        let periods = self.periods_per_year.unwrap_or(1.0);
+        let unit = if self.periods_per_year.is_some() { "a year" } else { "a period" };
+        lines.extend(answer.bound.map(|bound| match answer.objective {
+            Objective::MaxSharpe => {
+                format!("no portfolio has a {} above {:.6} {unit}", self.ratio_name(), bound * periods.sqrt())
+            }
+            _ => format!("no portfolio within that volatility has a return above {:.6} {unit}", bound * periods),
+        }));
+        let (highest, bound) = (problem.highest_return().mean_return(), problem.return_bound());
+        // A gap leaves the two a little apart by design.
+        if answer.objective == Objective::Front
+            && bound - highest > 1e-3 * (bound - front.points[0].portfolio.mean_return())
+        {
+            lines.push(format!(
+                "the highest return is not proved: {highest:.4e} was found, and none is above {bound:.4e}"
+            ));
+        }
+        lines
+    }
+
+    /// The names of the root of the risk, and of the return.
+    pub(super) fn measure_names(&self) -> [&'static str; 2] {
+        if self.estimate.tracked.is_some() { ["tracking error", "excess return"] } else { ["volatility", "return"] }
+    }
+
+    fn ratio_name(&self) -> &'static str {
+        if self.estimate.tracked.is_some() { "information ratio" } else { "Sharpe ratio" }
+    }
+
+    pub(super) fn figures(&self, portfolio: &Portfolio) -> String {
+        let (risk, mean_return, ratio) =
+            (portfolio.risk(), portfolio.mean_return(), sharpe_ratio(portfolio, self.risk_free));
+        let ([spread, gain], ratio_name) = (self.measure_names(), self.ratio_name().replace("Sharpe ratio", "Sharpe"));
+        let scaled = match self.periods_per_year {
+            Some(periods) => format!(
+                "annualised (×{periods:.0}) {gain} {:.2}%, {spread} {:.2}%, {ratio_name} {:.2}",
+                100.0 * mean_return * periods,
+                100.0 * (risk * periods).sqrt(),
+                ratio * periods.sqrt()
+            ),
+            None => format!("{ratio_name} {ratio:.3}, not annualised"),
+        };
+        let turnover =
+            self.problem.turnover(portfolio).map_or(String::new(), |turnover| format!("; turnover {turnover:.4}"));
+        let invested: f64 = portfolio.holdings().iter().map(|holding| self.problem.weight(holding)).sum();
+        let cash = self
+            .problem
+            .constraints()
+            .shares
+            .as_ref()
+            .map(|shares| format!("; cash {:.2}", (1.0 - invested).max(0.0) * shares.capital));
+        format!("risk {risk:.4e}, return {mean_return:.4e}; {scaled}{turnover}{}", cash.unwrap_or_default())
+    }
+}
+
+fn widest_gap(front: &Front) -> Option<String> {
+    let widest = gaps::widest(front)?;
+    let is_cut_short = front.points.iter().any(|point| point.status == Status::TimeLimit);
+    let advice = if is_cut_short { "; a longer --time narrows it" } else { "" };
+    Some(format!("widest gap between a risk and its bound: {} of the risk{advice}", gaps::percent(widest)))
+}
+
+/// The floors and ceilings that whole lots leave, where they differ from the stated ones.
+fn rounded_bounds(problem: &Problem) -> Option<String> {
+    const LISTED: usize = 5;
+    if problem.constraints().shares.is_some() {
+        let unfit = (0..problem.asset_count()).filter(|&asset| !problem.is_eligible(asset)).count();
+        return (unfit > 0)
+            .then(|| format!("{unfit} assets cannot be held: no whole number of their shares fits the bounds"));
+    }
+    let (stated, names, total) = (problem.constraints(), problem.instance().names(), f64::from(problem.total_lots()));
+    let own_bounds = |asset: usize| stated.bounds.iter().find(|bounds| bounds.asset == names[asset]);
+    let rounded = |asset: usize| {
+        let floor = own_bounds(asset).and_then(|own| own.floor).unwrap_or(stated.floor);
+        let ceiling = own_bounds(asset).and_then(|own| own.ceiling).unwrap_or(stated.ceiling);
+        let [least, most] = [problem.min_lots(), problem.max_lots()].map(|lots| f64::from(lots[asset]) / total);
+        let is_changed = (least - floor).abs().max((most - ceiling).abs()) > 1e-8;
+        (is_changed && problem.is_eligible(asset)).then(|| format!("{least} to {most}"))
+    };
+    let (own, common): (Vec<usize>, Vec<usize>) = (0..names.len()).partition(|&asset| own_bounds(asset).is_some());
+    let mut parts: Vec<String> = common.first().and_then(|&asset| rounded(asset)).into_iter().collect();
+    let named = |&asset: &usize| Some(format!("{} {}", report::printable(&names[asset]), rounded(asset)?));
+    let own: Vec<String> = own.iter().filter_map(named).collect();
+    parts.extend(own.iter().take(LISTED).cloned());
+    parts.extend((own.len() > LISTED).then(|| format!("and {} more", own.len() - LISTED)));
+    (!parts.is_empty()).then(|| format!("bounds after rounding to whole lots: {}", parts.join("; ")))
+}
+
+/// What is proved.
+fn certified(problem: &Problem, front: &Front) -> Vec<String> {
+    let Some(grid) = front.grid else { return vec!["nothing is proved: this method is a heuristic".to_owned()] };
+    let within =
+        if front.within_gap > 0 { format!(", and {} more within the gap", front.within_gap) } else { String::new() };
+    let mut lines = vec![format!("proved optimal: {} of {} grid points{within}", grid.proved, grid.points)];
+    // One point has no box to measure a hypervolume in.
+    if let Some((at_grid, complete)) =
+        gaps::at_grid(front).zip(gaps::to_complete_front(front)).filter(|_| front.points.len() > 1)
+    {
+        lines.push(format!("certified HV gap at the grid's returns: {at_grid:.2e}"));
+        lines.push(format!("certified HV gap to the complete front: at most {complete:.2e}; more --points narrow it"));
+    }
+    let error = problem.instance().rounding_error();
+    if error > 0.0 {
+        lines.push(format!(
+            "absolute tolerance: {:.1e} in risk, since the covariance matrix is rounded and slightly indefinite",
+            error
+        ));
+    }
+    lines
+}

@@ -1,0 +1,75 @@
+//! A solution as tables.
+
+use report::{Cell, Table};
+
+use super::Solution;
+
+impl Solution {
+    /// `point,risk,return,risk_bound,status,min_return`, and `turnover` if there is a current portfolio.
+    pub fn front_table(&self) -> Table {
+        let turnover = self.problem.constraints().rebalancing.as_ref().map(|_| "turnover");
+        let mut table =
+            Table::new(["point", "risk", "return", "risk_bound", "status", "min_return"].into_iter().chain(turnover));
+        for (number, point) in (1..).zip(&self.front().points) {
+            let portfolio = &point.portfolio;
+            let cells = [
+                Cell::literal(number),
+                Cell::exact(portfolio.risk()),
+                Cell::exact(portfolio.mean_return()),
+                Cell::optional(point.risk_bound),
+                Cell::literal(point.status.name()),
+                Cell::optional(point.return_floor),
+            ];
+            table.push(cells.into_iter().chain(self.problem.turnover(portfolio).map(Cell::exact)));
+        }
+        table
+    }
+
+    /// `point,asset,lots,weight`, and `shares,price,value` with whole shares.
+    pub fn holdings_table(&self) -> Table {
+        let (shares, names) = (self.problem.constraints().shares.as_ref(), self.problem.instance().names());
+        let more = shares.into_iter().flat_map(|_| ["shares", "price", "value"]);
+        let mut table = Table::new(["point", "asset", "lots", "weight"].into_iter().chain(more));
+        for (number, point) in (1..).zip(&self.front().points) {
+            for holding in point.portfolio.holdings() {
+                let (name, weight) = (&names[holding.asset], self.problem.weight(holding));
+                let cells = [Cell::literal(number), Cell::text(name), Cell::literal(holding.lots), Cell::exact(weight)];
+                let more = shares.into_iter().flat_map(|shares| {
+                    let count = u64::from(holding.lots) * u64::from(shares.board_lots[holding.asset]);
+                    let price = shares.prices[holding.asset];
+                    [Cell::literal(count), Cell::exact(price), Cell::exact(count as f64 * price)]
+                });
+                table.push(cells.into_iter().chain(more));
+            }
+        }
+        table
+    }
+
+    /// `point,asset,current,target,trade` in shares of the capital, if there is a current portfolio.
+    pub fn trades_table(&self) -> Option<Table> {
+        self.problem.constraints().rebalancing.as_ref()?;
+        let mut table = Table::new(["point", "asset", "current", "target", "trade"]);
+        for (number, point) in (1..).zip(&self.front().points) {
+            for (name, current, target) in self.trades(point) {
+                let weights = [current, target, target - current].map(Cell::exact);
+                table.push([Cell::literal(number), Cell::text(name)].into_iter().chain(weights));
+            }
+        }
+        Some(table)
+    }
+
+    /// The means and covariances as a CSV file that can be read again.
+    pub fn moments_csv(&self) -> String {
+        let instance = self.problem.instance();
+        // A row at a time, since a large matrix as cells would take gigabytes.
+        let mut text =
+            Table::new(["asset", "mean"].into_iter().chain(instance.names().iter().map(String::as_str))).to_csv();
+        for (asset, name) in instance.names().iter().enumerate() {
+            text += Table::new([name]).to_csv().trim_end_matches('\n');
+            let values = [&instance.means()[asset]].into_iter().chain(instance.covariances_of(asset));
+            text.extend(values.map(|value| format!(",{value:e}")));
+            text.push('\n');
+        }
+        text
+    }
+}

@@ -1,0 +1,98 @@
+//! From the flags of `solve` to the library's settings.
+
+use anyhow::Result;
+use market::{Data, Estimate, Estimation, ReadOptions};
+use paretofolio::{Mandate, Market, Objective, Solver};
+
+use crate::cli::{NamedObjective, SolveArgs};
+use crate::data::library::Library;
+use crate::data::{IfMissing, catalogue};
+
+pub fn read_options(args: &SolveArgs) -> ReadOptions {
+    let flags = &args.reading;
+    ReadOptions::default()
+        .with_input(flags.input)
+        .with_date_column(flags.date_column.clone())
+        .with_ticker_column(flags.ticker_column.clone())
+        .with_price_column(flags.price_column.clone())
+        .with_date_order(flags.date_order)
+        .with_decimal(flags.decimal)
+        .with_encoding(flags.encoding.clone())
+        .with_sheet(flags.sheet.clone())
+}
+
+pub fn market(args: &SolveArgs, library: &Library) -> Result<Market> {
+    let flags = &args.estimation;
+    let estimation = Estimation::default()
+        .with_returns(flags.returns)
+        .with_shrinkage(flags.shrinkage)
+        .with_from(flags.from)
+        .with_to(flags.to)
+        .with_missing(flags.missing);
+    let first = args.inputs[0].file_name().unwrap_or(args.inputs[0].as_os_str()).display();
+    let others = if args.inputs.len() > 1 { format!(" and {} more", args.inputs.len() - 1) } else { String::new() };
+    Ok(Market::estimate(read(args, library)?, estimation)?
+        .with_name(format!("{first}{others}"))
+        .with_periods_per_year(args.periods_per_year.map(|periods| periods.get() as f64)))
+}
+
+/// Reads the files. A lone name such as `D12` that is no file means the catalogue's instance.
+fn read(args: &SolveArgs, library: &Library) -> Result<Data> {
+    if let [path] = &args.inputs[..]
+        && let Some(name) = path.to_str().filter(|_| !path.exists())
+        && let Some(entry) = catalogue::find(name)
+        && let Some(obtained) = library.obtain(entry, name, IfMissing::Fail)?
+    {
+        let mut estimate = Estimate::given(obtained.instance, vec![obtained.description]);
+        estimate.is_synthetic = obtained.is_synthetic;
+        return Ok(Data::Moments(estimate));
+    }
+    Ok(paretofolio::read(&args.inputs, &read_options(args))?)
+}
+
+pub fn mandate(args: &SolveArgs) -> Mandate {
+    let (flags, rules) = (&args.constraints, &args.rules);
+    let mut mandate = Mandate::default()
+        .with_cardinality(flags.cardinality)
+        .with_floor(flags.floor)
+        .with_ceiling(flags.ceiling)
+        .with_lot(flags.lot)
+        .with_hold(flags.hold.clone())
+        .with_limits(rules.limit.clone())
+        .with_max_turnover(rules.max_turnover)
+        .with_cost(rules.cost)
+        .with_horizon(rules.horizon)
+        .with_capital(rules.capital)
+        .with_board_lot(rules.board_lot)
+        .with_max_cash(rules.max_cash)
+        .with_reading(read_options(args));
+    mandate = flags.bounds.iter().fold(mandate, Mandate::with_bounds_file);
+    mandate = rules.attributes.iter().fold(mandate, Mandate::with_attributes_file);
+    mandate = rules.current.iter().fold(mandate, Mandate::with_current_file);
+    rules.track.iter().fold(mandate, Mandate::with_track)
+}
+
+pub fn solver(args: &SolveArgs, threads: usize) -> Result<Solver> {
+    let (flags, one) = (&args.method, &args.one);
+    let named = one.objective.map(|objective| match objective {
+        NamedObjective::MinRisk => Objective::MinRisk,
+        NamedObjective::MaxSharpe => Objective::MaxSharpe,
+    });
+    let objective = named
+        .or(one.min_return.map(Objective::MinReturn))
+        .or(one.target_return.map(Objective::TargetReturn))
+        .or(one.max_volatility.map(Objective::MaxVolatility));
+    let solver = Solver::default()
+        .with_algorithm(&flags.algorithm)
+        .with_backend(flags.backend.as_deref().and_then(|name| name.parse().ok()))
+        .with_objective(objective)
+        .with_points(flags.points)
+        .with_gap(flags.gap)
+        .with_time(flags.time)
+        .with_evaluations(flags.evaluations.map(u64::from))
+        .with_seed(flags.seed)
+        .with_threads(threads)
+        .with_risk_free(args.risk_free);
+    solver.validate()?;
+    Ok(solver)
+}
