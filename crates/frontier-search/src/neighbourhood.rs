@@ -12,6 +12,9 @@ const MAX_RELEASED: usize = 12;
 /// The arithmetic allowed for one neighbourhood of ten assets. Larger portfolios get more.
 const WORK: u64 = 4_000_000;
 
+/// A descent ends after this much work. Among ties near zero risk it could find tiny gains for hours.
+const LONGEST_DESCENT: u64 = 2_000_000_000;
+
 /// A tabu walk's candidates, and its arithmetic for each ten assets held.
 const WALK_CANDIDATES: usize = 300;
 const WALK_WORK: u64 = 10_000_000;
@@ -79,8 +82,8 @@ impl<'a> LocalSearch<'a> {
             let mut current = restart.unwrap_or_else(|| best.clone());
             for banished in [&banished[..], &[]].into_iter().skip(usize::from(banished.is_empty())) {
                 let patience = if banished.is_empty() { PATIENCE } else { 1 };
-                let mut failures = 0;
-                while failures < patience && !(effort.is_over)() {
+                let (mut failures, last_work) = (0, total.work + LONGEST_DESCENT);
+                while failures < patience && total.work < last_work && !(effort.is_over)() {
                     let hint = hints.get(failures..=failures).unwrap_or_default();
                     // A walk starts from all of the centre, so only a branch and bound can keep assets out.
                     let is_walk = banished.is_empty() && rng.random_bool(DESCENT_WALK_SHARE);
@@ -90,8 +93,8 @@ impl<'a> LocalSearch<'a> {
                         (total.work + progress.work, total.relaxations + progress.relaxations);
                     failures += 1;
                     if let Some(found) = progress.found.pop() {
-                        current.offer(self.problem, &found);
-                        (centre, failures) = (found, 0);
+                        failures = if current.offer(self.problem, &found) { 0 } else { failures };
+                        centre = found;
                     }
                 }
             }
