@@ -119,7 +119,8 @@ impl Perspective {
             let site = Site::new(pool, domain, variable, lots, &self.places);
             if site.is_present() {
                 self.barrier[variable] = f64::INFINITY;
-                if [site.min, site.max, site.kink.low, site.kink.high].contains(&site.lots) {
+                let kink = pool.kink(variable);
+                if [site.min, site.max, kink.low, kink.high].contains(&site.lots) {
                     self.pinned.push(site)
                 } else {
                     self.basic.push(site)

@@ -86,7 +86,7 @@ impl Perspective {
         let restless = self
             .pinned
             .iter()
-            .filter_map(|site| self.departure(*site, self.slopes[site.variable], trade_price, tolerance));
+            .filter_map(|site| self.departure(pool, *site, self.slopes[site.variable], trade_price, tolerance));
         let shortfall = restless.map(|(site, pull)| pull.abs() * site.max).sum::<f64>() - idle;
         Pricing {
             bound: if bound.is_finite() { bound } else { f64::NEG_INFINITY },
@@ -103,7 +103,7 @@ impl Perspective {
         let trade_price = self.trade_price(pool);
         let idle = self.candidates.iter().map(|&variable| Site::new(pool, &self.domain, variable, 0.0, &self.places));
         for site in idle.chain(self.pinned.iter().copied()) {
-            if let Some((site, pull)) = self.departure(site, self.slopes[site.variable], trade_price, tolerance) {
+            if let Some((site, pull)) = self.departure(pool, site, self.slopes[site.variable], trade_price, tolerance) {
                 let variance = pool.data.variances[site.variable];
                 let distance = (pull.abs() / variance).min(if site.is_whole { site.max - site.min } else { site.knot });
                 entrants.push((distance * (pull.abs() - 0.5 * variance * distance), site));
@@ -115,9 +115,13 @@ impl Perspective {
             let best = (1..entrants.len()).fold(0, |best, i| if entrants[i].0 > entrants[best].0 { i } else { best });
             let mut site = entrants.swap_remove(best).1;
             site.move_knot(&self.places);
-            if let Some((site, _)) =
-                self.departure(site, self.current_slope(pool, site.variable), self.trade_price(pool), 0.5 * tolerance)
-            {
+            if let Some((site, _)) = self.departure(
+                pool,
+                site,
+                self.current_slope(pool, site.variable),
+                self.trade_price(pool),
+                0.5 * tolerance,
+            ) {
                 self.enter(pool, site);
                 self.settle(pool, allowance);
                 has_entered = true;
@@ -150,16 +154,17 @@ impl Perspective {
 
     /// The piece onto which a variable outside the basis gains by moving, and its total slope there. `slope` is that
     /// of buying.
-    fn departure(&self, site: Site, slope: f64, trade_price: f64, tolerance: f64) -> Option<(Site, f64)> {
+    fn departure(&self, pool: &Pool, site: Site, slope: f64, trade_price: f64, tolerance: f64) -> Option<(Site, f64)> {
+        let kink = pool.kink(site.variable);
         let on_piece = |is_whole: bool, selling: f64| {
             let site = Site { is_whole, selling, slope: slope - 2.0 * selling * trade_price, ..site };
             (site, site.slope + site.own_slope(self.places.price))
         };
-        let (upward, pull) = on_piece(site.lots >= site.knot, site.kink.slope_above(site.lots));
+        let (upward, pull) = on_piece(site.lots >= site.knot, kink.slope_above(site.lots));
         if pull < -tolerance && site.lots < site.max {
             return Some((upward, pull));
         }
-        let (downward, pull) = on_piece(site.lots > site.knot, site.kink.slope_below(site.lots));
+        let (downward, pull) = on_piece(site.lots > site.knot, kink.slope_below(site.lots));
         let least = if site.is_taken { site.min } else { 0.0 };
         (pull > tolerance && site.lots > least).then_some((downward, pull))
     }

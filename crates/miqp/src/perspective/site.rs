@@ -7,7 +7,6 @@
 use model::Cardinality;
 
 use super::Domain;
-use crate::kink::Kink;
 use crate::pool::Pool;
 
 /// Shares of a place that differ by less than this are equal.
@@ -85,8 +84,7 @@ pub(crate) struct Site {
     pub(super) share_per_lot: f64,
     /// Whether a basic variable is on the piece beyond the knot.
     pub(super) is_whole: bool,
-    /// Today's lots, and the slope of their kink on a basic variable's piece.
-    pub(super) kink: Kink,
+    /// The slope of the kink at today's lots, on a basic variable's piece.
     pub(super) selling: f64,
     /// A basic variable's `g` on its side of today's lots, kept current.
     pub(super) slope: f64,
@@ -111,13 +109,12 @@ impl Site {
             knot: 0.0,
             share_per_lot: f64::INFINITY,
             is_whole: false,
-            kink: pool.kink(variable),
             selling: 0.0,
             slope: 0.0,
         };
         site.move_knot(places);
         site.is_whole = site.lots > site.knot;
-        site.selling = site.kink.slope_above(site.lots);
+        site.selling = pool.kink(variable).slope_above(site.lots);
         site
     }
 

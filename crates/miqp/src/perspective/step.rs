@@ -160,7 +160,7 @@ impl Perspective {
         };
         let knot_growth = 0.5 * price_change / self.places.price;
         for (place, (site, &rate)) in self.basic.iter().zip(&self.direction[first..]).enumerate() {
-            let (has_corner, (start, stop)) = (site.knot <= site.min, site.kink.piece(site.selling));
+            let (has_corner, (start, stop)) = (site.knot <= site.min, pool.kink(site.variable).piece(site.selling));
             if rate < 0.0 {
                 let end = if site.is_whole { site.min } else { 0.0 };
                 let corner = end.max(start);

@@ -61,7 +61,7 @@ impl Perspective {
                 self.terms.clear();
                 self.terms.extend((0..size).map(|index| (index, -swaps.columns[index * count + variable])));
                 add_rows(&swaps.responses, count, &self.terms, &mut swaps.row);
-                let lost_saving = 2.0 * trade_price * site.kink.kept(lots);
+                let lost_saving = 2.0 * trade_price * pool.kink(site.variable).kept(lots);
                 (lots * (0.5 * swaps.curvatures[variable] * lots - self.slopes[variable]) + lost_saving, -lots, 0.0)
             };
             swaps.slopes_after.clone_from(&self.slopes);
