@@ -46,13 +46,30 @@ fn estimate_by_first(
     let periods = returns.nrows() as f64;
     let means: Vec<f64> = returns.column_iter().map(|column| column.sum() / periods).collect();
     returns.column_iter_mut().zip(&means).for_each(|(mut column, mean)| column.add_scalar_mut(-mean));
-    let mut covariance = returns.transpose() * &returns;
+    let mut covariance = gram(&returns);
     let shrinkage = shrinks.then(|| intensity(returns.columns(0, count), covariance.view((0, 0), (count, count))));
     let target =
         shrinkage.unwrap_or(0.0) * covariance.view((0, 0), (count, count)).trace() / count as f64 / (periods - 1.0);
     covariance *= (1.0 - shrinkage.unwrap_or(0.0)) / (periods - 1.0);
     let instance = Instance::from_gram_matrix(names, means, covariance.data.into())?.with_ridge(target)?;
     Ok(Moments { instance, shrinkage })
+}
+
+/// `X'X`. A large one is computed up to the diagonal, a strip of columns at a time, and mirrored.
+fn gram(returns: &DMatrix<f64>) -> DMatrix<f64> {
+    const STRIP: usize = 256;
+    let (count, transposed) = (returns.ncols(), returns.transpose());
+    let mut gram = DMatrix::zeros(count, count);
+    let strips = (count / STRIP).max(1);
+    for strip in 0..strips {
+        let (start, end) = (strip * STRIP, if strip + 1 == strips { count } else { (strip + 1) * STRIP });
+        let mut part = gram.view_range_mut(..end, start..end);
+        part.gemm(1.0, &transposed.rows_range(..end), &returns.columns_range(start..end), 0.0);
+        for column in 0..start {
+            (start..end).for_each(|row| gram[(row, column)] = gram[(column, row)]);
+        }
+    }
+    gram
 }
 
 fn intensity(centred: DMatrixView<f64>, gram: DMatrixView<f64>) -> f64 {
