@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
 """Writes the independent values that the tests compare with, into the crates' oracle folders.
 
-Needs numpy, scipy, pandas, scikit-learn and moocore, and the user files in ../shared/data.
+Needs numpy, scipy, pandas, scikit-learn, xlwt and moocore, and the user files in ../shared/data.
 """
 
+import datetime
 import json
 import math
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Any
 import moocore
 import numpy as np
 import pandas as pd
+import xlwt
 from scipy import stats
 from sklearn.covariance import ledoit_wolf
 
@@ -153,7 +155,22 @@ def market_oracle() -> Case:
     }
 
 
+def write_old_workbook(path: Path) -> None:
+    """No Rust crate writes Excel's old format."""
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Prices")
+    for column, name in enumerate(["date", "AAA", "BBB"]):
+        sheet.write(0, column, name)
+    days = {11: (1234.5, 20.25), 12: (1240.75, 19.5), 15: (1228, 21), 16: (1251.5, 20.75)}
+    for row, (day, prices) in enumerate(days.items(), 1):
+        sheet.write(row, 0, datetime.date(2024, 1, day), xlwt.easyxf(num_format_str="DD/MM/YY"))
+        for column, price in enumerate(prices, 1):
+            sheet.write(row, column, price)
+    book.save(path)
+
+
 def main() -> None:
+    write_old_workbook(ROOT / "crates/market/tests/reading/oracle/clean.xls")
     rng = np.random.default_rng(1)
     outputs = {
         "metrics/tests/oracle/scipy-moocore.json": metrics_oracle(rng),

@@ -5,6 +5,7 @@ use std::path::Path;
 use model::{Attribute, Attributes};
 
 use crate::error::quoted;
+use crate::table::UNSAVED_FORMULA;
 use crate::table::keyed::Keyed;
 use crate::table::numbers::{is_missing, is_number};
 use crate::{Error, ReadOptions};
@@ -25,7 +26,7 @@ pub fn read_attributes(path: &Path, options: &ReadOptions) -> Result<Attributes,
         );
         let attribute = if keyed.columns().filter(|(_, other)| *other == name).count() > 1 {
             Attribute::faulty(keyed.header_error(format!("two columns are named {}", quoted(name))).to_string())
-        } else if 2 * numeric > filled {
+        } else if 2 * numeric > filled || cells().any(|(_, cell)| cell == UNSAVED_FORMULA) {
             let numbers = keyed.numbers(column, options).map(|numbers| {
                 Attribute::of_numbers(cells().zip(numbers).filter_map(|((asset, _), number)| Some((asset, number?))))
             });

@@ -4,9 +4,10 @@ use std::path::Path;
 
 use model::AssetBounds;
 
+use crate::container::open_table;
 use crate::error::quoted;
+use crate::table::find_column;
 use crate::table::numbers::{detect_decimal, read};
-use crate::table::{Content, find_column};
 use crate::{Error, ReadOptions};
 
 const ASSET_NAMES: &[&str] = &["asset", "ticker", "symbol", "name"];
@@ -15,8 +16,7 @@ const CEILING_NAMES: &[&str] = &["ceiling", "max", "maximum", "upper", "maxweigh
 
 /// Reads a table with the columns `asset`, and `floor` or `ceiling` or both. An empty cell keeps the common bound.
 pub fn read_bounds(path: &Path, options: &ReadOptions) -> Result<Vec<AssetBounds>, Error> {
-    let options = ReadOptions { sheet: None, ..options.clone() };
-    let table = Content::read(path, &options)?.into_table(path)?;
+    let table = open_table(path, options)?;
     let columns_of =
         |row| Some((find_column(row, ASSET_NAMES)?, [FLOOR_NAMES, CEILING_NAMES].map(|names| find_column(row, names))));
     let found = table

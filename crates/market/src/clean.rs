@@ -26,10 +26,12 @@ pub(crate) struct Window<'a> {
     pub calendar: &'a [Period],
     pub assets: Vec<&'a Series>,
     pub notes: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 pub(crate) fn window<'a>(prices: &'a Prices, estimation: &Estimation) -> Result<Window<'a>, Error> {
     estimation.from.into_iter().chain(estimation.to).try_for_each(|period| prices.check_period(period))?;
+    prices.check_values(estimation.from, estimation.to)?;
     let all = &prices.calendar[..];
     let end = estimation.to.map_or(all.len(), |to| all.partition_point(|&period| period <= to));
     let asked = estimation.from.map_or(0, |from| all.partition_point(|&period| period < from));
@@ -85,7 +87,18 @@ pub(crate) fn window<'a>(prices: &'a Prices, estimation: &Estimation) -> Result<
             calendar.len()
         )));
     }
-    Ok(Window { calendar, assets, notes })
+    let warnings =
+        (is_open && start > calendar.len()).then(|| late_listing_warning(&assets, all[start / 2], start, end));
+    Ok(Window { calendar, assets, notes, warnings: warnings.into_iter().collect() })
+}
+
+fn late_listing_warning(assets: &[&Series], late: Period, lost: usize, periods: usize) -> String {
+    let latest: Vec<&str> =
+        assets.iter().filter(|series| series.quotes[0].period > late).map(|series| &series.name[..]).collect();
+    format!(
+        "the late listing of {} costs the window {lost} of its {periods} periods; an earlier --from drops those assets instead",
+        listed(&latest)
+    )
 }
 
 fn default_start(prices: &Prices, calendar: &[Period]) -> usize {

@@ -1,7 +1,7 @@
 //! A problem with a user's file.
 
 use std::fmt::Display;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Bad input. The message names the file, the place and the cause.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -19,6 +19,37 @@ impl Error {
 
     pub(crate) fn at_line(path: &Path, line: usize, cause: impl Display) -> Self {
         Self(format!("{}, line {line}: {cause}", path.display()))
+    }
+}
+
+/// Where a table came from.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Origin {
+    pub path: PathBuf,
+    /// The worksheet, if the workbook has several.
+    pub sheet: Option<String>,
+    /// What the number of a row counts in the source.
+    pub row_word: &'static str,
+}
+
+impl Origin {
+    pub fn of_file(path: &Path) -> Self {
+        Self { path: path.to_owned(), sheet: None, row_word: "line" }
+    }
+
+    pub fn error(&self, cause: impl Display) -> Error {
+        Error(format!("{self}: {cause}"))
+    }
+
+    pub fn error_at(&self, line: impl Display, cause: impl Display) -> Error {
+        Error(format!("{self}, {} {line}: {cause}", self.row_word))
+    }
+}
+
+impl Display for Origin {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{}", self.path.display())?;
+        self.sheet.iter().try_for_each(|sheet| write!(formatter, ", sheet {sheet:?}"))
     }
 }
 

@@ -6,19 +6,12 @@ use std::sync::Arc;
 use model::{Constraints, Instance};
 use nalgebra::DMatrix;
 
-use crate::clean::{Window, window};
+use crate::audit::Audit;
+use crate::clean::window;
 use crate::error::{listed, quoted};
 use crate::prices::Series;
 use crate::table::normalised;
 use crate::{Error, Estimation, Period, Prices, Returns, moments};
-
-/// A one-period return outside this range is more often a split or an error than a market move.
-const PLAUSIBLE_RETURN: std::ops::RangeInclusive<f64> = -0.45..=0.8;
-
-const SHOWN_JUMPS: usize = 3;
-
-/// An asset with more than this share of its prices filled in looks less risky than it is.
-const FILLED_SHARE: f64 = 0.2;
 
 /// Calendars within a tenth of one of these frequencies are taken to have it.
 const USUAL_PERIODS_PER_YEAR: [f64; 6] = [252.0, 365.0, 52.0, 12.0, 4.0, 1.0];
@@ -123,10 +116,11 @@ impl Prices {
                 "there are no more returns than assets, so the covariance is singular; consider --shrinkage".to_owned(),
             );
         }
-        let warnings = audit.warnings(&window).into_iter().chain(self.look_alike_warning()).collect();
+        let mut warnings = [&self.warnings[..], &window.warnings, &audit.warnings(&window)].concat();
+        warnings.extend(self.look_alike_warning());
         let periods_per_year = periods_per_year(calendar).filter(|_| estimation.returns != Returns::Cumulative);
-        let last_price = |series: &&Series| series.last_price(calendar[calendar.len() - 1]);
-        let last_prices = window.assets.iter().map(last_price).collect::<Option<_>>().filter(|_| !self.are_returns);
+        let last_price = |series: &&Series| series.last_price(calendar[calendar.len() - 1], self.are_returns);
+        let last_prices = window.assets.iter().map(last_price).collect();
         Ok(Estimate {
             warnings,
             periods_per_year,
@@ -183,64 +177,4 @@ pub(crate) fn periods_per_year(calendar: &[Period]) -> Option<f64> {
     // A short run of trading days has more or fewer weekends than its share.
     let usual = USUAL_PERIODS_PER_YEAR.into_iter().find(|usual| (measured / usual - 1.0).abs() < 0.1);
     Some(usual.unwrap_or(measured)).filter(|periods| periods.is_finite())
-}
-
-/// The oddities of the data.
-#[derive(Default)]
-struct Audit<'a> {
-    /// The assets with gaps, and how many each has.
-    gaps: Vec<(&'a str, usize)>,
-    jumps: Vec<(&'a str, Period, f64)>,
-    constant: Vec<&'a str>,
-}
-
-impl<'a> Audit<'a> {
-    fn inspect(&mut self, series: &'a Series, calendar: &[Period], simple: &[f64]) {
-        let missing = series.on(calendar).filter(Option::is_none).count();
-        self.gaps.extend((missing > 0).then_some((&series.name[..], missing)));
-        let dated = calendar[calendar.len() - simple.len()..].iter().zip(simple);
-        self.jumps.extend(
-            dated
-                .filter(|(_, simple)| !PLAUSIBLE_RETURN.contains(simple))
-                .map(|(&period, &simple)| (&series.name[..], period, simple)),
-        );
-        self.constant.extend(simple.iter().all(|&simple| simple == 0.0).then_some(&series.name[..]));
-    }
-
-    fn gap_note(&self, are_returns: bool) -> String {
-        let (total, names): (usize, Vec<&str>) =
-            (self.gaps.iter().map(|gap| gap.1).sum(), self.gaps.iter().map(|gap| gap.0).collect());
-        let filling = if are_returns { "a return of zero" } else { "the last known price" };
-        if total == 0 {
-            "no gaps".to_owned()
-        } else {
-            format!("filled {total} gaps with {filling}, in {}", listed(&names))
-        }
-    }
-
-    fn warnings(mut self, window: &Window) -> Vec<String> {
-        let mut warnings = Vec::new();
-        if !self.jumps.is_empty() {
-            self.jumps.sort_by(|a, b| b.2.ln_1p().abs().total_cmp(&a.2.ln_1p().abs()));
-            let describe = |(name, period, simple): &(&str, Period, f64)| {
-                format!("{} {:+.0}% on {period}", quoted(name), 100.0 * simple)
-            };
-            let largest: Vec<String> = self.jumps.iter().take(SHOWN_JUMPS).map(describe).collect();
-            warnings.push(format!(
-                "{} suspicious jumps, perhaps splits or errors; the largest: {}",
-                self.jumps.len(),
-                largest.join(", ")
-            ));
-        }
-        let is_sparse = |gap: &&(&str, usize)| gap.1 as f64 > FILLED_SHARE * window.calendar.len() as f64;
-        let sparse: Vec<&str> = self.gaps.iter().filter(is_sparse).map(|gap| gap.0).collect();
-        warnings.extend((!sparse.is_empty()).then(|| {
-            format!("over a fifth of the values are filled in, which distorts the risk of {}", listed(&sparse))
-        }));
-        warnings.extend(
-            (!self.constant.is_empty())
-                .then(|| format!("a price that never moves counts as riskless: {}", listed(&self.constant))),
-        );
-        warnings
-    }
 }

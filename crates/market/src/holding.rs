@@ -35,6 +35,7 @@ impl Prices {
     pub fn growth(&self, tickers: &[String], calendar: &[Period]) -> Result<Growth, Error> {
         let [first, .., last] = *calendar else { return Err(self.error("holding takes at least two periods")) };
         self.check_period(first)?;
+        self.check_values(Some(first), Some(last))?;
         let known = self.calendar[self.calendar.len() - 1];
         if known < calendar[calendar.len() * 9 / 10] {
             return Err(self.error(format!("the data ends on {known}, well before the holding does on {last}")));

@@ -19,11 +19,17 @@ impl Prices {
         let mut others = self.clone();
         let series = others.series.remove(self.tickers().position(|name| name == ticker)?);
         let calendar = series.quotes.iter().map(|quote| quote.period).collect();
-        let (files, are_returns, is_synthetic) = (self.files.clone(), self.are_returns, self.is_synthetic);
-        Some((
-            others,
-            Self { series: vec![series], calendar, are_returns, files, notes: Vec::new(), is_synthetic, index: None },
-        ))
+        let index = Self {
+            series: vec![series],
+            calendar,
+            origin: self.origin.clone(),
+            faults: self.faults.clone(),
+            notes: Vec::new(),
+            warnings: Vec::new(),
+            index: None,
+            ..*self
+        };
+        Some((others, index))
     }
 
     /// This index's levels around the returns that `assets` have on a calendar: one more than there are returns.
@@ -33,6 +39,7 @@ impl Prices {
             return Err(self.error("an index must be one series with values"));
         };
         self.check_period(calendar[0])?;
+        self.check_values(calendar.first().copied(), calendar.last().copied())?;
         // Gaps are filled, but an index of another frequency would be mostly gaps.
         let quoted = series.on(calendar).flatten().count();
         if 2 * quoted < calendar.len() {

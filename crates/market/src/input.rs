@@ -3,19 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use model::Instance;
+use rayon::prelude::*;
 
 use crate::benchmark::{self, Format};
-use crate::prices::{Collector, Quote};
-use crate::table::{Content, Table, layout, series};
-use crate::{Error, Estimate, Estimation, InputKind, Period, Prices, ReadOptions, frangioni, matrix, oversize};
-
-/// The files of a folder that are read.
-const EXTENSIONS: [&str; 4] = ["csv", "tsv", "txt", "xlsx"];
+use crate::collector::{Collector, Source};
+use crate::container::{self, Content, Document, list_files};
+use crate::intake::Intake;
+use crate::prices::Quote;
+use crate::{Error, Estimate, Estimation, InputKind, Period, Prices, ReadOptions, frangioni, oversize};
 
 /// What the input turned out to be.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
-#[expect(clippy::large_enum_variant, reason = "a solve has one, and callers match on the variants")]
 pub enum Data {
     /// Means and covariances, ready to use.
     Moments(Estimate),
@@ -37,65 +36,52 @@ impl Data {
 }
 
 /// Reads files and folders: a benchmark instance, prices or returns in any supported layout, or given moments.
+///
+/// Several files are read at once, on rayon's current pool.
 pub fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Data, Error> {
+    if options.unit.is_some() && options.input.is_some_and(|kind| kind != InputKind::Returns) {
+        return Err(Error::new("--unit describes returns, so it excludes --input prices and --input moments"));
+    }
     let files = list_files(paths)?;
-    if frangioni::is_named_by(&files[0]) {
-        if let Some(other) = files.iter().find(|file| file.with_extension("") != files[0].with_extension("")) {
+    let first = &files[0].0;
+    if frangioni::is_named_by(first) {
+        if let Some((other, _)) = files.iter().find(|(file, _)| file.with_extension("") != first.with_extension("")) {
             return Err(Error::in_file(other, "only one of Frangioni and Gentile's instances can be read at a time"));
         }
-        return frangioni::read(&files[0]).map(Data::Moments);
+        return frangioni::read(first).map(Data::Moments);
     }
-    let (mut collector, mut undated) = (Collector::default(), Vec::new());
-    for path in &files {
+    let open = |(path, is_incidental): &(PathBuf, bool)| {
         oversize::refuse_early(path)?;
-        let content = Content::read(path, options)?;
-        if let (Content::Text(text), [_]) = (&content, &files[..]) {
-            match benchmark::detect(&text.content) {
-                Some(Format::Portfolio) => {
-                    return benchmark::parse_portfolio(path, &text.content)
-                        .map(|instance| given(instance, "benchmark instance"));
-                }
-                Some(Format::IndexTracking) => return tracking_prices(path, &text.content).map(Data::Prices),
-                None => {}
-            }
+        container::open(path, *is_incidental, options)
+    };
+    let take_in = |documents: Vec<Document>| {
+        let (mut intake, is_alone) = (Intake::new(options), files.len() == 1 && documents.len() == 1);
+        documents.into_iter().try_for_each(|document| intake.add(document, is_alone))?;
+        Ok(intake)
+    };
+    if let [file] = &files[..] {
+        let documents = open(file)?;
+        if let [Document { path, content: Content::Text(text), .. }] = &documents[..]
+            && let Some(format) = benchmark::detect(&text.content)
+        {
+            return read_benchmark(format, path, &text.content);
         }
-        let table = content.into_table(path)?;
-        match layout::find_dates(&table, options)?.filter(|_| options.input != Some(InputKind::Moments)) {
-            Some(start) => series::collect(&table, &layout::dated(&table, start, options)?, options, &mut collector)?,
-            None => undated.push(table),
+        return take_in(documents)?.finish();
+    }
+    let intakes: Vec<Result<Intake, Error>> = files.par_iter().map(|file| take_in(open(file)?)).collect();
+    let mut whole = Intake::new(options);
+    intakes.into_iter().try_for_each(|intake| whole.absorb(intake?))?;
+    whole.finish()
+}
+
+fn read_benchmark(format: Format, path: &Path, content: &str) -> Result<Data, Error> {
+    match format {
+        Format::IndexTracking => tracking_prices(path, content).map(Data::Prices),
+        Format::Portfolio => {
+            let instance = benchmark::parse_portfolio(path, content)?;
+            let note = format!("layout: benchmark instance, {} assets", instance.asset_count());
+            Ok(Data::Moments(Estimate::given(instance, vec![note])))
         }
-    }
-    if undated.is_empty() {
-        return collector.finish(options.input).map(Data::Prices);
-    }
-    if undated.len() < files.len() {
-        return Err(no_dates(&undated[0].path));
-    }
-    read_undated(&undated, options)
-}
-
-fn given(instance: Instance, layout: &str) -> Data {
-    let note = format!("layout: {layout}, {} assets", instance.asset_count());
-    Data::Moments(Estimate::given(instance, vec![note]))
-}
-
-fn no_dates(path: &Path) -> Error {
-    let cause = "found no column of dates. Name it with --date-column, or say what the table holds with --input prices, returns or moments";
-    Error::in_file(path, cause)
-}
-
-fn read_undated(tables: &[Table], options: &ReadOptions) -> Result<Data, Error> {
-    if options.input.map_or(tables.iter().any(matrix::is_matrix), |kind| kind == InputKind::Moments) {
-        return matrix::parse(tables, options).map(|instance| given(instance, "means and a covariance matrix"));
-    }
-    let mut collector = Collector::default();
-    let collected =
-        tables.iter().try_for_each(|table| series::collect(table, &layout::undated(table)?, options, &mut collector));
-    match collected.and_then(|()| collector.finish(options.input)) {
-        // The order of returns does not matter, but undated prices could run either way.
-        Ok(prices) if prices.are_returns => Ok(Data::Prices(prices)),
-        result if options.input.is_some() => result.map(Data::Prices),
-        _ => Err(no_dates(&tables[0].path)),
     }
 }
 
@@ -103,7 +89,7 @@ fn tracking_prices(path: &Path, content: &str) -> Result<Prices, Error> {
     let tracking = benchmark::parse_tracking(path, content)?;
     let collect = |names: Vec<String>, histories: &[Vec<f64>]| {
         let mut collector = Collector::default();
-        let file = collector.add_file(path);
+        let file = collector.add_source(Source::plain(path));
         for (name, history) in names.iter().zip(histories) {
             let series = collector.series_of(name).map_err(Error::new)?;
             (0..).zip(history).for_each(|(number, &value)| {
@@ -122,30 +108,4 @@ fn tracking_prices(path: &Path, content: &str) -> Result<Prices, Error> {
             .then(|| format!("ignored {} series beyond those that the header declares", tracking.undeclared)),
     );
     Ok(prices)
-}
-
-fn list_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
-    let mut files = Vec::new();
-    for path in paths {
-        if !path.is_dir() {
-            files.push(path.clone());
-            continue;
-        }
-        let entries = std::fs::read_dir(path)
-            .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, _>>());
-        let mut entries = entries.map_err(|error| Error::in_file(path, format!("cannot list the folder: {error}")))?;
-        entries.retain(|entry| {
-            let name = entry.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-            // Hidden files, and the lock files that Excel leaves beside an open workbook, hold no prices.
-            !name.starts_with(['.', '~'])
-                && !name.starts_with("readme")
-                && name.rsplit_once('.').is_some_and(|(_, end)| EXTENSIONS.contains(&end))
-        });
-        if entries.is_empty() {
-            return Err(Error::in_file(path, "the folder holds no csv, tsv, txt or xlsx file"));
-        }
-        entries.sort();
-        files.extend(entries);
-    }
-    if files.is_empty() { Err(Error::new("no input file was given")) } else { Ok(files) }
 }

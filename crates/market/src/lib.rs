@@ -4,15 +4,21 @@
 //! their notes what they did to the data.
 
 mod attributes;
+mod audit;
 mod benchmark;
 mod bounds;
 mod clean;
+mod code_page;
+mod collector;
+mod container;
 mod error;
 mod estimate;
 mod frangioni;
 mod holding;
 mod index;
 mod input;
+mod intake;
+mod layout;
 mod matrix;
 mod moments;
 mod options;
@@ -21,9 +27,11 @@ mod period;
 mod positions;
 mod prices;
 mod span;
+mod suspicion;
 mod synthetic;
 mod table;
 mod text;
+mod vocabulary;
 
 pub use attributes::read_attributes;
 pub use benchmark::read_benchmark;
@@ -33,7 +41,7 @@ pub use estimate::Estimate;
 pub use holding::Growth;
 pub use index::read_index;
 pub use input::{Data, read};
-pub use options::{DateOrder, Decimal, Estimation, InputKind, Missing, ReadOptions, Returns};
+pub use options::{DateOrder, Decimal, Estimation, InputKind, Missing, ReadOptions, Returns, Unit};
 pub use period::Period;
 pub use positions::{Positions, read_positions};
 pub use prices::Prices;

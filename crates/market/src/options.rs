@@ -11,10 +11,51 @@ use crate::Period;
 pub enum InputKind {
     /// Prices.
     Prices,
-    /// Simple returns, as fractions or with a per cent sign.
+    /// Returns: simple ones, as fractions or with a per cent sign, unless a [`Unit`] says otherwise.
     Returns,
     /// Means and a covariance matrix.
     Moments,
+}
+
+/// How returns are written.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Unit {
+    /// A gain of 5% is 0.05.
+    Fraction,
+    /// It is 5, and -99.99 and -999 mean none.
+    Percent,
+    /// It is ln 1.05.
+    Log,
+    /// It is 100 ln 1.05.
+    LogPercent,
+    /// It is 1.05.
+    Gross,
+}
+
+impl Unit {
+    pub(crate) fn to_simple(self, value: f64) -> f64 {
+        match self {
+            Self::Fraction => value,
+            Self::Percent => value / 100.0,
+            Self::Log => value.exp_m1(),
+            Self::LogPercent => (value / 100.0).exp_m1(),
+            Self::Gross => value - 1.0,
+        }
+    }
+
+    pub(crate) fn without_percent(self) -> Self {
+        match self {
+            Self::Percent => Self::Fraction,
+            Self::LogPercent => Self::Log,
+            other => other,
+        }
+    }
+
+    pub(crate) fn is_missing_code(self, value: f64) -> bool {
+        self != self.without_percent() && [-99.99, -999.0].contains(&value)
+    }
 }
 
 /// The order of the parts of a date such as 01/02/03.
@@ -46,6 +87,8 @@ pub enum Decimal {
 pub struct ReadOptions {
     /// What the numbers are.
     pub input: Option<InputKind>,
+    /// How returns are written. Setting it says that the numbers are returns.
+    pub unit: Option<Unit>,
     /// The header of the dates.
     pub date_column: Option<String>,
     /// The header of the tickers in a long table.
@@ -58,12 +101,13 @@ pub struct ReadOptions {
     pub decimal: Option<Decimal>,
     /// A WHATWG encoding label, such as `gbk` or `windows-1252`.
     pub encoding: Option<String>,
-    /// The worksheet of an xlsx file.
+    /// The worksheet of a workbook.
     pub sheet: Option<String>,
 }
 
 model::setters!(ReadOptions {
     with_input => input: Option<InputKind>,
+    with_unit => unit: Option<Unit>,
     with_date_column => date_column: Option<String>,
     with_ticker_column => ticker_column: Option<String>,
     with_price_column => price_column: Option<String>,

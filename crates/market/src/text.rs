@@ -1,11 +1,10 @@
-//! Bytes to text: the one place that knows about encodings.
+//! Bytes to text.
 
 use std::path::Path;
 
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, GBK, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use crate::Error;
+use crate::{Error, code_page};
 
 /// Enough bytes to tell UTF-16 without a byte-order mark by its zeros.
 const SAMPLE: usize = 512;
@@ -58,25 +57,5 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     if std::str::from_utf8(bytes).is_ok() {
         return UTF_8;
     }
-    if is_common_chinese(bytes) {
-        return GBK;
-    }
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(bytes, true);
-    detector.guess(None, Utf8Detection::Deny)
-}
-
-/// A price file has too few letters for the general detector, which often takes a short GBK header for another
-/// script. Here every non-ASCII run must be whole GB2312 pairs, most of them frequent characters.
-fn is_common_chinese(bytes: &[u8]) -> bool {
-    let (mut pairs, mut frequent, mut longest) = (0, 0, 0);
-    for run in bytes.split(u8::is_ascii).filter(|run| !run.is_empty()) {
-        if run.len() % 2 == 1 || run.iter().any(|&byte| byte < 0xA1) {
-            return false;
-        }
-        pairs += run.len() / 2;
-        frequent += run.iter().step_by(2).filter(|lead| (0xB0..=0xD7).contains(*lead)).count();
-        longest = longest.max(run.len());
-    }
-    longest >= 4 && 10 * frequent >= 8 * pairs
+    code_page::guess(bytes)
 }

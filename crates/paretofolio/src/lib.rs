@@ -43,7 +43,7 @@ mod solver;
 
 pub use ::market::{
     Data, DateOrder, Decimal, Estimate, Estimation, InputKind, Missing, Period, Positions, Prices, ReadOptions,
-    Returns, Span,
+    Returns, Span, Unit,
 };
 pub use augmecon2::Backend;
 pub use model::{

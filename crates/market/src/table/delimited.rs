@@ -13,7 +13,7 @@ const DELIMITERS: [u8; 4] = *b"\t;|,";
 
 const SAMPLE_ROWS: usize = 60;
 
-pub(super) fn parse(path: &Path, text: &Text) -> Result<Table, Error> {
+pub(crate) fn parse(path: &Path, text: &Text) -> Result<Table, Error> {
     let content = &text.content;
     let first_line = content.lines().next().unwrap_or("");
     let declared = match first_line.trim_matches('"').as_bytes() {
@@ -23,21 +23,34 @@ pub(super) fn parse(path: &Path, text: &Text) -> Result<Table, Error> {
     let delimiter = declared.or_else(|| detect(content));
     let rows = match delimiter {
         Some(delimiter) => {
-            rows(content, delimiter).skip(usize::from(declared.is_some())).collect::<Result<Vec<_>, _>>()
+            let is_blank = |row: &Result<Row, _>| row.as_ref().is_ok_and(|row| row.used_width() == 0);
+            rows(content, delimiter).skip(usize::from(declared.is_some())).filter(|row| !is_blank(row)).collect()
         }
-        None => Ok((1..)
-            .zip(content.lines())
-            .map(|(line, text)| Row { line, cells: text.split_whitespace().collect() })
-            .collect()),
+        None => {
+            let rows = (1..).zip(content.lines()).map(|(line, text)| Row::new(line, words(text)));
+            Ok(rows.filter(|row| row.used_width() > 0).collect())
+        }
     };
-    let mut rows = rows.map_err(|cause| Error::in_file(path, cause))?;
-    rows.retain(|row| row.used_width() > 0);
+    let rows = rows.map_err(|cause| Error::in_file(path, cause))?;
     let notes = text
         .guessed
         .map(|encoding| format!("text decoded as {encoding} (--encoding chooses another)"))
         .into_iter()
         .collect();
-    Ok(Table { path: path.to_owned(), rows, delimiter: delimiter.or(Some(b' ')), notes })
+    Ok(Table { notes, ..Table::new(path, rows, delimiter.or(Some(b' '))) })
+}
+
+/// The cells of a line that spaces divide. R puts quotes around those that are text.
+fn words(line: &str) -> Vec<&str> {
+    let mut words = Vec::new();
+    for (place, part) in line.split('"').enumerate() {
+        if place % 2 == 1 {
+            words.push(part);
+        } else {
+            words.extend(part.split_whitespace());
+        }
+    }
+    words
 }
 
 fn rows(content: &str, delimiter: u8) -> impl Iterator<Item = Result<Row, csv::Error>> {
@@ -81,6 +94,7 @@ fn detect(content: &str) -> Option<u8> {
     DELIMITERS
         .into_iter()
         .rev()
+        .filter(|&delimiter| content.lines().take(4 * SAMPLE_ROWS).any(|line| line.contains(char::from(delimiter))))
         .map(|delimiter| (agreement(delimiter), delimiter))
         .filter(|(score, _)| *score > 0)
         .max_by_key(|(score, _)| *score)

@@ -5,7 +5,8 @@ use std::fmt::Display;
 use std::path::Path;
 
 use super::numbers::{detect_decimal, read};
-use super::{Content, Row, Table, find_column};
+use super::{Row, Table, find_column};
+use crate::container::open_table;
 use crate::error::quoted;
 use crate::{Error, ReadOptions};
 
@@ -24,8 +25,7 @@ pub(crate) struct Keyed {
 impl Keyed {
     /// The assets are in the column of a familiar name, or else in the first.
     pub fn read(path: &Path, options: &ReadOptions) -> Result<Self, Error> {
-        let options = ReadOptions { sheet: None, ..options.clone() };
-        let mut table = Content::read(path, &options)?.into_table(path)?;
+        let mut table = open_table(path, options)?;
         let first_rows = || table.rows.iter().take(SEARCHED).enumerate().filter(|(_, row)| row.used_width() > 1);
         let width = first_rows().map(|(_, row)| row.used_width()).max();
         let named = first_rows().find_map(|(index, row)| Some((index, find_column(row, ASSET_NAMES)?)));

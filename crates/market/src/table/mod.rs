@@ -1,20 +1,21 @@
 //! Tables of text cells, from delimited text or a workbook.
 
-mod columns;
-mod dates;
-mod delimited;
+pub(crate) mod date_column;
+pub(crate) mod dates;
+pub(crate) mod delimited;
 pub(crate) mod keyed;
-pub(crate) mod layout;
 pub(crate) mod numbers;
-pub(crate) mod series;
-mod workbook;
 
 use std::fmt::Display;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use csv::StringRecord;
 
-use crate::{Error, ReadOptions, text};
+use crate::Error;
+use crate::error::Origin;
+
+/// What stands in a cell whose formula was never computed.
+pub(crate) const UNSAVED_FORMULA: &str = "=formula without a saved value";
 
 /// A row that is not blank.
 #[derive(Debug, Clone)]
@@ -25,12 +26,40 @@ pub(crate) struct Row {
 }
 
 impl Row {
-    /// A cell without its padding. Cells beyond the row's end are empty.
-    pub fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", |cell| cell.trim_matches(is_padding))
+    pub fn new<Cell: AsRef<str>>(line: usize, cells: impl IntoIterator<Item = Cell>) -> Self {
+        Self { line, cells: cells.into_iter().collect() }
     }
 
-    pub fn cells(&self) -> impl Iterator<Item = &str> {
+    pub fn push(&mut self, cell: &str) {
+        self.cells.push_field(cell);
+    }
+
+    /// The row with one cell replaced.
+    pub fn with_cell(&self, column: usize, text: &str) -> Self {
+        let cell = |place: usize| if place == column { text } else { self.cell(place) };
+        Self::new(self.line, (0..self.width().max(column + 1)).map(cell))
+    }
+
+    /// The row with a cell put before the others.
+    pub fn after(&self, text: &str) -> Self {
+        Self::new(self.line, [text].into_iter().chain(self.cells()))
+    }
+
+    /// The column whose cell ranks first.
+    pub fn best_column(&self, rank: impl Fn(&str) -> Option<usize>) -> Option<usize> {
+        self.cells().enumerate().filter_map(|(column, cell)| Some((rank(cell)?, column))).min().map(|best| best.1)
+    }
+
+    /// A cell without its padding. Cells beyond the row's end are empty.
+    pub fn cell(&self, column: usize) -> &str {
+        let cell = self.cells.get(column).unwrap_or("");
+        match cell.as_bytes() {
+            [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => cell,
+            _ => cell.trim_matches(is_padding),
+        }
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = &str> + Clone {
         (0..self.width()).map(|column| self.cell(column))
     }
 
@@ -50,44 +79,26 @@ fn is_padding(character: char) -> bool {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Table {
-    pub path: PathBuf,
+    pub origin: Origin,
+    /// The asset's name, if the table holds one asset and does not name it.
+    pub name: String,
     pub rows: Vec<Row>,
-    /// `None` for a workbook, whose rows end at their last filled cell.
+    /// `None` where rows end at their last filled cell, as in a workbook.
     pub delimiter: Option<u8>,
     /// What had to be decided to read it.
     pub notes: Vec<String>,
 }
 
-/// A file's content, as far as its first bytes tell.
-pub(crate) enum Content {
-    Workbook(Table),
-    Text(text::Text),
-}
-
-impl Content {
-    pub fn read(path: &Path, options: &ReadOptions) -> Result<Self, Error> {
-        let bytes = text::read_bytes(path)?;
-        match bytes[..] {
-            [b'P', b'K', 3, 4, ..] => workbook::parse(path, &bytes, options.sheet.as_deref()).map(Self::Workbook),
-            [0xD0, 0xCF, 0x11, 0xE0, ..] => {
-                Err(Error::in_file(path, "this is an old or encrypted Excel file; save it as xlsx or CSV"))
-            }
-            _ => text::decode(path, &bytes, options.encoding.as_deref()).map(Self::Text),
-        }
-    }
-
-    pub fn into_table(self, path: &Path) -> Result<Table, Error> {
-        let table = match self {
-            Self::Workbook(table) => table,
-            Self::Text(text) => delimited::parse(path, &text)?,
-        };
-        if table.rows.is_empty() { Err(Error::in_file(path, "the file is empty")) } else { Ok(table) }
-    }
-}
-
 impl Table {
+    pub fn new(path: &Path, rows: Vec<Row>, delimiter: Option<u8>) -> Self {
+        let is_packed = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("gz"));
+        let unpacked = if is_packed { path.with_extension("") } else { path.to_owned() };
+        let name = unpacked.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        Self { origin: Origin::of_file(path), name, rows, delimiter, notes: Vec::new() }
+    }
+
     pub fn error(&self, row: &Row, cause: impl Display) -> Error {
-        Error::at_line(&self.path, row.line, cause)
+        self.origin.error_at(row.line, cause)
     }
 
     /// A row that does not match the header could put values under the wrong asset.

@@ -1,6 +1,6 @@
 //! Numbers as people write them. The decimal mark is decided once for a whole table.
 
-use super::{Row, Table};
+use super::{Row, Table, UNSAVED_FORMULA};
 use crate::error::quoted;
 use crate::{Decimal, Error};
 
@@ -8,18 +8,28 @@ const MISSING: [&str; 17] = [
     "", "null", "na", "n/a", "n.a.", "nan", "none", "-", "--", "—", "–", ".", "#n/a", "#n/a n/a", "#nv", "#na", "<na>",
 ];
 
+/// Bloomberg and Datastream follow these with a reason.
+const MISSING_STARTS: [&str; 2] = ["#N/A", "$$ER"];
+
 /// Marks that only ever group thousands.
 const GROUPING: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
 const CURRENCIES: [char; 6] = ['$', '€', '£', '¥', '￥', '₹'];
 
 pub(crate) fn is_missing(cell: &str) -> bool {
-    MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word))
+    let is_worded = || MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word));
+    let has_reason = || MISSING_STARTS.iter().any(|start| cell.starts_with(start));
+    !cell.starts_with(|first: char| first.is_ascii_digit()) && (is_worded() || has_reason())
 }
 
 /// Whether the cell is a number under either decimal mark.
 pub(crate) fn is_number(cell: &str) -> bool {
-    parse(cell, Decimal::Point).or(parse(cell, Decimal::Comma)).is_some()
+    any_number(cell).is_some()
+}
+
+/// The number under whichever mark gives one. Good for telling what a column is, not for its values.
+pub(crate) fn any_number(cell: &str) -> Option<f64> {
+    parse(cell, Decimal::Point).or_else(|| parse(cell, Decimal::Comma))
 }
 
 /// A finite number. A per cent sign divides by 100, and brackets negate.
@@ -93,10 +103,16 @@ pub(crate) fn read(
 ) -> Result<Option<f64>, Error> {
     let cell = row.cell(column);
     match parse(cell, decimal) {
-        None if !is_missing(cell) => {
-            let hint = if is_number(cell) { "; the file mixes decimal marks, or --decimal is wrong" } else { "" };
-            Err(table.error(row, format!("{} under {} is not a finite number{hint}", quoted(cell), quoted(name))))
-        }
+        None if !is_missing(cell) => Err(table.error(row, why_unreadable(cell, name))),
         value => Ok(value),
     }
+}
+
+pub(crate) fn why_unreadable(cell: &str, name: &str) -> String {
+    if cell == UNSAVED_FORMULA {
+        let remedy = "open the workbook in a spreadsheet program and save it";
+        return format!("the cell under {} is a formula without a saved value; {remedy}", quoted(name));
+    }
+    let hint = if is_number(cell) { "; the file mixes decimal marks, or --decimal is wrong" } else { "" };
+    format!("{} under {} is not a finite number{hint}", quoted(cell), quoted(name))
 }

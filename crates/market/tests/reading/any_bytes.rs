@@ -4,6 +4,8 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 
+use crate::containers::{XLS, gzip, ods, zip};
+use crate::written::{EXPORTS, LAYOUTS, table};
 use crate::{CLEAN, estimate};
 
 const SAMPLES: [&str; 8] = [
@@ -83,7 +85,9 @@ fn workbook() -> Vec<u8> {
     workbook.save_to_buffer().unwrap()
 }
 
-static WORKBOOK: std::sync::LazyLock<Vec<u8>> = std::sync::LazyLock::new(workbook);
+static CONTAINERS: std::sync::LazyLock<[Vec<u8>; 5]> = std::sync::LazyLock::new(|| {
+    [workbook(), XLS.to_vec(), ods(CLEAN), gzip(CLEAN.as_bytes()), zip(&[("a.csv", CLEAN)])]
+});
 
 proptest! {
     #![proptest_config(Config { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
@@ -104,8 +108,14 @@ proptest! {
     }
 
     #[test]
-    fn damaged_workbooks(place in any::<Index>(), byte in any::<u8>()) {
-        let mut bytes = WORKBOOK.clone();
+    fn damaged_layouts(layout in select([LAYOUTS, EXPORTS].concat()), lines in 1..12usize, edits in edits()) {
+        let start: String = table(layout.0, layout.1).split_inclusive('\n').take(lines).collect();
+        check(&edited(start.into(), edits));
+    }
+
+    #[test]
+    fn damaged_containers(container in any::<Index>(), place in any::<Index>(), byte in any::<u8>()) {
+        let mut bytes = container.get(&CONTAINERS[..]).clone();
         *place.get_mut(&mut bytes) = byte;
         check(&bytes);
     }

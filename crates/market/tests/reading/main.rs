@@ -2,11 +2,15 @@
 
 mod any_bytes;
 mod cleaning;
+mod containers;
 mod estimates;
 mod formats;
+mod layouts;
 mod mandate_files;
 mod refusals;
 mod spellings;
+mod units;
+mod written;
 
 use std::sync::Arc;
 

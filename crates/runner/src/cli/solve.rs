@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use market::{DateOrder, Decimal, InputKind, Missing, Period, Returns, Span};
+use market::{DateOrder, Decimal, InputKind, Missing, Period, Returns, Span, Unit};
 use model::{Cardinality, Limit, parse_share};
 
 use super::{duration, keyword};
@@ -177,6 +177,9 @@ pub struct ReadingArgs {
     /// What the numbers are
     #[arg(long, value_name = "prices|returns|moments", value_parser = keyword::<InputKind>)]
     pub input: Option<InputKind>,
+    /// How returns are written: fraction (0.05), percent (5), log, log-percent or gross (1.05)
+    #[arg(long, value_name = "UNIT", value_parser = keyword::<Unit>)]
+    pub unit: Option<Unit>,
     /// The header of the dates
     #[arg(long, value_name = "NAME")]
     pub date_column: Option<String>,
@@ -195,7 +198,7 @@ pub struct ReadingArgs {
     /// The text's encoding, such as gbk or windows-1252
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<String>,
-    /// The worksheet of an xlsx file
+    /// The worksheet of a workbook
     #[arg(long, value_name = "NAME")]
     pub sheet: Option<String>,
 }

@@ -12,6 +12,7 @@ pub fn read_options(args: &SolveArgs) -> ReadOptions {
     let flags = &args.reading;
     ReadOptions::default()
         .with_input(flags.input)
+        .with_unit(flags.unit)
         .with_date_column(flags.date_column.clone())
         .with_ticker_column(flags.ticker_column.clone())
         .with_price_column(flags.price_column.clone())
