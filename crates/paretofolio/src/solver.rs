@@ -20,6 +20,9 @@ const HEURISTIC_EVALUATIONS: u64 = 200_000;
 /// The search for the highest return may take this share of a limited time.
 const TOP_SHARE: f64 = 0.25;
 
+/// A risk-free rate above this was more likely meant in per cent.
+const HIGHEST_USUAL_RATE: f64 = 0.2;
+
 /// What is asked for. Annual figures are per period if the data has no dates.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -137,13 +140,15 @@ impl Solver {
             is_over: &|| is_past(1.0),
             is_top_over: &|| is_past(TOP_SHARE),
         };
-        let posed = market.pose_within(mandate, limits)?;
+        let mut posed = market.pose_within(mandate, limits)?;
 
         let periods = market.periods_per_year().unwrap_or(1.0);
         let stated = posed.estimate.return_floor.filter(|_| self.points.is_none()).map(Objective::MinReturn);
         let objective = self.objective.or(stated).unwrap_or(Objective::Front);
         // Against an index the ratio is the information ratio.
         let risk_free = if posed.estimate.tracked.is_some() { 0.0 } else { self.risk_free / periods };
+        let doubts = self.sharpe_warnings(&posed.problem, risk_free, objective);
+        posed.estimate.warnings.extend(doubts);
         let mut run = self.run(time.map(|limit| limit.saturating_sub(start.elapsed())));
         let asked = Asked { problem: &posed.problem, objective, periods, risk_free };
         let (front, bound) = match &algorithm.engine {
@@ -156,6 +161,25 @@ impl Solver {
         }
         let answer = Answer { front, objective, bound, algorithm: algorithm.entry.name, elapsed: start.elapsed() };
         Ok(Solution::new(market, posed, answer, risk_free))
+    }
+
+    /// `risk_free` is per period.
+    fn sharpe_warnings(&self, problem: &Problem, risk_free: f64, objective: Objective) -> Vec<String> {
+        let (rate, mut warnings) = (self.risk_free, Vec::new());
+        if rate.abs() > HIGHEST_USUAL_RATE {
+            warnings.push(format!(
+                "--risk-free {rate} means {}%; for {rate}%, write {rate}% or {}",
+                100.0 * rate,
+                rate / 100.0
+            ));
+        }
+        if problem.return_bound() < risk_free && matches!(objective, Objective::Front | Objective::MaxSharpe) {
+            let level = if risk_free == 0.0 { "negative" } else { "below the risk-free rate" };
+            warnings.push(format!(
+                "every portfolio's return is {level}, so the best Sharpe ratio misleads: more risk brings it closer to zero"
+            ));
+        }
+        warnings
     }
 
     pub(crate) fn is_interrupted(&self) -> bool {

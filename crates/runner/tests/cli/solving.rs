@@ -185,3 +185,21 @@ fn bench_measures_the_hard_fronts_whose_data_is_at_hand() {
     let table = Sandbox::new().run("bench --part fronts --instances tied-means,identical,D4-30").stdout;
     assert!(table.contains("tied-means") && table.contains("identical") && !table.contains("D4-30"), "{table}");
 }
+
+#[test]
+fn a_misleading_sharpe_ratio_is_warned_about() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.csv", "asset,mean,A,B\nA,-0.01,0.04,0\nB,-0.02,0,0.09\n");
+    let warnings = |flags: &str| sandbox.run(&format!("solve m.csv --cardinality 2 --points 2 {flags}")).stderr;
+    assert!(warnings("").contains("warning: every portfolio's return is negative"));
+    assert!(warnings("--risk-free 4").contains("warning: --risk-free 4 means 400%"));
+    assert!(!warnings("--risk-free -5%").contains("warning"));
+}
+
+#[test]
+fn the_shared_files_read_like_their_clean_twins() {
+    let Some(checker) = testkit::shared_path("cases/check_files.py") else { return };
+    let mut command = std::process::Command::new("python3");
+    command.arg(checker).arg(env!("CARGO_BIN_EXE_paretofolio"));
+    crate::expect_status(command, 0);
+}
