@@ -65,3 +65,20 @@ fn an_unattainable_return_is_an_error_that_names_the_highest() {
     let error = Augmecon2::default().solve_at(&problem, &[1.0], &mut Run::new(Budget::default(), 0)).unwrap_err();
     assert!(error.to_string().contains(&problem.highest_return().mean_return().to_string()));
 }
+
+/// Its first MILP alone takes far longer than a test may.
+#[cfg(feature = "highs")]
+#[test]
+fn an_interrupt_reaches_into_a_solve_of_highs() {
+    let (problem, mut method) = (medium_problem(200, 10, 0.008), Augmecon2::default());
+    method.backend = augmecon2::Backend::Highs;
+    let interrupt = std::sync::Arc::new(std::sync::atomic::AtomicBool::new(false));
+    let mut run = Run::new(Budget::default(), 0).with_interrupt(interrupt.clone());
+    std::thread::spawn(move || {
+        std::thread::sleep(Duration::from_millis(500));
+        interrupt.store(true, std::sync::atomic::Ordering::Relaxed);
+    });
+    let points = method.solve_at(&problem, &[f64::NEG_INFINITY], &mut run).unwrap();
+    problem.verify(&points[0].portfolio).unwrap();
+    assert!(points[0].status == Status::TimeLimit && points[0].risk_bound.unwrap() < 0.99 * points[0].portfolio.risk());
+}

@@ -7,8 +7,9 @@
 use std::time::Duration;
 
 use highs::{HighsModelStatus, HighsSolutionStatus, Sense};
-use model::{Error, Factor, Portfolio, Problem};
+use model::{Error, Factor, Portfolio, Problem, Run};
 
+use super::interrupt::solve_for;
 use super::rows::Milp;
 
 /// The reference risk in the MILP's units. HiGHS's tolerances are absolute, and small against this.
@@ -39,6 +40,8 @@ pub(super) struct Request<'r> {
     pub time_limit: Option<Duration>,
     /// The relative gap that is enough.
     pub gap: f64,
+    /// Its interruption ends the solve.
+    pub run: &'r Run,
 }
 
 pub(super) struct Answer {
@@ -72,10 +75,10 @@ fn solve_within(problem: &Problem, factor: &Factor, request: &Request, tolerance
         model.try_set_option(option, value).map_err(failure)?;
     }
     model.try_set_solution(Some(&start), None, None, None).map_err(failure)?;
-    let solved = model.try_solve().map_err(failure)?;
+    let solved = solve_for(model, request.run).map_err(failure)?;
     let is_finished = match solved.status() {
         HighsModelStatus::Optimal => true,
-        HighsModelStatus::ReachedTimeLimit => false,
+        HighsModelStatus::ReachedTimeLimit | HighsModelStatus::ReachedInterrupt => false,
         // The start is feasible, so even "infeasible" is a numerical failure.
         status => return Err(failure(status)),
     };

@@ -2,6 +2,7 @@
 //!
 //! It uses neither the native branch and bound nor the heuristic, so each back end is a check on the other.
 
+mod interrupt;
 mod milp;
 mod rows;
 
@@ -87,7 +88,16 @@ impl<'a> Highs<'a> {
         milp::solve(
             self.problem,
             &self.factor,
-            &Request { objective, return_floor, reference_risk, start, cuts: &cuts, time_limit, gap: point.wanted_gap },
+            &Request {
+                objective,
+                return_floor,
+                reference_risk,
+                start,
+                cuts: &cuts,
+                time_limit,
+                gap: point.wanted_gap,
+                run,
+            },
         )
     }
 
