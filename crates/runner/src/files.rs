@@ -3,9 +3,11 @@
 use std::fs::{File, TryLockError};
 use std::io::{ErrorKind, Write};
 use std::path::Path;
-use std::sync::RwLock;
+use std::sync::{Once, RwLock};
 
 use anyhow::{Context, Result};
+
+use crate::console;
 
 /// Writers share it. Whoever ends the process takes it alone first, so that no finished result is cut off.
 static WRITING: RwLock<()> = RwLock::new(());
@@ -44,13 +46,7 @@ impl Lock {
     /// `None` if another process or thread holds it. A file system without locks grants every request.
     pub fn try_take(path: &Path) -> Result<Option<Self>> {
         let file = Self::open(path)?;
-        match file.try_lock() {
-            Err(TryLockError::WouldBlock) => Ok(None),
-            Err(TryLockError::Error(error)) if error.kind() != ErrorKind::Unsupported => {
-                Err(error).with_context(|| format!("cannot lock {}", path.display()))
-            }
-            _ => Ok(Some(Self { _file: file })),
-        }
+        Ok(is_granted(|| file.try_lock()).then_some(Self { _file: file }))
     }
 
     pub fn wait_for(path: &Path) -> Result<Self> {
@@ -64,7 +60,29 @@ impl Lock {
 
     fn open(path: &Path) -> Result<File> {
         path.parent().map_or(Ok(()), create_folder)?;
-        File::options().create(true).append(true).open(path).with_context(|| format!("cannot open {}", path.display()))
+        // Windows cannot lock a file that is open only for appending, nor NFS one that is open only for reading.
+        let file = File::options().create(true).truncate(false).read(true).write(true).open(path);
+        file.with_context(|| format!("cannot open {}", path.display()))
+    }
+}
+
+/// File systems refuse locks with many codes: NFS with ENOLCK, Lustre with ENOSYS, Cray DVS with 524. Locks only save
+/// work, so none of them is a reason to stop.
+fn is_granted(mut try_lock: impl FnMut() -> Result<(), TryLockError>) -> bool {
+    static NOTICE: Once = Once::new();
+    loop {
+        match try_lock() {
+            Ok(()) => return true,
+            Err(TryLockError::WouldBlock) => return false,
+            Err(TryLockError::Error(error)) if error.kind() == ErrorKind::Interrupted => {}
+            Err(TryLockError::Error(error)) => {
+                let consequence = "so processes that share a folder without --shard may repeat runs";
+                NOTICE.call_once(|| {
+                    console::note(format!("notice: the file system has no locks ({error}), {consequence}"))
+                });
+                return true;
+            }
+        }
     }
 }
 
@@ -75,4 +93,28 @@ pub fn file_name(name: &str) -> String {
         if is_safe { c.to_string() } else { format!("%{:02X}", u32::from(c)) }
     };
     name.chars().enumerate().map(spell).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_holder_denies_a_lock() {
+        for code in [37, 38, 95, 524] {
+            assert!(is_granted(|| Err(TryLockError::Error(std::io::Error::from_raw_os_error(code)))), "{code}");
+        }
+        let mut answers = vec![TryLockError::WouldBlock, TryLockError::Error(ErrorKind::Interrupted.into())];
+        assert!(!is_granted(|| Err(answers.pop().unwrap())));
+    }
+
+    #[test]
+    fn a_lock_excludes_others_until_it_is_dropped() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("run.lock");
+        let held = Lock::try_take(&path).unwrap();
+        assert!(held.is_some() && Lock::try_take(&path).unwrap().is_none());
+        drop(held);
+        assert!(Lock::try_take(&path).unwrap().is_some());
+    }
 }
