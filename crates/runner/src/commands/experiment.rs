@@ -28,8 +28,9 @@ pub fn run(path: &Path, args: &RunArgs, library: &Library, jobs: usize) -> Resul
         files::exit_after_writes(1);
     })?;
     let experiment = Experiment::read(path)?;
-    let plan = Plan::new(&experiment, path.parent().unwrap_or(Path::new("")), args, library)
-        .with_context(|| path.display().to_string())?;
+    let plan = Plan::new(&experiment, path.parent().unwrap_or(Path::new("")), args, library);
+    library.report_absences();
+    let plan = plan.with_context(|| path.display().to_string())?;
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     let folder = args
         .out

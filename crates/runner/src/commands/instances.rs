@@ -1,5 +1,6 @@
 //! `fetch`, `reference` and `init`: the files that experiments start from.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
@@ -12,17 +13,15 @@ use crate::data::{IfMissing, catalogue};
 use crate::{bundle, console, files, fingerprint};
 
 pub fn fetch(names: Option<&[String]>, library: &Library) -> Result<()> {
-    let mut missing = Vec::new();
+    let mut missing = BTreeMap::<String, Vec<&str>>::new();
     for entry in catalogue::select(names)? {
         match library.fetch(entry)? {
             Ok(path) => console::result(format!("{}: verified {}", entry.name, path.display())),
-            Err(reason) => {
-                console::note(format!("{}: not fetched: {reason}", entry.name));
-                missing.push(&entry.name[..]);
-            }
+            Err(reason) => missing.entry(reason).or_default().push(&entry.name),
         }
     }
-    ensure!(missing.is_empty(), "could not fetch {}", missing.join(", "));
+    let causes: Vec<String> = missing.iter().map(|(reason, names)| format!("{}: {reason}", names.join(", "))).collect();
+    ensure!(causes.is_empty(), "could not fetch {}", causes.join("; "));
     Ok(())
 }
 

@@ -24,7 +24,7 @@ pub fn dispatch(cli: Cli) -> Result<()> {
     check(cli.experiment.is_none() && cli.run == RunArgs::default(), || {
         "a command's options go after its name".to_owned()
     })?;
-    match command {
+    let outcome = match command {
         Command::Solve(args) => solve::solve(&args, &library, jobs),
         Command::Backtest(args) => solve::backtest(&args, &library, jobs),
         Command::Report { folder } => reporting::write_report(&folder),
@@ -39,5 +39,7 @@ pub fn dispatch(cli: Cli) -> Result<()> {
             console::result(String::from_utf8(script)?.replace('\t', "    "));
             Ok(())
         }
-    }
+    };
+    library.report_absences();
+    outcome
 }

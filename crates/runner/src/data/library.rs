@@ -1,14 +1,14 @@
 //! Finding data on disk, and downloading what is not there.
 
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
 use anyhow::{Context, Result};
 use model::Instance;
 
 use super::IfMissing;
 use super::catalogue::{CATALOGUE, Entry};
-use super::download::{DownloadError, download};
+use super::download::{DownloadError, Downloader};
 use crate::cli::CommonArgs;
 use crate::failure::{bad_input, check};
 use crate::{console, files};
@@ -24,6 +24,16 @@ pub struct Library {
     mirror: String,
     /// Why nothing is downloaded: by choice, or since the first attempt found no network.
     offline: OnceLock<String>,
+    downloader: Downloader,
+    /// Those not yet reported.
+    absences: Mutex<Vec<Absence>>,
+}
+
+struct Absence {
+    name: String,
+    reason: String,
+    stand_in: Option<String>,
+    place: PathBuf,
 }
 
 /// One of the paper's instances, or its stand-in.
@@ -51,6 +61,8 @@ impl Library {
             cache: std::env::var_os("PARETOFOLIO_CACHE").map_or_else(|| home.join("cache"), PathBuf::from),
             mirror: common.mirror.as_ref().unwrap_or(&CATALOGUE.mirror).trim_end_matches('/').to_owned(),
             offline,
+            downloader: Downloader::default(),
+            absences: Mutex::default(),
         }
     }
 
@@ -94,14 +106,15 @@ impl Library {
         }
         let url = format!("{}/{}", self.mirror, entry.path);
         console::note(format!("downloading {} from {url}", entry.name));
-        match download(&url) {
-            Ok(bytes) if entry.is_genuine(&bytes) => {
+        match self.downloader.download(&url, |bytes| entry.is_genuine(bytes)) {
+            Ok(bytes) => {
                 let path = self.downloads.join(relative);
                 files::write(&path, bytes).map(|()| Ok(path))
             }
-            Ok(_) => Ok(Err("the download failed its checksum and was discarded".to_owned())),
-            Err(error @ DownloadError::Refused(_)) => Ok(Err(error.to_string())),
-            Err(error) => Ok(Err(self.offline.get_or_init(|| error.to_string()).clone())),
+            Err(error @ DownloadError::Unreachable(_)) => {
+                Ok(Err(self.offline.get_or_init(|| error.to_string()).clone()))
+            }
+            Err(error) => Ok(Err(error.to_string())),
         }
     }
 
@@ -129,20 +142,48 @@ impl Library {
             }
         };
         let place = self.place_for(&Path::new(COLLECTION).join(&entry.path));
-        let remedy =
-            format!("To get it, run `paretofolio fetch` with a network, or put the file at {}", place.display());
-        match if_missing {
-            IfMissing::Fail => return Err(bad_input(format!("{name} is not available: {reason}. {remedy}"))),
-            IfMissing::Skip => {
-                console::note(format!("notice: {name} is skipped, since it is absent and {reason}. {remedy}"))
-            }
-            IfMissing::StandIn => {
-                console::note(format!(
-                    "notice: {name} is absent and {reason}, so the synthetic {} stands in. {remedy}",
-                    entry.stand_in_name()
-                ));
-            }
+        if if_missing == IfMissing::Fail {
+            return Err(bad_input(format!("{name} is not available: {reason}. {}", remedy(name, &place))));
         }
-        Ok((if_missing == IfMissing::StandIn).then(stand_in))
+        let obtained = (if_missing == IfMissing::StandIn).then(stand_in);
+        let stand_in = obtained.as_ref().map(|obtained| obtained.name.clone());
+        self.absences.lock().expect("no holder panics").push(Absence {
+            name: name.to_owned(),
+            reason,
+            stand_in,
+            place,
+        });
+        Ok(obtained)
     }
+
+    /// One notice for all the instances that could not be had since the last.
+    pub fn report_absences(&self) {
+        let absences = std::mem::take(&mut *self.absences.lock().expect("no holder panics"));
+        let Some(first) = absences.first() else { return };
+        let causes = absences.chunk_by(|a, b| a.reason == b.reason).map(|alike| {
+            let names: Vec<&str> = alike.iter().map(|absence| &absence.name[..]).collect();
+            format!(
+                "{} {} absent and {}",
+                names.join(" "),
+                if names.len() == 1 { "is" } else { "are" },
+                alike[0].reason
+            )
+        });
+        let stand_ins: Vec<&str> = absences.iter().filter_map(|absence| absence.stand_in.as_deref()).collect();
+        let outcome = match (&stand_ins[..], absences.len()) {
+            ([], 1) => "it is skipped".to_owned(),
+            ([], _) => "they are skipped".to_owned(),
+            ([one], _) => format!("the synthetic {one} stands in"),
+            (all, _) => format!("the synthetic {} stand in", all.join(" ")),
+        };
+        let causes = causes.collect::<Vec<_>>().join("; ");
+        console::note(format!("notice: {causes}, so {outcome}. {}", remedy(&first.name, &first.place)));
+    }
+}
+
+fn remedy(name: &str, place: &Path) -> String {
+    format!(
+        "Run `paretofolio fetch` with a network, or supply the files: that of {name} belongs at {}",
+        place.display()
+    )
 }

@@ -1,78 +1,87 @@
-//! Downloads, from a server on the loopback interface.
+//! Downloads, from servers on the loopback interface.
 
-use std::io::{BufRead, BufReader, Write};
-use std::net::TcpListener;
 use std::process::Command;
-use std::sync::mpsc::{Receiver, channel};
 
 use testkit::shared_path;
 
+use crate::servers::{Server, reply};
 use crate::{Sandbox, expect_status};
 
-/// Answers every request with `body`, or hangs up on it without one. Reports the paths asked for.
-fn serve(status: u16, body: Option<Vec<u8>>) -> (String, Receiver<String>) {
-    let (listener, (sender, requests)) = (TcpListener::bind("127.0.0.1:0").unwrap(), channel());
-    let mirror = format!("http://{}", listener.local_addr().unwrap());
-    std::thread::spawn(move || {
-        for mut stream in listener.incoming().flatten() {
-            let head: Vec<String> =
-                BufReader::new(&stream).lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
-            let _ = sender.send(head[0].split(' ').nth(1).unwrap().to_owned());
-            if let Some(body) = &body {
-                write!(stream, "HTTP/1.1 {status} X\r\nContent-Length: {}\r\nConnection: close\r\n\r\n", body.len())
-                    .unwrap();
-                stream.write_all(body).unwrap();
-            }
-        }
-    });
-    (mirror, requests)
-}
-
-fn online(sandbox: &Sandbox, mirror: &str, line: &str) -> Command {
+fn online(sandbox: &Sandbox, scheme: &str, mirror: &Server, line: &str) -> Command {
     let mut command = sandbox.command(line);
-    command.env("PARETOFOLIO_OFFLINE", "0").env("PARETOFOLIO_MIRROR", mirror);
-    for proxy in ["ALL_PROXY", "HTTP_PROXY", "HTTPS_PROXY"] {
-        command.env_remove(proxy).env_remove(proxy.to_lowercase());
+    command.env("PARETOFOLIO_OFFLINE", "0").env("PARETOFOLIO_MIRROR", format!("{scheme}://{}", mirror.address));
+    for name in ["ALL_PROXY", "HTTP_PROXY", "HTTPS_PROXY", "NO_PROXY", "SSL_CERT_FILE", "SSL_CERT_DIR"] {
+        command.env_remove(name).env_remove(name.to_lowercase());
     }
     command
 }
 
 #[test]
-fn a_genuine_file_is_fetched_on_first_use_and_once() {
+fn a_genuine_file_is_fetched_once_despite_failed_transfers() {
     let Some(path) = shared_path("data/Portfolio-Instances/OR-Library/port1.txt") else { return };
-    let (sandbox, (mirror, requests)) = (Sandbox::new(), serve(200, std::fs::read(path).ok()));
-    assert!(
-        expect_status(online(&sandbox, &mirror, "table3 --instances D1 --dry-run"), 0).stdout.contains("instances: D1")
-    );
-    assert!(expect_status(online(&sandbox, &mirror, "fetch --instances D1"), 0).stdout.contains("D1: verified"));
-    assert_eq!(requests.try_iter().collect::<Vec<_>>(), ["/OR-Library/port1.txt"]);
+    let whole = reply(200, &std::fs::read(path).unwrap());
+    let (sandbox, mirror) =
+        (Sandbox::new(), Server::http(vec![Vec::new(), whole[..2000].to_vec(), reply(503, b""), whole]));
+    let run = |line: &str| expect_status(online(&sandbox, "http", &mirror, line), 0).stdout;
+    assert!(run("table3 --instances D1 --dry-run").contains("instances: D1"));
+    assert!(run("fetch --instances D1").contains("D1: verified"));
+    assert_eq!(mirror.requests(), ["/OR-Library/port1.txt"; 4]);
 }
 
 #[test]
 fn a_wrong_file_is_discarded() {
-    let (sandbox, (mirror, _)) = (Sandbox::new(), serve(200, Some(b"1\n0.1\n1 1 1\n".to_vec())));
-    assert!(expect_status(online(&sandbox, &mirror, "fetch --instances D1"), 1).stderr.contains("failed its checksum"));
+    let (sandbox, mirror) = (Sandbox::new(), Server::http(vec![reply(200, b"1\n0.1\n1 1 1\n")]));
+    let fetch = online(&sandbox, "http", &mirror, "fetch --instances D1");
+    assert!(expect_status(fetch, 1).stderr.contains("failed its checksum"));
     assert!(!sandbox.path("data").exists());
     sandbox.write("data/OR-Library/port1.txt", "31\n0.1 0.2\n");
     sandbox.assert_bad_input("table3 --instances D1", "port1.txt, line 2: the file is truncated");
 }
 
 #[test]
-fn a_dead_mirror_is_tried_once_and_a_refusing_one_for_each_file() {
-    for (status, body, expected) in [(0, None, 1), (404, Some(Vec::new()), 3)] {
-        let (sandbox, (mirror, requests)) = (Sandbox::new(), serve(status, body));
-        assert!(
-            expect_status(online(&sandbox, &mirror, "table3 --instances D1,D2,D3 --dry-run"), 0)
-                .stdout
-                .contains("S1 S2 S3")
-        );
-        assert_eq!(requests.try_iter().count(), expected);
+fn only_a_mirror_that_never_answers_is_given_up() {
+    let cut = reply(200, &[b'1'; 500])[..200].to_vec();
+    for (answer, requests, cause) in
+        [(Vec::new(), 4, "cannot be reached"), (reply(404, b""), 2, "404"), (cut, 8, "broke off")]
+    {
+        let (sandbox, mirror) = (Sandbox::new(), Server::http(vec![answer]));
+        let output = expect_status(online(&sandbox, "http", &mirror, "table3 --instances D1,D2 --dry-run"), 0);
+        assert!(output.stdout.contains("S1 S2") && output.stderr.contains(cause), "{}", output.stderr);
+        assert_eq!(mirror.requests().len(), requests, "{cause}");
     }
 }
 
 #[test]
-fn offline_asks_for_nothing() {
-    let (sandbox, (mirror, requests)) = (Sandbox::new(), serve(404, Some(Vec::new())));
-    assert!(expect_status(online(&sandbox, &mirror, "fetch --offline"), 1).stderr.contains("downloads are off"));
-    assert_eq!(requests.try_iter().count(), 0);
+fn offline_asks_for_nothing_and_says_so_once() {
+    let (sandbox, mirror) = (Sandbox::new(), Server::http(vec![reply(404, b"")]));
+    assert!(
+        expect_status(online(&sandbox, "http", &mirror, "fetch --offline"), 1).stderr.contains("downloads are off")
+    );
+    let stderr =
+        expect_status(online(&sandbox, "http", &mirror, "table3 --instances D1,D2,D3 --offline --dry-run"), 0).stderr;
+    assert!(stderr.matches("notice").count() == 1 && stderr.contains("D1 D2 D3 are absent"), "{stderr}");
+    assert!(mirror.requests().is_empty());
+}
+
+#[test]
+fn certificates_and_proxies_follow_the_environment() {
+    let (sandbox, (mirror, certificate)) = (Sandbox::new(), Server::https(reply(404, b"")));
+    sandbox.write("authority.pem", certificate);
+    let (connect, socks) = (Server::proxy(false, &mirror), Server::proxy(true, &mirror));
+    let (connect_url, socks_url) = (format!("http://{}", connect.address), format!("socks5://{}", socks.address));
+    let trust = ("SSL_CERT_FILE", "authority.pem");
+    for (settings, cause, requests) in [
+        (vec![], "certificate", [0, 0, 0]),
+        (vec![trust], "404", [1, 0, 0]),
+        (vec![trust, ("ALL_PROXY", &socks_url)], "404", [1, 0, 1]),
+        (vec![trust, ("ALL_PROXY", &socks_url), ("HTTPS_PROXY", &connect_url)], "404", [1, 1, 0]),
+        (vec![trust, ("https_proxy", &connect_url), ("NO_PROXY", "127.0.0.1")], "404", [1, 0, 0]),
+        (vec![trust, ("ALL_PROXY", "gopher://127.0.0.1")], "ALL_PROXY is not", [0, 0, 0]),
+    ] {
+        let mut fetch = online(&sandbox, "https", &mirror, "fetch --instances D1");
+        fetch.envs(settings.clone());
+        let stderr = expect_status(fetch, 1).stderr;
+        assert!(stderr.contains(cause), "{settings:?}: {stderr}");
+        assert_eq!([&mirror, &connect, &socks].map(|server| server.requests().len()), requests, "{settings:?}");
+    }
 }

@@ -6,7 +6,7 @@ use crate::{SMALL_EXPERIMENT, Sandbox, number};
 fn a_shipped_experiment_runs_without_data_on_labelled_stand_ins() {
     let sandbox = Sandbox::new();
     let output = sandbox.run("experiments/table3.toml --instances D1,D17 --runs 5");
-    assert!(output.stderr.contains("S17 stands in") && output.stderr.contains("paretofolio fetch"));
+    assert!(output.stderr.contains("the synthetic S1 S17 stand in") && output.stderr.contains("paretofolio fetch"));
     assert!(
         sandbox
             .read("results/table3-default/runs.csv")

@@ -7,6 +7,7 @@ mod experiments;
 mod mandates;
 mod paper;
 mod rolling;
+mod servers;
 mod solving;
 
 use std::collections::HashMap;
