@@ -8,6 +8,7 @@ mod mandates;
 mod paper;
 mod rolling;
 mod servers;
+mod slurm;
 mod solving;
 
 use std::collections::HashMap;
