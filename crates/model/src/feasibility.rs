@@ -18,14 +18,30 @@ const OBJECTIVE_TOLERANCE: f64 = 1e-9;
 #[error("infeasible portfolio: {0}")]
 pub struct Violation(String);
 
+/// A sum, and that of its terms' sizes.
+#[derive(Default)]
+struct Terms {
+    sum: f64,
+    magnitude: f64,
+}
+
+impl Terms {
+    fn add(&mut self, terms: impl IntoIterator<Item = f64>) {
+        let (sum, magnitude) = terms.into_iter().fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
+        self.sum += sum;
+        self.magnitude += magnitude;
+    }
+}
+
 impl Problem {
     /// Checks every constraint in integer lots or shares, and recomputes risk and return.
     pub fn verify(&self, portfolio: &Portfolio) -> Result<(), Violation> {
         self.verify_selection(portfolio.holdings()).map_err(Violation)?;
-        self.verify_weights(portfolio.holdings()).map_err(Violation)?;
+        let named = self.stated_weights(portfolio.holdings());
+        self.verify_weights(portfolio.holdings(), &named).map_err(Violation)?;
         match self.readings(portfolio).into_iter().find(|reading| !reading.is_met) {
             Some(reading) => Err(Violation(format!("{} breaks {}", reading.value, reading.rule))),
-            None => self.verify_objectives(portfolio).map_err(Violation),
+            None => self.verify_objectives(portfolio, &named).map_err(Violation),
         }
     }
 
@@ -46,7 +62,7 @@ impl Problem {
         }
     }
 
-    fn verify_weights(&self, holdings: &[Holding]) -> Result<(), String> {
+    fn verify_weights(&self, holdings: &[Holding], named: &[(&str, f64)]) -> Result<(), String> {
         let constraints = self.constraints();
         let total = if constraints.lot == 0.0 { BILLIONTHS } else { constraints.lot.recip().round() };
         let invested: u64 = holdings.iter().map(|holding| u64::from(holding.lots)).sum();
@@ -54,7 +70,7 @@ impl Problem {
             return Err(format!("{invested} lots are invested, not {total}"));
         }
         let tolerance = if self.is_continuous() { (1.0 - 1e-6) / BILLIONTHS } else { BOUND_TOLERANCE };
-        for (name, weight) in self.stated_weights(holdings) {
+        for &(name, weight) in named {
             let own = constraints.bounds.iter().find(|bounds| bounds.asset == name);
             let floor = own.and_then(|bounds| bounds.floor).unwrap_or(constraints.floor);
             let ceiling = own.and_then(|bounds| bounds.ceiling).unwrap_or(constraints.ceiling);
@@ -65,27 +81,28 @@ impl Problem {
         Ok(())
     }
 
-    fn verify_objectives(&self, portfolio: &Portfolio) -> Result<(), String> {
-        let (instance, named) = (self.instance(), self.stated_weights(portfolio.holdings()));
-        let weights: Vec<(usize, f64)> = portfolio.assets().zip(named.iter().map(|(_, weight)| *weight)).collect();
-        let mut returns: Vec<f64> = weights.iter().map(|&(a, weight)| weight * instance.means()[a]).collect();
-        let mut risks = Vec::with_capacity(weights.len() * weights.len());
-        for &(a, weight) in &weights {
-            risks.extend(weights.iter().map(|&(b, other)| weight * other * instance.covariances_of(a)[b]));
+    fn verify_objectives(&self, portfolio: &Portfolio, named: &[(&str, f64)]) -> Result<(), String> {
+        let instance = self.instance();
+        let weights = || portfolio.assets().zip(named.iter().map(|(_, weight)| *weight));
+        let (mut risks, mut returns) = (Terms::default(), Terms::default());
+        for (a, weight) in weights() {
+            let row = instance.covariances_of(a);
+            returns.add([weight * instance.means()[a]]);
+            risks.add(weights().map(|(b, other)| weight * other * row[b]));
         }
         if let Some(moments) = instance.cash().filter(|_| self.constraints().shares.is_some()) {
-            let cash = 1.0 - weights.iter().map(|(_, weight)| weight).sum::<f64>();
-            returns.push(cash * moments.mean);
-            risks.push(cash * cash * moments.variance);
-            risks.extend(weights.iter().map(|&(a, weight)| 2.0 * cash * weight * moments.covariances[a]));
+            let cash = 1.0 - weights().map(|(_, weight)| weight).sum::<f64>();
+            returns.add([cash * moments.mean]);
+            risks.add([cash * cash * moments.variance]);
+            risks.add(weights().map(|(a, weight)| 2.0 * cash * weight * moments.covariances[a]));
         }
         let rebalancing = self.constraints().rebalancing.as_ref();
-        returns.extend(rebalancing.map(|rebalancing| -rebalancing.cost_per_period * self.stated_turnover(&named)));
+        returns.add(rebalancing.map(|rebalancing| -rebalancing.cost_per_period * self.stated_turnover(named)));
         // Cash and turnover are differences of weights, so they are no more exact than a whole weight is.
         let noise = 1e-14 * rebalancing.map_or(0.0, |rebalancing| rebalancing.cost_per_period)
             + 1e-14 * instance.cash().map_or(0.0, |moments| moments.mean.abs() + moments.variance);
         for (name, stated, terms) in [("risk", portfolio.risk(), risks), ("return", portfolio.mean_return(), returns)] {
-            let (sum, magnitude) = terms.iter().fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
+            let Terms { sum, magnitude } = terms;
             if (stated - sum).abs() > OBJECTIVE_TOLERANCE * magnitude + noise {
                 return Err(format!("its {name} is {sum}, not {stated}"));
             }

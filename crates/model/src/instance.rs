@@ -192,8 +192,10 @@ impl Instance {
             }
             deviations.push(variance.sqrt());
         }
-        for row in 0..count {
-            for column in 0..row {
+        // In strips, since the mirror entries of a whole row do not fit in the cache.
+        const STRIP: usize = 32;
+        for (left, row) in (0..count).step_by(STRIP).flat_map(|left| (left..count).map(move |row| (left, row))) {
+            for column in left..row.min(left + STRIP) {
                 let (lower, upper) = (self.covariance[row * count + column], self.covariance[column * count + row]);
                 let pair = || format!("assets {} and {}", self.names[column], self.names[row]);
                 if !is_usable(lower) || !is_usable(upper) {

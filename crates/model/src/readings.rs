@@ -46,7 +46,11 @@ impl Gauge {
 impl Problem {
     /// The limits, the turnover limit and the cash limit at a portfolio of existing assets.
     pub fn readings(&self, portfolio: &Portfolio) -> Vec<Reading> {
-        let (constraints, weights) = (self.constraints(), self.stated_weights(portfolio.holdings()));
+        let constraints = self.constraints();
+        if constraints.limits.is_empty() && constraints.rebalancing.is_none() && constraints.shares.is_none() {
+            return Vec::new();
+        }
+        let weights = self.stated_weights(portfolio.holdings());
         let lot = |(holding, (_, weight)): (&Holding, &(&str, f64))| weight / f64::from(holding.lots);
         let least_lot = portfolio.holdings().iter().zip(&weights).map(lot).fold(1.0, f64::min);
         let gauge = if self.is_continuous() {
@@ -74,12 +78,13 @@ impl Problem {
     /// The held assets' names and weights.
     pub(crate) fn stated_weights(&self, holdings: &[Holding]) -> Vec<(&str, f64)> {
         let constraints = self.constraints();
+        let total = constraints.lot.recip().round();
         let weight = |&Holding { asset, lots }: &Holding| match &constraints.shares {
             Some(shares) => {
                 f64::from(lots) * f64::from(shares.board_lots[asset]) * shares.prices[asset] / shares.capital
             }
             None if constraints.lot == 0.0 => f64::from(lots) * ROUNDED_WEIGHT,
-            None => f64::from(lots) / constraints.lot.recip().round(),
+            None => f64::from(lots) / total,
         };
         holdings.iter().map(|holding| (&self.instance().names()[holding.asset][..], weight(holding))).collect()
     }
