@@ -29,7 +29,7 @@ pub(crate) struct Audit<'a> {
 
 impl<'a> Audit<'a> {
     pub fn inspect(&mut self, series: &'a Series, calendar: &[Period], simple: &[f64]) {
-        let missing = series.on(calendar).filter(Option::is_none).count();
+        let missing = calendar.len() - series.during(calendar).len();
         self.gaps.extend((missing > 0).then_some((&series.name[..], missing)));
         let dated = calendar[calendar.len() - simple.len()..].iter().zip(simple);
         self.jumps.extend(

@@ -97,6 +97,11 @@ impl Collector {
         Ok(self.series.len() - 1)
     }
 
+    pub fn reserve(&mut self, series: usize, quotes: usize) {
+        self.series[series].quotes.reserve(quotes);
+    }
+
+    #[inline]
     pub fn push(&mut self, series: usize, quote: Quote) {
         self.series[series].quotes.push(quote);
     }
@@ -161,7 +166,7 @@ impl Collector {
     /// Sorts each series. A repeated value is kept once, and two different values for one period are a fault.
     fn merge_duplicates(&mut self) {
         let before = self.quotes().count();
-        for series in &mut self.series {
+        for series in self.series.iter_mut().filter(|series| !series.quotes.is_sorted_by(|a, b| a.period < b.period)) {
             series.quotes.sort_by_key(|quote| quote.period);
             let conflicts = || {
                 series
@@ -229,7 +234,8 @@ fn calendar_of(all: &[Series]) -> Vec<Period> {
     let mut calendar = Vec::new();
     for series in all {
         // Most assets share one calendar, so few add to it.
-        if series.on(&calendar).flatten().count() < series.quotes.len() {
+        let is_known = series.exactly_on(&calendar).is_some_and(|quotes| quotes.len() == series.quotes.len());
+        if !is_known && series.on(&calendar).flatten().count() < series.quotes.len() {
             calendar.extend(series.quotes.iter().map(|quote| quote.period));
             calendar.sort();
             calendar.dedup();

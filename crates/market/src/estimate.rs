@@ -43,10 +43,13 @@ pub struct Estimate {
 impl Estimate {
     /// Moments that need no estimating.
     pub fn given(instance: Instance, notes: Vec<String>) -> Self {
+        let count = instance.asset_count();
+        let is_correlation = count > 1 && (0..count).all(|asset| (instance.variance(asset) - 1.0).abs() < 1e-6);
+        let warning = "every variance is 1, so this looks like a correlation matrix; the solve needs covariances";
         Self {
             instance: instance.into(),
             notes,
-            warnings: Vec::new(),
+            warnings: is_correlation.then(|| warning.to_owned()).into_iter().collect(),
             periods_per_year: None,
             is_synthetic: false,
             constraints: None,
@@ -159,7 +162,10 @@ impl Prices {
             latest += series.quotes[latest..].iter().take_while(|quote| quote.period <= period).count();
             series.quotes[latest - 1].value
         };
-        let levels: Vec<f64> = calendar.iter().map(&mut level).collect();
+        let levels: Vec<f64> = match series.exactly_on(calendar) {
+            Some(quotes) => quotes.iter().map(|quote| quote.value).collect(),
+            None => calendar.iter().map(&mut level).collect(),
+        };
         (levels.windows(2).map(|pair| pair[1] / pair[0] - 1.0).collect(), levels)
     }
 }
@@ -172,8 +178,9 @@ fn returns_of(kind: Returns, simple: Vec<f64>, levels: &[f64]) -> Vec<f64> {
     }
 }
 
-pub(crate) fn periods_per_year(calendar: &[Period]) -> Option<f64> {
-    let measured = 365.25 * (calendar.len() - 1) as f64 / calendar.first()?.days_until(*calendar.last()?)?;
+/// The factor that annualises a mean over these periods, if they are dates.
+pub fn periods_per_year(calendar: &[Period]) -> Option<f64> {
+    let measured = 365.25 * calendar.len().checked_sub(1)? as f64 / calendar.first()?.days_until(*calendar.last()?)?;
     // A short run of trading days has more or fewer weekends than its share.
     let usual = USUAL_PERIODS_PER_YEAR.into_iter().find(|usual| (measured / usual - 1.0).abs() < 0.1);
     Some(usual.unwrap_or(measured)).filter(|periods| periods.is_finite())

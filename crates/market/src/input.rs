@@ -39,9 +39,7 @@ impl Data {
 ///
 /// Several files are read at once, on rayon's current pool.
 pub fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Data, Error> {
-    if options.unit.is_some() && options.input.is_some_and(|kind| kind != InputKind::Returns) {
-        return Err(Error::new("--unit describes returns, so it excludes --input prices and --input moments"));
-    }
+    options.validate()?;
     let files = list_files(paths)?;
     let first = &files[0].0;
     if frangioni::is_named_by(first) {

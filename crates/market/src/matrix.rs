@@ -99,11 +99,7 @@ pub(crate) fn parse(tables: &[&Table], options: &ReadOptions) -> Result<Estimate
     let mut notes = Vec::new();
     let instance = parse_labelled(&tables, options, &mut notes)?;
     notes.insert(0, format!("layout: means and a covariance matrix, {} assets", instance.asset_count()));
-    let count = instance.asset_count();
-    let is_correlation = count > 1 && (0..count).all(|asset| (instance.variance(asset) - 1.0).abs() < 1e-6);
-    let warning = "every variance is 1, so this looks like a correlation matrix; the solve needs covariances";
-    let warnings = is_correlation.then(|| warning.to_owned()).into_iter().collect();
-    Ok(Estimate { warnings, ..Estimate::given(instance, notes) })
+    Ok(Estimate::given(instance, notes))
 }
 
 fn parse_labelled(tables: &[Cow<Table>], options: &ReadOptions, notes: &mut Vec<String>) -> Result<Instance, Error> {

@@ -65,9 +65,8 @@ fn gram(returns: &DMatrix<f64>) -> DMatrix<f64> {
         let (start, end) = (strip * STRIP, if strip + 1 == strips { count } else { (strip + 1) * STRIP });
         let mut part = gram.view_range_mut(..end, start..end);
         part.gemm(1.0, &transposed.rows_range(..end), &returns.columns_range(start..end), 0.0);
-        for column in 0..start {
-            (start..end).for_each(|row| gram[(row, column)] = gram[(column, row)]);
-        }
+        let mirrored = part.rows_range(..start).transpose();
+        gram.view_range_mut(start..end, ..start).copy_from(&mirrored);
     }
     gram
 }

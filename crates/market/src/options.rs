@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Period;
+use crate::{Error, Period};
 
 /// What the numbers in a table are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -103,6 +103,15 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
     /// The worksheet of a workbook.
     pub sheet: Option<String>,
+}
+
+impl ReadOptions {
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        if self.unit.is_some() && self.input.is_some_and(|kind| kind != InputKind::Returns) {
+            return Err(Error::new("--unit describes returns, so it excludes --input prices and --input moments"));
+        }
+        Ok(())
+    }
 }
 
 model::setters!(ReadOptions {

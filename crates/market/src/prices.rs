@@ -29,6 +29,21 @@ impl Series {
         &self.quotes[..self.quotes.partition_point(|quote| quote.period <= period)]
     }
 
+    /// The quotes from a calendar's first period to its last.
+    pub fn during(&self, calendar: &[Period]) -> &[Quote] {
+        let (Some(&first), Some(&last)) = (calendar.first(), calendar.last()) else { return &[] };
+        let quotes = self.until(last);
+        &quotes[quotes.partition_point(|quote| quote.period < first)..]
+    }
+
+    /// Those quotes, if they are one for each period, as is usual.
+    pub fn exactly_on(&self, calendar: &[Period]) -> Option<&[Quote]> {
+        let is_exact = |quotes: &&[Quote]| {
+            quotes.len() == calendar.len() && quotes.iter().zip(calendar).all(|(quote, period)| quote.period == *period)
+        };
+        Some(self.during(calendar)).filter(is_exact)
+    }
+
     /// What a share cost at the last quote up to a period.
     pub fn last_price(&self, period: Period, are_returns: bool) -> Option<f64> {
         let last = self.until(period).last()?;

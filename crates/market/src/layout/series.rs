@@ -70,6 +70,7 @@ fn read_rows(
     } else {
         let indices = layout.tracks.iter().map(|track| collector.series_of(&track.name));
         series = indices.collect::<Result<_, _>>().map_err(|cause| table.error(header.names, cause))?;
+        series.iter().for_each(|&index| collector.reserve(index, body.rows.len()));
     }
     for (row, &period) in body.rows.iter().zip(&body.periods) {
         if let Shape::Long(column) = layout.shape {
