@@ -239,9 +239,21 @@ impl Run {
         self.spent.calls += cost.calls;
     }
 
+    /// Adds the solutions to the trace if enough work was done since the last time, and says how long that took.
+    pub fn record_if_due<S: Objectives>(&mut self, solutions: impl FnOnce() -> Vec<S>) -> Option<Duration> {
+        let due = self.trace.last().map_or(FIRST_CHECKPOINT, |last| last.evaluations + last.evaluations / 2);
+        if self.spent.evaluations < due {
+            return None;
+        }
+        let narrow = |solution: &S| solution.objectives().as_ref().iter().map(|&value| value as f32).collect();
+        let now = self.elapsed();
+        let points = non_dominated(solutions()).iter().map(narrow).collect();
+        self.trace.push(Checkpoint { evaluations: self.spent.evaluations, seconds: now.as_secs_f64(), points });
+        Some(self.elapsed() - now)
+    }
+
     /// Steps the search, at least once, until the run is over, and returns its non-dominated solutions.
     pub fn drive<S: Search>(&mut self, search: &mut S) -> Vec<S::Solution> {
-        let mut next_checkpoint = FIRST_CHECKPOINT;
         // Choosing the answer is part of the run, so the search leaves twice the time that it took last.
         let mut answer_time = Duration::ZERO;
         let mut steps: u64 = 0;
@@ -255,14 +267,8 @@ impl Run {
             if cost.evaluations == 0 || self.ends_within(answer_time) {
                 return non_dominated(search.solutions());
             }
-            if self.spent.evaluations >= next_checkpoint {
-                next_checkpoint = self.spent.evaluations + self.spent.evaluations / 2;
-                let narrow =
-                    |solution: &S::Solution| solution.objectives().as_ref().iter().map(|&v| v as f32).collect();
-                let now = self.elapsed();
-                let points = non_dominated(search.solutions()).iter().map(narrow).collect();
-                self.trace.push(Checkpoint { evaluations: self.spent.evaluations, seconds: now.as_secs_f64(), points });
-                answer_time = 2 * (self.elapsed() - now);
+            if let Some(took) = self.record_if_due(|| search.solutions()) {
+                answer_time = 2 * took;
             }
         }
     }

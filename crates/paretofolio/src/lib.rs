@@ -30,6 +30,7 @@
 //! Results carry their notes, their tables and their [`Files`].
 
 mod conflict;
+mod counted;
 mod error;
 mod files;
 mod holdout;
@@ -42,15 +43,17 @@ mod solution;
 mod solver;
 
 pub use ::market::{
-    Data, DateOrder, Decimal, Estimate, Estimation, InputKind, Missing, Period, Positions, Prices, ReadOptions,
+    Data, DateOrder, Decimal, Estimate, Estimation, Frame, InputKind, Missing, Period, Positions, Prices, ReadOptions,
     Returns, Span, Unit,
 };
 pub use augmecon2::Backend;
 pub use model::{
-    AssetBounds, Attribute, Attributes, Cardinality, Front, FrontPoint, Limit, Portfolio, Problem, Snapshot, Status,
+    AssetBounds, Attribute, Attributes, Budget, Cardinality, Front, FrontPoint, Holding, Instance, Limit, Portfolio,
+    Problem, Snapshot, Status,
 };
 pub use report::Table;
 
+pub use self::counted::Counted;
 pub use self::error::Error;
 pub use self::files::Files;
 pub use self::holdout::{BuyAndHold, Held, HoldOut, Outcomes};

@@ -106,6 +106,12 @@ impl Table {
         String::from_utf8(writer.into_inner().expect("memory does not fail")).expect("the cells are text")
     }
 
+    /// Each column's heading and cells, as plain text.
+    pub fn to_columns(&self) -> Vec<(String, Vec<String>)> {
+        let cells = |column: usize| self.rows().skip(1).map(|row| row[column].text.clone()).collect();
+        self.header.iter().enumerate().map(|(column, heading)| (heading.text.clone(), cells(column))).collect()
+    }
+
     /// Aligned columns for a terminal.
     pub fn to_text(&self) -> String {
         let widths = self.widths();

@@ -19,11 +19,10 @@ impl Outcomes {
             files.add_table(&format!("{name}{suffix}"), table, is_synthetic);
             files.add_figure(&format!("{name}{suffix}"), &figure)
         };
-        let curves: Vec<NamedProfits> = self.curves.iter().map(|curve| (&curve.name[..], &curve.profits[..])).collect();
-        let profit = curve_figure(format!("{title}: profit of buying and holding"), &self.calendar, &curves);
+        let profit = curve_figure(format!("{title}: profit of buying and holding"), &self.calendar, &self.profits());
         let drawings = [
             add("backtest", self.point_table(), self.front_figure(title))?,
-            add("profit", curve_table(&self.calendar, &curves), profit)?,
+            add("profit", self.profit_table(), profit)?,
         ];
         Ok((files, drawings))
     }
@@ -45,7 +44,17 @@ impl Outcomes {
         format!("held {} to {}", self.calendar[0], self.calendar[self.calendar.len() - 1])
     }
 
-    fn point_table(&self) -> Table {
+    fn profits(&self) -> Vec<NamedProfits<'_>> {
+        self.curves.iter().map(|curve| (&curve.name[..], &curve.profits[..])).collect()
+    }
+
+    /// `date`, and the profit so far of each highlighted portfolio, of equal weights and of the index.
+    pub fn profit_table(&self) -> Table {
+        curve_table(&self.calendar, &self.profits())
+    }
+
+    /// `point,risk,return,mean_profit,final_profit,volatility,max_drawdown`.
+    pub fn point_table(&self) -> Table {
         let mut table =
             Table::new(["point", "risk", "return", "mean_profit", "final_profit", "volatility", "max_drawdown"]);
         for (number, point) in (1..).zip(&self.points) {

@@ -56,6 +56,11 @@ impl BuyAndHold {
 }
 
 impl Held {
+    /// The fit in words, and the table of what came of it.
+    pub fn summary(&self) -> String {
+        format!("{}\n\n{}", self.solution.summary(), self.outcomes.summary_table().to_text())
+    }
+
     /// The solution's files, with `backtest` and `profit` as CSV and SVG.
     pub fn files(&self) -> Result<Files, Error> {
         let (own, drawings) = self.outcomes.files("", self.solution.title(), self.is_synthetic)?;

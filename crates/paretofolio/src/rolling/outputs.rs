@@ -57,17 +57,25 @@ impl Rolled {
         table
     }
 
+    /// `date`, and the profit so far of each strategy.
+    pub fn profit_table(&self) -> Table {
+        curve_table(&self.calendar, &self.profits())
+    }
+
+    fn profits(&self) -> Vec<(&str, &[f64])> {
+        self.performances.iter().map(|own| (&own.name[..], &own.profits[..])).collect()
+    }
+
     /// The three tables, `profit` as CSV and SVG, `summary.txt` and `report.html`.
     pub fn files(&self) -> Result<Files, Error> {
         let mut files = Files::default();
-        let curves: Vec<_> = self.performances.iter().map(|own| (&own.name[..], &own.profits[..])).collect();
         files.add_table("performance", self.performance_table(), self.is_synthetic);
         files.add_table("rebalances", self.rebalances_table(), self.is_synthetic);
         files.add_table("trades", self.trades_table(), self.is_synthetic);
-        files.add_table("profit", curve_table(&self.calendar, &curves), self.is_synthetic);
+        files.add_table("profit", self.profit_table(), self.is_synthetic);
         let figure = files.add_figure(
             "profit",
-            &curve_figure(format!("{}: profit after costs", self.title), &self.calendar, &curves),
+            &curve_figure(format!("{}: profit after costs", self.title), &self.calendar, &self.profits()),
         )?;
         let warnings = self.warnings.iter().map(|warning| format!("warning: {warning}\n"));
         let data: String = self.notes.iter().map(|note| format!("{note}\n")).chain(warnings).collect();
