@@ -1,8 +1,13 @@
 //! The terminal: results on stdout, notes on stderr. A closed pipe is no reason to lose a run.
 
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::Write;
+use std::sync::OnceLock;
 use std::time::Duration;
+
+/// Not the process's own where Python starts the command.
+static ARGUMENTS: OnceLock<Vec<String>> = OnceLock::new();
 
 fn printable_lines(text: &impl Display) -> String {
     text.to_string().lines().map(|line| report::printable(line) + "\n").collect()
@@ -22,10 +27,13 @@ pub fn shell_words<S: AsRef<str>>(words: impl IntoIterator<Item = S>) -> String 
     words.into_iter().map(quote).collect::<Vec<_>>().join(" ")
 }
 
+pub fn remember_arguments(arguments: &[OsString]) {
+    ARGUMENTS.get_or_init(|| arguments.iter().map(|word| word.to_string_lossy().into_owned()).collect());
+}
+
 /// The command that is running.
 pub fn this_command() -> String {
-    let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
-    shell_words(std::iter::once("paretofolio".to_owned()).chain(arguments))
+    shell_words(["paretofolio"].into_iter().chain(ARGUMENTS.get().into_iter().flatten().map(String::as_str)))
 }
 
 /// A duration to two figures or so, in its natural unit.

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::versioned;
 use crate::data::reference::Reference;
-use crate::failure::bad_input;
-use crate::files;
+use crate::failure::{bad_input, check};
+use crate::files::{self, file_name};
 
 const FILE_NAME: &str = "campaign.json";
 
@@ -52,6 +52,21 @@ pub struct Column {
     pub budget: Budget,
     pub runs: usize,
     pub is_exact: bool,
+}
+
+impl Column {
+    pub fn describe(&self) -> String {
+        if self.parameters.is_null() {
+            return "another program's algorithm, with its evaluations counted and checked by this one".to_owned();
+        }
+        format!("{} {}", self.algorithm, self.parameters)
+    }
+
+    /// One that the experiment does not list.
+    pub fn foreign(name: String, kind: &str, budget: Budget, runs: usize) -> Self {
+        let (algorithm, parameters) = (kind.to_owned(), serde_json::Value::Null);
+        Self { id: name.clone(), label: name, algorithm, parameters, budget, runs, is_exact: false }
+    }
 }
 
 /// Columns that are compared with each other.
@@ -101,6 +116,24 @@ impl Manifest {
         };
         versioned::open(&std::fs::read(&path).map_err(|error| unusable(error.to_string()))?)
             .map_err(|error| unusable(error.to_string()))
+    }
+
+    pub fn check_new_column(&self, name: &str) -> Result<()> {
+        check(!name.is_empty() && file_name(name) == *name, || {
+            format!("the name {name:?} must be letters and digits, with - . or _ inside")
+        })?;
+        check(self.columns.iter().all(|column| !column.id.eq_ignore_ascii_case(name)), || {
+            format!("the experiment already has a column {name:?}")
+        })
+    }
+
+    /// The names in a folder that are no columns yet, in order.
+    pub fn further_columns(&self, folder: &Path) -> Vec<String> {
+        let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+        let mut names: Vec<String> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+        names.retain(|name| !name.starts_with('.') && self.columns.iter().all(|column| column.id != *name));
+        names.sort();
+        names
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {

@@ -2,6 +2,7 @@
 
 pub mod execute;
 pub mod experiment;
+pub mod guests;
 pub mod manifest;
 pub mod plan;
 pub mod record;

@@ -3,9 +3,9 @@
 use std::sync::LazyLock;
 
 use anyhow::{Result, bail};
-use model::{Budget, Checkpoint, FrontPoint, GridProof, Problem, Run, Status};
-use paretofolio::Outcomes;
+use model::{Budget, Checkpoint, Front, FrontPoint, GridProof, Problem, Run, Status};
 use paretofolio::register::{Algorithm, Engine};
+use paretofolio::{Counted, Outcomes};
 use serde::{Deserialize, Serialize};
 use sysinfo::{CpuRefreshKind, RefreshKind, System};
 
@@ -90,6 +90,25 @@ impl Point {
 }
 
 impl Record {
+    /// Of a run that another program has done.
+    pub fn of_counted(inputs: Inputs, counted: &Counted, front: &Front) -> Result<Self> {
+        let points = front.points.iter().map(|point| Point::of_portfolio(counted.problem(), point));
+        // The record itself stands for the last moment.
+        let trace = counted.trace().iter().filter(|checkpoint| checkpoint.evaluations < counted.evaluations());
+        Ok(Self {
+            inputs,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            cpu: CPU.clone(),
+            evaluations: counted.evaluations(),
+            calls: counted.evaluations(),
+            seconds: counted.elapsed().as_secs_f64(),
+            grid: None,
+            points: points.collect::<Result<_>>()?,
+            trace: trace.cloned().collect(),
+            backtest: None,
+        })
+    }
+
     /// Does the run, on one thread.
     pub fn make(inputs: Inputs, subject: &Subject, algorithm: &Algorithm) -> Result<Self> {
         let mut run = Run::new(inputs.budget, inputs.seed);

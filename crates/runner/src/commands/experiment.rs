@@ -32,10 +32,7 @@ pub fn run(path: &Path, args: &RunArgs, library: &Library, jobs: usize) -> Resul
     library.report_absences();
     let plan = plan.with_context(|| path.display().to_string())?;
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
-    let folder = args
-        .out
-        .clone()
-        .unwrap_or_else(|| PathBuf::from("results").join(file_name(&format!("{name}-{}", plan.profile))));
+    let folder = output_folder(path, args, &plan);
     let store = Store::sharing_with(&folder, &experiment.shares_runs_with);
 
     let costs: Vec<f64> = plan.jobs.iter().map(|job| job.expected_seconds).collect();
@@ -67,6 +64,11 @@ pub fn run(path: &Path, args: &RunArgs, library: &Library, jobs: usize) -> Resul
         return outcome;
     }
     outcome.and(write_report(&folder))
+}
+
+pub fn output_folder(experiment: &Path, args: &RunArgs, plan: &Plan) -> PathBuf {
+    let name = format!("{}-{}", experiment.file_stem().unwrap_or_default().display(), plan.profile);
+    args.out.clone().unwrap_or_else(|| Path::new("results").join(file_name(&name)))
 }
 
 fn describe_protocol(experiment: &Experiment, plan: &Plan, name: &str) -> String {

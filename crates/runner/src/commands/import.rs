@@ -15,12 +15,7 @@ const IMPOSSIBLE: f64 = -0.25;
 
 pub fn import(args: &ImportArgs) -> Result<()> {
     let (manifest, name) = (Manifest::read(&args.folder)?, &args.name);
-    check(!name.is_empty() && file_name(name) == *name, || {
-        format!("the name {name:?} must be letters and digits, with - . or _ inside")
-    })?;
-    check(manifest.columns.iter().all(|column| !column.id.eq_ignore_ascii_case(name)), || {
-        format!("the experiment already has a column {name:?}")
-    })?;
+    manifest.check_new_column(name)?;
     let mut imports = Vec::new();
     for path in args.fronts.iter().flat_map(|path| files_at(path)) {
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();

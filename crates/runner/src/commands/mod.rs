@@ -9,6 +9,7 @@ mod solve;
 use anyhow::Result;
 use clap::CommandFactory;
 
+pub use self::experiment::output_folder;
 use crate::cli::{Cli, Command, RunArgs};
 use crate::data::library::Library;
 use crate::failure::{bad_input, check};

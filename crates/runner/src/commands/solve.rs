@@ -3,10 +3,10 @@
 use std::time::Instant;
 
 use anyhow::Result;
-use paretofolio::{BuyAndHold, Rolling};
 
 use crate::cli::{BacktestArgs, SolveArgs};
 use crate::data::library::Library;
+use crate::solving::flags::Backtest;
 use crate::solving::{StatusLine, attended, flags, publish, tell, with_time_left};
 use crate::{console, files};
 
@@ -31,24 +31,24 @@ pub fn backtest(backtest: &BacktestArgs, library: &Library, jobs: usize) -> Resu
     let args = &backtest.solve;
     let (start, solver) = (Instant::now(), flags::solver(args, jobs)?);
     let (market, mandate) = (flags::market(args, library)?, flags::mandate(args));
-    let index =
-        backtest.index.as_ref().map(|path| paretofolio::read_index(path, &flags::read_options(args))).transpose()?;
+    let test = flags::backtest(backtest, None)?;
     files::create_folder(&args.out)?;
     let status_line = StatusLine::default();
     let solver = attended(solver, &status_line)?;
-    if let Some(rebalance) = backtest.rebalance {
-        let rolling =
-            Rolling::every(rebalance).with_window(backtest.window).with_split(backtest.split).with_index(index);
-        let rolled = rolling.run(&market, &mandate, &solver)?;
-        drop(status_line);
-        tell(&rolled.notes, &rolled.warnings, "");
-        console::result(rolled.summary());
-        return publish(&rolled.files()?, None, &args.out);
+    match test {
+        Backtest::Rolling(rolling) => {
+            let rolled = rolling.run(&market, &mandate, &solver)?;
+            drop(status_line);
+            tell(&rolled.notes, &rolled.warnings, "");
+            console::result(rolled.summary());
+            publish(&rolled.files()?, None, &args.out)
+        }
+        Backtest::Once(once) => {
+            let held = once.run(&market, &mandate, &with_time_left(solver, start))?;
+            drop(status_line);
+            tell(held.solution.notes(), held.solution.warnings(), "");
+            console::result(held.summary());
+            publish(&held.files()?, args.write_moments.then(|| held.solution.moments_csv()), &args.out)
+        }
     }
-    let test = BuyAndHold::default().with_split(backtest.split).with_index(index);
-    let held = test.run(&market, &mandate, &with_time_left(solver, start))?;
-    drop(status_line);
-    tell(held.solution.notes(), held.solution.warnings(), "");
-    console::result(format!("{}\n\n{}", held.solution.summary(), held.outcomes.summary_table().to_text()));
-    publish(&held.files()?, args.write_moments.then(|| held.solution.moments_csv()), &args.out)
 }

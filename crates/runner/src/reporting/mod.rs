@@ -20,6 +20,13 @@ use crate::files::{Lock, file_name};
 
 /// Rebuilds every output of a folder, and prints its main table.
 pub fn write_report(folder: &Path) -> Result<()> {
+    console::result(rebuild(folder)?);
+    console::note(format!("the tables, figures and report.html are in {}", folder.display()));
+    Ok(())
+}
+
+/// Gives the main table as text.
+pub fn rebuild(folder: &Path) -> Result<String> {
     let manifest = crate::campaign::manifest::Manifest::read(folder)?;
     // Of several processes, the one that writes last must also have read last.
     let _lock = Lock::wait_for(&folder.join(".report.lock"))?;
@@ -33,10 +40,8 @@ pub fn write_report(folder: &Path) -> Result<()> {
 
     let (main, indicator) = (results.main_group(), results.manifest.indicator);
     let table = tables::printed(&results, main, indicator);
-    console::result(format!("{}\n\n{}", table.caption(), table.to_text()));
     results.notices().iter().for_each(|notice| console::note(format!("notice: {notice}")));
-    console::note(format!("the tables, figures and report.html are in {}", folder.display()));
-    Ok(())
+    Ok(format!("{}\n\n{}", table.caption(), table.to_text()))
 }
 
 fn export_fronts(results: &Results, artifacts: &mut Artifacts) {

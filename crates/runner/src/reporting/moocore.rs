@@ -53,12 +53,8 @@ pub fn import_path(folder: &Path, column: &str, manifest: &Manifest, instance: u
 
 /// Each imported column's name, with its runs on each instance.
 pub(super) fn imported(folder: &Path, manifest: &Manifest) -> Result<Vec<(String, Vec<Runs>)>> {
-    let entries = std::fs::read_dir(folder.join("imported")).into_iter().flatten().flatten();
-    let mut names: Vec<String> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
-    names.retain(|name| manifest.columns.iter().all(|column| column.id != *name));
-    names.sort();
     let mut columns = Vec::new();
-    for name in names {
+    for name in manifest.further_columns(&folder.join("imported")) {
         let runs_on = |instance: usize| {
             let path = import_path(folder, &name, manifest, instance);
             if path.exists() {

@@ -188,9 +188,7 @@ impl Composer<'_> {
             ),
         ];
         facts.extend(
-            manifest.columns[..results.own_columns]
-                .iter()
-                .map(|column| (column.id.clone(), format!("{} {}", column.algorithm, column.parameters))),
+            manifest.columns[..results.own_columns].iter().map(|column| (column.id.clone(), column.describe())),
         );
         facts.extend(manifest.instances.iter().map(|instance| {
             let (reference, hash) = (&instance.reference.description, &instance.fingerprint[..16]);

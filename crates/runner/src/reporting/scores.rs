@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use report::Direction;
 
 use super::moocore;
+use crate::campaign::guests;
 use crate::campaign::manifest::{Column, Group, Indicator, InstanceInfo, Manifest, PlannedRun};
 use crate::campaign::record::Record;
 use crate::campaign::store::{Store, Stored};
@@ -79,7 +80,7 @@ impl Entry {
 }
 
 pub struct Results {
-    /// With the imported columns added.
+    /// With the guests' and the imported columns added.
     pub manifest: Manifest,
     /// By instance, then by column.
     pub entries: Vec<Vec<Entry>>,
@@ -135,7 +136,7 @@ impl<'a> Scorer<'a> {
 
 impl Results {
     pub fn load(mut manifest: Manifest, folder: &Path) -> Result<Self> {
-        let (store, own_columns) = (Store::new(folder), manifest.columns.len());
+        let store = Store::new(folder);
         let scorers: Vec<Scorer> = manifest.instances.iter().map(Scorer::new).collect();
         let load = |planned: &PlannedRun| {
             Ok(match store.load(&planned.record)? {
@@ -149,12 +150,21 @@ impl Results {
         };
         let scored: Vec<Option<ScoredRun>> = manifest.runs.par_iter().map(load).collect::<Result<_>>()?;
         let mut entries: Vec<Vec<Entry>> =
-            scorers.iter().map(|_| (0..own_columns).map(|_| Entry::default()).collect()).collect();
+            scorers.iter().map(|_| manifest.columns.iter().map(|_| Entry::default()).collect()).collect();
         for (planned, run) in manifest.runs.iter().zip(scored) {
             let entry = &mut entries[planned.instance][planned.column];
             entry.planned += 1;
             entry.runs.extend(run);
         }
+        for (column, by_instance) in guests::load(folder, &manifest)? {
+            for ((row, scorer), records) in entries.iter_mut().zip(&scorers).zip(by_instance) {
+                let runs = records.into_iter().map(|(run, record)| scorer.score_record(run, record)).collect();
+                row.push(Entry { planned: column.runs, runs });
+            }
+            manifest.groups[0].algorithms.push(column.id.clone());
+            manifest.columns.push(column);
+        }
+        let own_columns = manifest.columns.len();
         for (name, by_instance) in moocore::imported(folder, &manifest)? {
             let runs = by_instance.iter().map(Vec::len).max().unwrap_or(0);
             for ((row, scorer), fronts) in entries.iter_mut().zip(&scorers).zip(by_instance) {
@@ -164,16 +174,7 @@ impl Results {
                 });
             }
             manifest.groups[0].algorithms.push(name.clone());
-            let (algorithm, parameters, budget) = ("imported".to_owned(), serde_json::Value::Null, Budget::default());
-            manifest.columns.push(Column {
-                id: name.clone(),
-                label: name,
-                algorithm,
-                parameters,
-                budget,
-                runs,
-                is_exact: false,
-            });
+            manifest.columns.push(Column::foreign(name, "imported", Budget::default(), runs));
         }
         Ok(Self { manifest, entries, own_columns })
     }
@@ -224,7 +225,9 @@ impl Results {
 
     /// What a reader must know before trusting the tables.
     pub fn notices(&self) -> Vec<String> {
-        let (finished, planned) = (self.records().count(), self.manifest.runs.len());
+        let finished = self.records().count();
+        let planned: usize =
+            self.entries.iter().flat_map(|row| &row[..self.own_columns]).map(|entry| entry.planned).sum();
         let synthetic = self.synthetic_names();
         let is_timed = self.manifest.columns.iter().any(|column| column.budget.time.is_some());
         let notices = [

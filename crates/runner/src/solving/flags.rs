@@ -1,10 +1,10 @@
 //! From the flags of `solve` to the library's settings.
 
 use anyhow::Result;
-use market::{Data, Estimate, Estimation, ReadOptions};
-use paretofolio::{Mandate, Market, Objective, Solver};
+use market::{Data, Estimate, Estimation, Prices, ReadOptions};
+use paretofolio::{BuyAndHold, Mandate, Market, Objective, Rolling, Solver};
 
-use crate::cli::{NamedObjective, SolveArgs};
+use crate::cli::{BacktestArgs, NamedObjective, SolveArgs};
 use crate::data::library::Library;
 use crate::data::{IfMissing, catalogue};
 
@@ -23,6 +23,10 @@ pub fn read_options(args: &SolveArgs) -> ReadOptions {
 }
 
 pub fn market(args: &SolveArgs, library: &Library) -> Result<Market> {
+    market_of(read(args, library)?, args)
+}
+
+pub fn market_of(data: Data, args: &SolveArgs) -> Result<Market> {
     let flags = &args.estimation;
     let estimation = Estimation::default()
         .with_returns(flags.returns)
@@ -32,7 +36,7 @@ pub fn market(args: &SolveArgs, library: &Library) -> Result<Market> {
         .with_missing(flags.missing);
     let first = args.inputs[0].file_name().unwrap_or(args.inputs[0].as_os_str()).display();
     let others = if args.inputs.len() > 1 { format!(" and {} more", args.inputs.len() - 1) } else { String::new() };
-    Ok(Market::estimate(read(args, library)?, estimation)?
+    Ok(Market::estimate(data, estimation)?
         .with_name(format!("{first}{others}"))
         .with_periods_per_year(args.periods_per_year.map(|periods| periods.get() as f64)))
 }
@@ -96,4 +100,24 @@ pub fn solver(args: &SolveArgs, threads: usize) -> Result<Solver> {
         .with_risk_free(args.risk_free);
     solver.validate()?;
     Ok(solver)
+}
+
+/// The two kinds of backtest.
+pub enum Backtest {
+    /// With `--rebalance`.
+    Rolling(Rolling),
+    /// Without it.
+    Once(BuyAndHold),
+}
+
+/// `index` takes the place of `--index`.
+pub fn backtest(args: &BacktestArgs, index: Option<Prices>) -> Result<Backtest> {
+    let read = |path| paretofolio::read_index(path, &read_options(&args.solve));
+    let index = args.index.as_ref().map(read).transpose()?.or(index);
+    Ok(match args.rebalance {
+        Some(span) => {
+            Backtest::Rolling(Rolling::every(span).with_window(args.window).with_split(args.split).with_index(index))
+        }
+        None => Backtest::Once(BuyAndHold::default().with_split(args.split).with_index(index)),
+    })
 }

@@ -1,0 +1,132 @@
+//! The command line's flags and campaigns for the Python package, so that both mean the same by them.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::Parser;
+use market::{Data, Prices, ReadOptions};
+use model::{Budget, Front, Problem};
+use paretofolio::{Counted, Error, Mandate, Market, Solver};
+
+use crate::campaign::experiment::Experiment;
+use crate::campaign::guests::{self, Guest};
+use crate::campaign::plan::Plan;
+use crate::campaign::subject::{Subject, Task};
+use crate::cli::{Cli, Command, SolveArgs};
+use crate::data::library::Library;
+use crate::solving::flags;
+pub use crate::solving::flags::Backtest;
+use crate::{commands, failure, fingerprint, reporting};
+
+fn parse(words: &[String]) -> Result<Cli, Error> {
+    Cli::try_parse_from(["paretofolio"].into_iter().chain(words.iter().map(String::as_str))).map_err(|error| {
+        let message = error.to_string();
+        // The usage that follows is of no use in Python.
+        let cause = message.split_once("\n\n").map_or(&message[..], |(cause, _)| cause);
+        Error::Input(cause.trim_start_matches("error: ").to_owned())
+    })
+}
+
+fn plain(error: anyhow::Error) -> Error {
+    let message = format!("{error:#}");
+    match error.downcast_ref() {
+        Some(Error::Impossible(_)) => Error::Impossible(message),
+        _ if failure::exit_status(&error) == 2 => Error::Input(message),
+        _ => Error::Failure(message),
+    }
+}
+
+/// The words of `solve` or `backtest`, understood.
+pub struct Request(Cli);
+
+impl Request {
+    pub fn parse(words: &[String]) -> Result<Self, Error> {
+        let cli = parse(words)?;
+        let is_solving = matches!(cli.command, Some(Command::Solve(_) | Command::Backtest(_)));
+        if is_solving { Ok(Self(cli)) } else { Err(Error::Input("expected solve or backtest".to_owned())) }
+    }
+
+    fn args(&self) -> &SolveArgs {
+        match &self.0.command {
+            Some(Command::Solve(args)) => args,
+            Some(Command::Backtest(args)) => &args.solve,
+            _ => unreachable!("`parse` admits no other command"),
+        }
+    }
+
+    pub fn threads(&self) -> usize {
+        self.0.common.jobs()
+    }
+
+    pub fn read_options(&self) -> ReadOptions {
+        flags::read_options(self.args())
+    }
+
+    /// Without data, the inputs are read.
+    pub fn market(&self, data: Option<Data>) -> Result<Market, Error> {
+        let read = || flags::market(self.args(), &Library::new(&self.0.common));
+        data.map_or_else(read, |data| flags::market_of(data, self.args())).map_err(plain)
+    }
+
+    pub fn mandate(&self) -> Mandate {
+        flags::mandate(self.args())
+    }
+
+    pub fn solver(&self) -> Result<Solver, Error> {
+        flags::solver(self.args(), self.threads()).map_err(plain)
+    }
+
+    /// `None` for `solve`.
+    pub fn backtest(&self, index: Option<Prices>) -> Result<Option<Backtest>, Error> {
+        let Some(Command::Backtest(args)) = &self.0.command else { return Ok(None) };
+        flags::backtest(args, index).map(Some).map_err(plain)
+    }
+}
+
+/// What a campaign asks of one more algorithm.
+pub struct Invitation {
+    pub folder: PathBuf,
+    pub instances: Vec<(String, Arc<Problem>)>,
+    pub budget: Budget,
+    pub runs: usize,
+    seed: u64,
+}
+
+impl Invitation {
+    /// From the words that run an experiment.
+    pub fn parse(words: &[String]) -> Result<Self, Error> {
+        let cli = parse(words)?;
+        let path = cli.experiment.ok_or_else(|| Error::Input("expected an experiment".to_owned()))?;
+        let (experiment, library) = (Experiment::read(&path).map_err(plain)?, Library::new(&cli.common));
+        let plan = Plan::new(&experiment, path.parent().unwrap_or(Path::new("")), &cli.run, &library).map_err(plain)?;
+        let (budget, runs) = guests::protocol(plan.entrants.iter().map(|entrant| &entrant.column)).map_err(plain)?;
+        let folder = commands::output_folder(&path, &cli.run, &plan);
+        let problem_of = |subject: Subject| match subject.task {
+            Task::Portfolio { problem, .. } => Ok((subject.name, Arc::from(problem))),
+            Task::Blackbox(_) => Err(Error::Input(format!("{} is no portfolio problem", subject.name))),
+        };
+        let instances = plan.subjects.into_iter().map(problem_of).collect::<Result<_, _>>()?;
+        Ok(Self { folder, instances, budget, runs, seed: plan.seed })
+    }
+
+    /// Of 32 bits, which every Python generator takes.
+    pub fn seed(&self, instance: &str, algorithm: &str, run: usize) -> u32 {
+        fingerprint::seed_of(&(self.seed, instance, algorithm, run)) as u32
+    }
+}
+
+/// Stores a run in a campaign's folder, in the column `name`.
+pub fn save_run(
+    folder: &Path,
+    name: &str,
+    (run, seed): (usize, u64),
+    counted: &Counted,
+    front: &Front,
+) -> Result<(), Error> {
+    guests::save(folder, &Guest { name, run, seed, counted, front }).map_err(plain)
+}
+
+/// Rebuilds a campaign's outputs, and gives its main table.
+pub fn report(folder: &Path) -> Result<String, Error> {
+    reporting::rebuild(folder).map_err(plain)
+}
