@@ -1,0 +1,60 @@
+"""`solve` and `backtest`."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from ._errors import warn
+from ._job import prepare
+from ._options import BacktestOptions, Progress, SolveOptions, Source, given
+from ._results import Backtest, Front, Result
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Kind = TypeVar("Kind", bound=Result)
+
+
+def solve(prices: "Source | None" = None, **options: "Unpack[SolveOptions]") -> Front:
+    """Finds the front of risk against return, or with `objective` one portfolio.
+
+    `prices` is a DataFrame with a column for each asset, or a path that `paretofolio solve` reads. `returns=`, or
+    `means=` with `covariance=`, replace it. The other keywords are that command's flags with underscores, and have
+    its defaults, except that `lot` is 0. Whatever has a value for each asset or date is matched by label.
+
+    >>> front = solve(prices, cardinality=(5, 15), ceiling=0.2, attributes=sectors, limits=["sector <= 0.25"])
+    >>> front.points
+    >>> front.weights
+
+    `progress` is called with a `Progress` now and then. If it returns False, the solve ends with its best so far.
+    """
+    return _run(Front, "solve", prices, given(options, SolveOptions.__annotations__))
+
+
+def backtest(prices: "Source | None" = None, **options: "Unpack[BacktestOptions]") -> Backtest:
+    """Fits up to `split` and holds from there, or with `rebalance` refits and trades at intervals.
+
+    It takes the keywords of `solve`, and `split`, `rebalance`, `window` and `index`.
+
+    >>> backtest(prices, cardinality=10, rebalance="3m", window="3y", cost=0.001).performance
+    """
+    return _run(Backtest, "backtest", prices, given(options, BacktestOptions.__annotations__))
+
+
+def _run(kind: type[Kind], command: str, prices: Any, options: dict[str, Any]) -> Kind:
+    if "capital" not in options:
+        options.setdefault("lot", 0)
+    tell = _teller(options.pop("progress", None))
+    folder = options.pop("out", None)
+    job, early, labels = prepare(command, prices, options)
+    # A backtest's fits have their own windows, and so their own warnings.
+    early = early if command == "solve" else []
+    warn(early, depth=2)
+    result = kind(job.run(tell), labels, with_moments=bool(options.get("write_moments")))
+    warn([message for message in result.warnings if message not in early], depth=2)
+    if folder is not None:
+        result.save(folder)
+    return result
+
+
+def _teller(progress: Callable[[Progress], bool | None] | None) -> Callable[..., bool] | None:
+    return None if progress is None else lambda *figures: progress(Progress(*figures)) is not False

@@ -1,0 +1,91 @@
+"""From the keywords of a call to a job with its data read."""
+
+import os
+from collections.abc import Hashable, Mapping
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from . import _core, _mandate
+from ._errors import InputError
+from ._histories import as_frame, index_parts, is_undated, read_history, read_moments
+from ._options import flags, is_path
+
+_RETURN_KINDS = ("simple", "log", "cumulative")
+
+
+class Prepared(NamedTuple):
+    job: _core.Job
+    warnings: list[str]
+    # The caller's own labels of the assets, where the data has them as columns.
+    labels: list[Hashable]
+
+
+def prepare(command: str, prices: Any, options: dict[str, Any]) -> Prepared:
+    """Uses `options` up."""
+    name, data = _take_data(prices, options)
+    paths = _paths(data) if name != "moments" else []
+    history = None if paths or name == "moments" else as_frame(name, data)
+    if name == "returns" or (history is not None and is_undated(history) and "unit" not in options):
+        options.setdefault("input", name)
+
+    limits = [str(limit) for key in ("limit", "limits") for limit in _mandate.as_list(options.pop(key, []))]
+    held = [str(label) for label in _mandate.as_list(options.pop("hold", []))]
+    tables = _take_tables(options)
+    job = _core.Job([command, *flags(options), *(f"--limit={limit}" for limit in limits), "--", *(paths or [name])])
+    job.hold(held)
+    if tables.keys() & {"bounds", "floor", "ceiling"}:
+        _mandate.set_bounds(job, tables.get("bounds"), tables.get("floor"), tables.get("ceiling"))
+    if "attributes" in tables:
+        _mandate.set_attributes(job, tables["attributes"], limits)
+    if "current" in tables:
+        _mandate.set_current(job, tables["current"], "capital" in options)
+    for key in tables.keys() & {"track", "index"}:
+        # Only an index beside plain returns is known to be returns; otherwise its values tell.
+        are_returns = name == "returns" and "unit" not in options and _is_small(as_frame(key, tables[key]))
+        job.set_index(index_parts(key, tables[key], history), key == "track", are_returns)
+
+    if paths:
+        return Prepared(job, job.read_inputs(), [])
+    if history is None:
+        means = as_frame("means", data[0])
+        return Prepared(job, read_moments(job, means, as_frame("covariance", data[1])), means.index.tolist())
+    labels: list[Hashable] = [label for label in history.columns.tolist() if str(label) != str(options.get("track"))]
+    return Prepared(job, read_history(job, name, history), labels)
+
+
+def _take_data(prices: Any, options: dict[str, Any]) -> tuple[str, Any]:
+    """`returns` is both data and the flag that chooses a kind, so the flag is also `return_kind`."""
+    returns = options.pop("returns", None)
+    if isinstance(returns, str) and returns in _RETURN_KINDS:
+        options["returns"] = returns
+        returns = None
+    if "return_kind" in options:
+        options["returns"] = options.pop("return_kind")
+    moments = (options.pop("means", None), options.pop("covariance", None))
+    if (moments[0] is None) != (moments[1] is None):
+        raise InputError("means and covariance must be given together")
+    offered = {"prices": prices, "returns": returns, "moments": None if moments[0] is None else moments}
+    sources = [source for source in offered.items() if source[1] is not None]
+    if len(sources) != 1:
+        raise InputError("give exactly one of prices, returns, and means with covariance")
+    return sources[0]
+
+
+def _paths(data: Any) -> list[str]:
+    items = data if isinstance(data, list | tuple) else [data]
+    return [os.fsdecode(item) for item in items] if all(map(is_path, items)) else []
+
+
+def _take_tables(options: dict[str, Any]) -> dict[str, Any]:
+    """The values that no flag could carry."""
+    names = ("bounds", "floor", "ceiling", "attributes", "current", "track", "index")
+    is_table = {
+        name: isinstance(options.get(name), Mapping | list) or getattr(options.get(name), "ndim", 0) > 0
+        for name in names
+    }
+    return {name: options.pop(name) for name in names if is_table[name]}
+
+
+def _is_small(frame: pd.DataFrame) -> bool:
+    return bool((frame.select_dtypes("number").abs().median() < 0.5).all())

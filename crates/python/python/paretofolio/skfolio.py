@@ -1,0 +1,169 @@
+"""An optimisation estimator for skfolio."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from skfolio.optimization import BaseOptimization
+from skfolio.prior import BasePrior, EmpiricalPrior
+from sklearn.base import clone
+from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, process_routing
+from sklearn.utils.validation import validate_data
+
+from . import _core
+from ._api import solve
+from ._errors import InputError
+from ._histories import days_of
+from ._options import SolveOptions
+
+__all__ = ["Optimizer"]
+
+
+class Optimizer(BaseOptimization):  # type: ignore[misc]
+    """One portfolio from the means and covariances of `prior_estimator`, which is empirical by default.
+
+    The parameters are those of `paretofolio.solve` and of skfolio's `BaseOptimization`. `target_return`,
+    `max_volatility` and `min_return` take the place of `objective`.
+
+    `previous_weights` is today's portfolio, and skfolio passes it from fold to fold. Without it the portfolio is bought
+    from cash, to which `max_turnover` does not apply. `transaction_costs` is per period, as in skfolio, and is also
+    charged to the predicted portfolio; `cost` with `horizon` only steers the choice.
+
+    After `fit`, `weights_` has the weights, and `status_`, `risk_` and `risk_bound_` say what is proved.
+    """
+
+    def __init__(
+        self,
+        cardinality: int | tuple[int, int] = 10,
+        objective: str | None = "min-risk",
+        floor: Any = None,
+        ceiling: Any = None,
+        lot: float | None = None,
+        hold: Any = None,
+        bounds: Any = None,
+        attributes: Any = None,
+        limits: Any = None,
+        max_turnover: float | None = None,
+        cost: float | None = None,
+        horizon: int | str | None = None,
+        transaction_costs: float = 0.0,
+        capital: float | None = None,
+        board_lot: int | None = None,
+        max_cash: float | None = None,
+        target_return: float | None = None,
+        max_volatility: float | None = None,
+        min_return: float | None = None,
+        risk_free: float | None = None,
+        periods_per_year: int | None = None,
+        algorithm: str | None = None,
+        gap: float | None = None,
+        time: float | None = None,
+        evaluations: int | None = None,
+        seed: int | None = None,
+        jobs: int | None = None,
+        prior_estimator: BasePrior | None = None,
+        portfolio_params: dict[str, Any] | None = None,
+        fallback: Any = None,
+        previous_weights: Any = None,
+        raise_on_failure: bool = True,
+    ) -> None:
+        super().__init__(
+            portfolio_params=portfolio_params,
+            fallback=fallback,
+            previous_weights=previous_weights,
+            raise_on_failure=raise_on_failure,
+        )
+        self.cardinality = cardinality
+        self.objective = objective
+        self.floor = floor
+        self.ceiling = ceiling
+        self.lot = lot
+        self.hold = hold
+        self.bounds = bounds
+        self.attributes = attributes
+        self.limits = limits
+        self.max_turnover = max_turnover
+        self.cost = cost
+        self.horizon = horizon
+        self.transaction_costs = transaction_costs
+        self.capital = capital
+        self.board_lot = board_lot
+        self.max_cash = max_cash
+        self.target_return = target_return
+        self.max_volatility = max_volatility
+        self.min_return = min_return
+        self.risk_free = risk_free
+        self.periods_per_year = periods_per_year
+        self.algorithm = algorithm
+        self.gap = gap
+        self.time = time
+        self.evaluations = evaluations
+        self.seed = seed
+        self.jobs = jobs
+        self.prior_estimator = prior_estimator
+
+    @property
+    def needs_previous_weights(self) -> bool:
+        return bool(self.cost or super().needs_previous_weights)
+
+    def get_metadata_routing(self) -> MetadataRouter:
+        mapping = MethodMapping().add(caller="fit", callee="fit")
+        return MetadataRouter(owner=type(self).__name__).add(
+            prior_estimator=self.prior_estimator, method_mapping=mapping
+        )
+
+    def fit(self, X: ArrayLike, y: ArrayLike | None = None, **fit_params: Any) -> "Optimizer":
+        """`X` holds returns, with a column for each asset. `y` goes to the prior."""
+        routed = process_routing(self, "fit", **fit_params)
+        validate_data(self, X, skip_check_array=True)
+        self.prior_estimator_ = EmpiricalPrior() if self.prior_estimator is None else clone(self.prior_estimator)
+        self.prior_estimator_.fit(X, y, **routed.prior_estimator.fit)
+        distribution = self.prior_estimator_.return_distribution_
+        labels = X.columns if isinstance(X, pd.DataFrame) else pd.RangeIndex(self.n_features_in_)
+        # A prior marks an asset that cannot be held by NaN.
+        is_known = np.isfinite(distribution.mu) & np.isfinite(np.diag(distribution.covariance))
+        known = labels[is_known]
+        options = self._options(X, labels)
+        options["means"] = pd.Series(distribution.mu[is_known], known)
+        options["covariance"] = pd.DataFrame(distribution.covariance[np.ix_(is_known, is_known)], known, known)
+        front = solve(**options)
+        self.weights_ = front.min_risk.reindex(labels, fill_value=0.0).to_numpy(copy=True)
+        point = front.points.iloc[0]
+        self.status_ = str(point["status"])
+        self.risk_ = float(point["risk"])
+        self.risk_bound_ = float(point["risk_bound"])
+        return self
+
+    def _options(self, X: ArrayLike, labels: "pd.Index[Any]") -> dict[str, Any]:
+        options = {
+            name: value for name, value in self.get_params(deep=False).items() if name in SolveOptions.__annotations__
+        }
+        if any(options[name] is not None for name in ("target_return", "max_volatility", "min_return")):
+            del options["objective"]
+        elif self.objective is None:
+            raise InputError("an estimator has one portfolio; give an objective")
+        days = (
+            days_of(X.index.normalize())
+            if isinstance(X, pd.DataFrame) and isinstance(X.index, pd.DatetimeIndex)
+            else None
+        )
+        if self.periods_per_year is None and days is not None:
+            options["periods_per_year"] = round(_core.periods_per_year(np.sort(days)) or 0) or None
+        if not np.isscalar(self.transaction_costs) or (self.transaction_costs and self.cost):
+            raise InputError("transaction_costs must be one number, and excludes cost")
+        if self.transaction_costs:
+            options.update(cost=self.transaction_costs, horizon=1)
+        if options["cost"] is not None or self.max_turnover is not None:
+            options["current"] = self._current(labels)
+            options["max_turnover"] = self.max_turnover if options["current"] else None
+        return options
+
+    def _current(self, labels: "pd.Index[Any]") -> dict[Any, float]:
+        previous = self.previous_weights
+        if previous is None:
+            return {}
+        if not isinstance(previous, dict | pd.Series):
+            # skfolio's arrays follow the columns of X.
+            previous = pd.Series(previous, labels)
+        return {label: weight for label, weight in previous.items() if weight != 0}

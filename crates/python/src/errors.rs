@@ -1,0 +1,35 @@
+//! The library's errors, and panics, as Python's exceptions.
+
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use paretofolio::Error;
+use pyo3::{PyErr, PyResult, import_exception};
+
+import_exception!(paretofolio._errors, InputError);
+import_exception!(paretofolio._errors, ImpossibleMandate);
+import_exception!(paretofolio._errors, NoPortfolioFound);
+import_exception!(paretofolio._errors, SolverError);
+
+pub fn raised(error: Error) -> PyErr {
+    match error {
+        Error::Input(message) => InputError::new_err(message),
+        Error::Impossible(message) => ImpossibleMandate::new_err(message),
+        Error::Undecided(message) => NoPortfolioFound::new_err(message),
+        other => SolverError::new_err(other.to_string()),
+    }
+}
+
+/// PyO3's own exception for a panic is no `Exception`, so `except Exception` and scikit-learn would let it through.
+pub fn guarded<T>(work: impl FnOnce() -> Result<T, Error>) -> PyResult<T> {
+    catching(work).map_err(raised)
+}
+
+pub fn catching<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| Err(of_panic(&*panic)))
+}
+
+fn of_panic(panic: &(dyn Any + Send)) -> Error {
+    let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+    Error::Failure(format!("an internal error, which is a bug in paretofolio: {}", cause.unwrap_or("no message")))
+}

@@ -1,0 +1,206 @@
+//! One call of `solve` or `backtest`: its flags, its data, and the parts of its mandate that are no flags.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex};
+
+use jiff::civil::Date;
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use paretofolio::{
+    AssetBounds, Attribute, Attributes, Budget, Data, Error, Estimate, Frame, InputKind, Instance, Mandate, Market,
+    Period, Positions, Prices, ReadOptions, Snapshot,
+};
+use pyo3::prelude::*;
+use runner::embedded::{Backtest, Request};
+
+use crate::counted::{ANSWER_POINTS, Counted};
+use crate::errors::{guarded, raised};
+use crate::outcome::Outcome;
+use crate::waiting::{wait, wait_for, with_own_threads};
+
+/// A name, the headings, the days since 1970 if the rows have dates, and the values.
+type FrameParts<'py> = (String, Vec<String>, Option<PyReadonlyArray1<'py, i64>>, PyReadonlyArray2<'py, f64>);
+
+/// A frame below both sizes is read before anyone could press Ctrl-C, and a thread for it would cost more than it.
+const SMALL_FRAME: usize = 200_000;
+const FEW_ASSETS: usize = 500;
+
+#[derive(FromPyObject)]
+pub enum Column {
+    Numbers(Vec<(String, f64)>),
+    Texts(Vec<(String, String)>),
+}
+
+#[pyclass(module = "paretofolio._core")]
+pub struct Job {
+    request: Arc<Request>,
+    mandate: Mandate,
+    attributes: Attributes,
+    index: Option<Prices>,
+    market: Option<Market>,
+}
+
+#[pymethods]
+impl Job {
+    #[new]
+    fn new(words: Vec<String>) -> PyResult<Self> {
+        let request = guarded(|| Request::parse(&words))?;
+        guarded(|| request.solver())?;
+        let mandate = request.mandate();
+        Ok(Self { request: request.into(), mandate, attributes: Attributes::default(), index: None, market: None })
+    }
+
+    fn read_inputs(&mut self, py: Python) -> PyResult<Vec<String>> {
+        self.load(py, |request| with_own_threads(request.threads(), || request.market(None)))
+    }
+
+    fn read_frame(&mut self, py: Python, parts: FrameParts) -> PyResult<Vec<String>> {
+        let (is_small, frame) = (parts.3.as_array().len() < SMALL_FRAME && parts.1.len() < FEW_ASSETS, frame(parts)?);
+        let read = move |request: &Request| request.market(Some(frame.read(&request.read_options())?));
+        if !is_small {
+            return self.load(py, read);
+        }
+        let market = py.detach(|| guarded(|| read(&self.request)))?;
+        Ok(self.keep(market))
+    }
+
+    fn read_csv(&mut self, py: Python, name: String, text: String) -> PyResult<Vec<String>> {
+        self.load(py, move |request| request.market(Some(market::read_csv(&name, text, &request.read_options())?)))
+    }
+
+    fn read_moments(
+        &mut self,
+        py: Python,
+        names: Vec<String>,
+        means: Vec<f64>,
+        covariance: PyReadonlyArray2<f64>,
+    ) -> PyResult<Vec<String>> {
+        let covariance = covariance.as_array().iter().copied().collect();
+        self.load(py, move |request| {
+            let instance = Instance::new(names, means, covariance)?;
+            request.market(Some(Data::Moments(Estimate::given(instance, Vec::new()))))
+        })
+    }
+
+    fn hold(&mut self, names: Vec<String>) {
+        self.mandate.hold = names;
+    }
+
+    fn bound(&mut self, asset: String, floor: Option<f64>, ceiling: Option<f64>) {
+        self.mandate.bounds.push(AssetBounds::new(asset, floor, ceiling));
+    }
+
+    fn add_attribute(&mut self, name: String, column: Column) {
+        let column = match column {
+            Column::Numbers(numbers) => Attribute::of_numbers(numbers),
+            Column::Texts(texts) => Attribute::of_texts(texts),
+        };
+        self.attributes = std::mem::take(&mut self.attributes).with_column(name, column);
+        self.amend(|mandate, attributes| mandate.with_attributes(attributes.clone()));
+    }
+
+    fn set_current(&mut self, amounts: Vec<(String, f64)>, are_shares: bool) {
+        let positions = if are_shares { Positions::Shares(amounts) } else { Positions::Weights(amounts) };
+        self.amend(|mandate, _| mandate.with_current(positions));
+    }
+
+    fn set_index(&mut self, parts: FrameParts, is_tracked: bool, are_returns: bool) -> PyResult<()> {
+        let (frame, options) =
+            (frame(parts)?, ReadOptions::default().with_input(are_returns.then_some(InputKind::Returns)));
+        let index = guarded(|| Ok(frame.read_columns(&options)?))?;
+        if is_tracked {
+            self.amend(|mandate, _| mandate.with_track_prices(index));
+        } else {
+            self.index = Some(index);
+        }
+        Ok(())
+    }
+
+    /// `progress` gets the figures of a snapshot, and says whether to go on.
+    fn run(&self, py: Python, progress: Option<Bound<PyAny>>) -> PyResult<Outcome> {
+        let (market, mandate) = (self.market()?, self.mandate.clone());
+        let backtest = guarded(|| self.request.backtest(self.index.clone()))?;
+        let latest = Arc::new(Mutex::new(None));
+        let mut solver = guarded(|| self.request.solver())?;
+        if progress.is_some() {
+            let latest = Arc::clone(&latest);
+            solver = solver.with_progress(move |snapshot| {
+                *latest.lock().expect("no holder panics") = Some(*snapshot);
+                ControlFlow::Continue(())
+            });
+        }
+        let interrupt = Arc::clone(&solver.interrupt);
+        let work = move || match backtest {
+            None => solver.solve(&market, &mandate).map(Outcome::solved),
+            Some(Backtest::Once(test)) => test.run(&market, &mandate, &solver).map(Outcome::held),
+            Some(Backtest::Rolling(test)) => test.run(&market, &mandate, &solver).map(Outcome::rolled),
+        };
+        let tell = || {
+            let snapshot: Option<Snapshot> = latest.lock().expect("no holder panics").take();
+            let Some((callback, Snapshot { elapsed, evaluations, finished, points, widest_gap, .. })) =
+                progress.as_ref().zip(snapshot)
+            else {
+                return Ok(());
+            };
+            let goes_on =
+                callback.call1((elapsed.as_secs_f64(), evaluations, finished, points, widest_gap))?.is_truthy()?;
+            interrupt.fetch_or(!goes_on, Ordering::Relaxed);
+            Ok(())
+        };
+        wait_for(py, work, tell).inspect_err(|_| interrupt.store(true, Ordering::Relaxed))
+    }
+
+    /// Also gives the warnings.
+    fn pose(&self, py: Python) -> PyResult<(Counted, Vec<String>)> {
+        let (market, mandate, solver) = (self.market()?, self.mandate.clone(), guarded(|| self.request.solver())?);
+        let posed = wait(py, move || market.pose(&mandate))?;
+        let budget = Budget::default().with_evaluations(solver.evaluations).with_time(solver.time);
+        Ok((Counted::new(posed.problem.into(), budget, ANSWER_POINTS), posed.estimate.warnings))
+    }
+}
+
+impl Job {
+    /// Gives the warnings, which may explain why the solve then fails.
+    fn load(
+        &mut self,
+        py: Python,
+        read: impl FnOnce(&Request) -> Result<Market, Error> + Send + 'static,
+    ) -> PyResult<Vec<String>> {
+        let request = Arc::clone(&self.request);
+        Ok(self.keep(wait(py, move || read(&request))?))
+    }
+
+    fn keep(&mut self, market: Market) -> Vec<String> {
+        self.market.insert(market).moments().warnings.clone()
+    }
+
+    fn market(&self) -> PyResult<Market> {
+        self.market.clone().ok_or_else(|| raised(Error::Failure("no data was read".to_owned())))
+    }
+
+    fn amend(&mut self, change: impl FnOnce(Mandate, &Attributes) -> Mandate) {
+        self.mandate = change(std::mem::take(&mut self.mandate), &self.attributes);
+    }
+}
+
+fn frame((name, headings, days, values): FrameParts) -> PyResult<Frame> {
+    let values = values.as_array();
+    let periods = match days {
+        Some(days) => dates(&days)?,
+        None => (1..).take(values.nrows()).map(Period::Number).collect(),
+    };
+    let by_column = values.t().to_slice().map_or_else(|| values.t().iter().copied().collect(), <[f64]>::to_vec);
+    guarded(|| Ok(Frame::new(&name, headings, periods, by_column)?))
+}
+
+fn dates(days: &PyReadonlyArray1<i64>) -> PyResult<Vec<Period>> {
+    let date =
+        |&day: &i64| jiff::Span::new().try_days(day).and_then(|span| Date::constant(1970, 1, 1).checked_add(span));
+    let dates: Result<_, _> = days.as_array().iter().map(|day| date(day).map(Period::Date)).collect();
+    dates.map_err(|_| raised(Error::Input("a date is missing or out of range".to_owned())))
+}
+
+#[pyfunction]
+pub fn periods_per_year(days: PyReadonlyArray1<i64>) -> PyResult<Option<f64>> {
+    Ok(market::periods_per_year(&dates(&days)?))
+}

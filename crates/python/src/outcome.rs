@@ -1,0 +1,101 @@
+//! A result as text, tables and files.
+
+use std::sync::Arc;
+
+use paretofolio::{Held, Rolled, Solution};
+use pyo3::prelude::*;
+
+use crate::errors::guarded;
+use crate::waiting::wait;
+
+enum Kind {
+    Solved(Solution),
+    Held(Held),
+    Rolled(Rolled),
+}
+
+#[pyclass(frozen, module = "paretofolio._core")]
+pub struct Outcome(Arc<Kind>);
+
+impl Kind {
+    fn solution(&self) -> Option<&Solution> {
+        match self {
+            Self::Solved(solution) | Self::Held(Held { solution, .. }) => Some(solution),
+            Self::Rolled(_) => None,
+        }
+    }
+}
+
+impl Outcome {
+    pub fn solved(solution: Solution) -> Self {
+        Self(Kind::Solved(solution).into())
+    }
+
+    pub fn held(held: Held) -> Self {
+        Self(Kind::Held(held).into())
+    }
+
+    pub fn rolled(rolled: Rolled) -> Self {
+        Self(Kind::Rolled(rolled).into())
+    }
+}
+
+type Columns = Vec<(String, Vec<String>)>;
+
+#[pymethods]
+impl Outcome {
+    /// The summary, the notes and the warnings.
+    fn words(&self) -> PyResult<(String, Vec<String>, Vec<String>)> {
+        let of =
+            |summary: String, solution: &Solution| (summary, solution.notes().to_vec(), solution.warnings().to_vec());
+        guarded(|| {
+            Ok(match &*self.0 {
+                Kind::Solved(solution) => of(solution.summary(), solution),
+                Kind::Held(held) => of(held.summary(), &held.solution),
+                Kind::Rolled(rolled) => (rolled.summary(), rolled.notes.clone(), rolled.warnings.clone()),
+            })
+        })
+    }
+
+    fn assets(&self) -> Vec<String> {
+        self.0.solution().map_or(Vec::new(), |solution| solution.problem().instance().names().to_vec())
+    }
+
+    /// The row of the best Sharpe ratio.
+    fn best_sharpe(&self) -> Option<usize> {
+        let solution = self.0.solution()?;
+        solution.front().points.iter().position(|point| std::ptr::eq(point, solution.best_sharpe()))
+    }
+
+    fn table(&self, name: &str) -> PyResult<Option<Columns>> {
+        let table = || match (name, &*self.0, self.0.solution()) {
+            ("front", _, Some(solution)) => Some(solution.front_table()),
+            ("holdings", _, Some(solution)) => Some(solution.holdings_table()),
+            ("trades", _, Some(solution)) => solution.trades_table(),
+            ("backtest", Kind::Held(held), _) => Some(held.outcomes.point_table()),
+            ("profit", Kind::Held(held), _) => Some(held.outcomes.profit_table()),
+            ("performance", Kind::Rolled(rolled), _) => Some(rolled.performance_table()),
+            ("rebalances", Kind::Rolled(rolled), _) => Some(rolled.rebalances_table()),
+            ("trades", Kind::Rolled(rolled), _) => Some(rolled.trades_table()),
+            ("profit", Kind::Rolled(rolled), _) => Some(rolled.profit_table()),
+            _ => None,
+        };
+        guarded(|| Ok(table().map(|table| table.to_columns())))
+    }
+
+    fn files(&self, py: Python, with_moments: bool) -> PyResult<Vec<(String, String)>> {
+        let kind = Arc::clone(&self.0);
+        wait(py, move || {
+            let files = match &*kind {
+                Kind::Solved(solution) => solution.files(),
+                Kind::Held(held) => held.files(),
+                Kind::Rolled(rolled) => rolled.files(),
+            }?;
+            let moments = kind
+                .solution()
+                .filter(|_| with_moments)
+                .map(|solution| ("moments.csv".to_owned(), solution.moments_csv()));
+            Ok(files.iter().map(|(name, content)| (name.to_owned(), content.to_owned())).chain(moments).collect())
+        })
+    }
+}
