@@ -32,12 +32,12 @@ try path
 cargo install --quiet --locked --git "file://$repository" runner --root "$work/git"
 try git
 
-cargo package --quiet --workspace --exclude testkit --no-verify
+cargo package --quiet --workspace --exclude testkit --exclude paretofolio-python --no-verify
 mkdir "$work/crates"
 patches=()
 for manifest in crates/*/Cargo.toml; do
     name=$(basename "$(dirname "$manifest")")
-    [[ $name == testkit ]] && continue
+    [[ $name == testkit || $name == python ]] && continue
     mkdir "$work/crates/$name"
     tar -xzf "$CARGO_TARGET_DIR/package/$name"-[0-9]*.crate -C "$work/crates/$name" --strip-components 1
     # The packages name each other by version, as they would in a registry.

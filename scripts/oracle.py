@@ -149,7 +149,7 @@ def market_oracle() -> Case:
         # Nine assets in ten have a price from this date on.
         "wide_leading_blanks.csv": simple_moments(wide.loc["2010-11-18":].drop(columns=["FB", "BABA"])),
         "simple": moments(simple),
-        "log": moments(np.log(sample).diff().iloc[1:]),
+        "log": moments(sample.map(math.log).diff().iloc[1:]),
         "cumulative": moments(sample / sample.iloc[0] - 1),
         "shrunk": {**moments(simple), "covariance": shrunk.tolist()},
     }

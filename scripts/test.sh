@@ -26,3 +26,5 @@ else
     cargo test --locked --workspace
     echo "SKIPPED the HiGHS tests: install cmake, a C++ compiler and libclang to run them" >&2
 fi
+
+scripts/test-python.sh
