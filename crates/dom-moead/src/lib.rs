@@ -11,4 +11,4 @@ mod settings;
 
 pub use divided::{Completion, DividedProblem, InnerOptimizer, divide_and_optimize};
 pub use evolution::{Aggregation, Mating, Subproblem};
-pub use settings::DomMoead;
+pub use settings::{CovarianceSwap, DomMoead};

@@ -6,7 +6,7 @@ use model::{Error, Portfolio, Problem, Rng};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use crate::{Completion, DividedProblem, InnerOptimizer};
+use crate::{Completion, CovarianceSwap, DividedProblem, InnerOptimizer};
 
 pub(crate) struct Selection {
     keys: Vec<f64>,
@@ -17,12 +17,18 @@ pub(crate) struct Selections<'a> {
     problem: &'a Problem,
     variation: Variation,
     swap_probability: f64,
+    covariance_swap: CovarianceSwap,
     preferences: Preferences<'a>,
     scales: [f64; 2],
 }
 
 impl<'a> Selections<'a> {
-    pub fn new(problem: &'a Problem, variation: Variation, swap_probability: f64) -> Result<Self, Error> {
+    pub fn new(
+        problem: &'a Problem,
+        variation: Variation,
+        swap_probability: f64,
+        covariance_swap: CovarianceSwap,
+    ) -> Result<Self, Error> {
         problem.require_lots("dom-moead")?;
         let mut front = UnconstrainedFront::new(problem.instance())?;
         let [least_risk, least_return] = front.lowest();
@@ -41,7 +47,14 @@ impl<'a> Selections<'a> {
         ];
         let scales =
             std::array::from_fn(|k| if ranges[k] > NEGLIGIBLE_RANGE * sizes[k] { ranges[k] } else { sizes[k] });
-        Ok(Self { problem, variation, swap_probability, preferences: Preferences::new(problem), scales })
+        Ok(Self {
+            problem,
+            variation,
+            swap_probability,
+            covariance_swap,
+            preferences: Preferences::new(problem),
+            scales,
+        })
     }
 
     fn decode(&self, keys: Vec<f64>) -> Selection {
@@ -53,8 +66,12 @@ impl<'a> Selections<'a> {
         let mut keys = own.keys.clone();
         if let Some(&leaving) = own.assets[self.problem.held().len()..].choose(rng) {
             let staying: Vec<usize> = own.assets.iter().copied().filter(|&asset| asset != leaving).collect();
-            if let Some(joining) = self.preferences.first_choice(Preference::random(rng), &staying, &own.assets) {
-                keys.swap(leaving, joining);
+            let preference = Preference::random(rng);
+            if let Some(joining) = self.preferences.first_choice(preference, &staying, &own.assets) {
+                let is_misnumbered =
+                    preference == Preference::LowestCovariance && self.covariance_swap == CovarianceSwap::Authors;
+                let held_before = own.assets.iter().filter(|&&asset| is_misnumbered && asset < joining).count();
+                keys.swap(leaving, joining - held_before);
             }
         }
         keys

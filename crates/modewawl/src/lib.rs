@@ -10,7 +10,7 @@ use evolution::Variation;
 use model::{Error, Front, Optimizer, Problem, Run, require};
 use serde::{Deserialize, Serialize};
 
-/// Method B of the paper. The defaults are the paper's.
+/// Method B of the paper. The defaults are those of its Table II, but it does not mutate.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
