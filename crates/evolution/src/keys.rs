@@ -2,10 +2,10 @@
 //!
 //! There is one key for each asset. Under a cardinality range one more key, the last, gives the number of assets.
 
-use model::{Problem, Rng};
+use model::{Portfolio, Problem, Rng};
 use rand::RngExt;
 
-use crate::repair_selection;
+use crate::{repair_selection, repair_weights};
 
 /// Uniformly random keys.
 pub fn random_keys(problem: &Problem, rng: &mut Rng) -> Vec<f64> {
@@ -34,4 +34,16 @@ pub fn select_by_keys(problem: &Problem, keys: &[f64]) -> Vec<usize> {
     }
     repair_selection(problem, &mut selection);
     selection
+}
+
+/// A whole portfolio from keys. The highest choose the assets, and each weight is in proportion to its key's lead over
+/// the highest key that is not chosen. The keys themselves would give nearly equal weights, since they are all high.
+pub fn decode_keys(problem: &Problem, keys: &[f64]) -> Portfolio {
+    let selection = select_by_keys(problem, keys);
+    let mut leads = keys[..problem.asset_count()].to_vec();
+    selection.iter().for_each(|&asset| leads[asset] = f64::NEG_INFINITY);
+    let rivals = leads.iter().enumerate().filter(|&(asset, _)| problem.is_eligible(asset));
+    let threshold = rivals.fold(0.0, |highest, (_, &key)| key.max(highest));
+    selection.iter().for_each(|&asset| leads[asset] = (keys[asset] - threshold).max(0.0));
+    repair_weights(problem, &selection, &leads)
 }

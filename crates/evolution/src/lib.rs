@@ -11,10 +11,10 @@ mod variation;
 mod weights;
 
 pub use aggregation::{Aggregation, Extent, Subproblem};
-pub use keys::{random_keys, select_by_keys};
+pub use keys::{decode_keys, random_keys, select_by_keys};
 pub use moead::{Mating, Moead, Variant};
 pub use preference::{Preference, Preferences};
-pub use ranking::{best_non_dominated, fitness_order};
+pub use ranking::{best_non_dominated, fitness_order, ranked_fronts};
 pub use repair::{repair_selection, repair_weights};
 pub use variation::{Variation, distinct_indices};
 pub use weights::weight_vectors;

@@ -4,6 +4,11 @@ use model::{Portfolio, non_dominated};
 
 /// The points' indices from best to worst: by rank, then by falling crowding distance.
 pub fn fitness_order(points: &[[f64; 2]]) -> Vec<usize> {
+    ranked_fronts(points).iter().flat_map(|front| by_crowding(points, front)).collect()
+}
+
+/// The points' indices by rank, each front in rising order of the first objective.
+pub fn ranked_fronts(points: &[[f64; 2]]) -> Vec<Vec<usize>> {
     let mut sorted: Vec<usize> = (0..points.len()).collect();
     sorted.sort_by(|&a, &b| points[a][0].total_cmp(&points[b][0]).then(points[a][1].total_cmp(&points[b][1])));
     // In this order a front dominates a point exactly if its latest member does.
@@ -13,10 +18,13 @@ pub fn fitness_order(points: &[[f64; 2]]) -> Vec<usize> {
         let rank = fronts.partition_point(|front| dominates(front[front.len() - 1]));
         match fronts.get_mut(rank) {
             Some(front) => front.push(index),
-            None => fronts.push(vec![index]),
+            None => {
+                fronts.push(Vec::with_capacity(if rank == 0 { points.len() } else { 1 }));
+                fronts[rank].push(index);
+            }
         }
     }
-    fronts.iter().flat_map(|front| by_crowding(points, front)).collect()
+    fronts
 }
 
 fn by_crowding(points: &[[f64; 2]], front: &[usize]) -> Vec<usize> {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use evolution::{best_non_dominated, repair_weights, select_by_keys};
+use evolution::{best_non_dominated, decode_keys};
 use model::{Budget, Checkpoint, Cost, Front, Holding, Portfolio, Problem, Run};
 
 use crate::Error;
@@ -75,8 +75,8 @@ impl Counted {
         Ok(objectives)
     }
 
-    /// A feasible portfolio from a number for each asset, as CCS/MOEA/D decodes one: the highest choose the assets, and
-    /// their sizes the weights. Under a range of cardinalities, one more number from 0 to 1 chooses how many; without
+    /// A feasible portfolio from a number for each asset, as the baselines decode one: the highest choose the assets,
+    /// and their leads over the others the weights. Under a range of cardinalities, one more number from 0 to 1 chooses how many; without
     /// it, the positive ones count. Feasible lots stay as they are.
     pub fn repair(&self, keys: &[f64]) -> Result<Vec<Holding>, Error> {
         let (problem, count) = (&self.problem, self.problem.asset_count());
@@ -97,9 +97,7 @@ impl Counted {
             keys.push((positive().count().saturating_sub(least) as f64 + 0.5) / (most - least + 1) as f64);
         }
         keys[count] = keys[count].clamp(0.0, 1.0);
-        let selection = select_by_keys(problem, &keys);
-        keys.iter_mut().for_each(|key| *key = key.max(0.0));
-        Ok(repair_weights(problem, &selection, &keys).holdings().to_vec())
+        Ok(decode_keys(problem, &keys).holdings().to_vec())
     }
 
     /// The least crowded of the non-dominated portfolios evaluated so far.

@@ -1,6 +1,7 @@
 //! The register of algorithms. A new one needs one line in `REGISTER`.
 
 use augmecon2::Augmecon2;
+use baselines::{Nsga2, SmsEmoa, Spea2};
 use blackbox::{BlackboxOptimizer, DividedJade, MoeadDe};
 use ccs_moead::CcsMoead;
 use dom_moead::DomMoead;
@@ -76,6 +77,9 @@ const REGISTER: &[Entry] = &[
         ..portfolio::<Augmecon2>("augmecon2", "steps")
     },
     Entry { takes_gap: true, revision: 2, ..portfolio::<FrontierSearch>("frontier-search", "points") },
+    portfolio::<Nsga2>("nsga-ii", "population"),
+    portfolio::<Spea2>("spea2", "population"),
+    portfolio::<SmsEmoa>("sms-emoa", "population"),
     Entry { microseconds: 3000.0, ..black_box::<DividedJade>("dom-moead") },
     black_box::<MoeadDe>("moead-de"),
 ];

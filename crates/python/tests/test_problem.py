@@ -7,6 +7,10 @@ import numpy as np
 import paretofolio as pf
 import pytest
 from conftest import ROOT, command, read
+from paretofolio.pymoo import minimize
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.operators.crossover.sbx import SBX
+from pymoo.operators.mutation.pm import PM
 
 
 def random_lots(problem, count):
@@ -91,3 +95,15 @@ def test_the_pymoo_example():
     runs = read("results/table3-with-pymoo/runs.csv").query("algorithm == 'pymoo-nsga2'")
     assert runs["evaluations"].tolist() == [1000] * 20 and runs["hv"].min() > 0.1
     assert len(example.read_text().splitlines()) < 30
+
+
+def test_our_nsga2_does_as_well_as_pymoos_with_the_same_operators():
+    Path("e.toml").write_text('instances = ["S1"]\nruns = 20\nevaluations = 4000\n[[algorithms]]\nname = "nsga-ii"\n')
+    mutation = PM(prob=1.0, prob_var=1 / 31, eta=20)
+    theirs = NSGA2(pop_size=100, crossover=SBX(prob=0.9, eta=15), mutation=mutation, eliminate_duplicates=False)
+    theirs.tournament_type = "comp_by_rank_and_crowding"
+    campaign = pf.Campaign("e.toml", out="out")
+    campaign.add("pymoo", lambda problem: minimize(problem, theirs))
+    campaign.report()
+    volumes = read("out/runs.csv").groupby("algorithm")["hv"]
+    assert abs(volumes.mean().diff().iloc[1]) < 3 * np.hypot(*volumes.sem()) < 0.03

@@ -78,7 +78,7 @@ impl Solution {
                 if place % 2 == 0 { (place / 2, 0.9) } else { (place / 2 + STRONG_COLOURS / 2, 0.4) };
             series.push(Series::new(
                 &names[asset],
-                Colour::Series(colour),
+                Colour::Series(colour % STRONG_COLOURS),
                 Mark::Area(strength, std::mem::replace(&mut edge, top.clone()), top),
             ));
         }

@@ -95,7 +95,7 @@ class Problem:
     def repair(self, keys: ArrayLike) -> NDArray[np.int64]:
         """Feasible lots from one row of numbers or from many. It is not counted.
 
-        The highest numbers choose the assets, and their sizes the weights. Feasible lots stay as they are.
+        The highest numbers choose the assets, and their leads over the others the weights. Feasible lots stay as they are.
         """
         rows, is_single = self._rows(keys)
         lots = self._counted.repair(rows.astype(np.float64, copy=False))

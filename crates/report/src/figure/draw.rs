@@ -18,8 +18,8 @@ const WIDTH: i32 = 960;
 const TITLE_HEIGHT: i32 = 30;
 const LEGEND_ROW: i32 = 20;
 
-/// Okabe and Ito's palette.
-const PALETTE: [RGBColor; 7] = [
+/// Okabe and Ito's palette, with a wine red for their yellow, which is faint on white.
+const PALETTE: [RGBColor; 8] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
@@ -27,6 +27,7 @@ const PALETTE: [RGBColor; 7] = [
     RGBColor(230, 159, 0),
     RGBColor(86, 180, 233),
     RGBColor(0, 0, 0),
+    RGBColor(136, 34, 85),
 ];
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
