@@ -44,7 +44,7 @@ impl GridPoint {
         self.is_proved |= open.is_empty() && bound >= risk + 0.5 * tolerance;
     }
 
-    fn answer(&self, problem: &Problem) -> FrontPoint {
+    pub fn answer(&self, problem: &Problem) -> FrontPoint {
         let (portfolio, error) = (self.incumbent.portfolio(), problem.instance().rounding_error());
         let mut answer = FrontPoint::bounded(portfolio.clone(), self.return_floor(), self.bound, self.is_proved);
         answer.risk_bound = answer.risk_bound.map(|bound| (bound - error).max(0.0));

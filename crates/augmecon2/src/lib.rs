@@ -5,6 +5,7 @@
 //! points answers those too. The method is anytime: whenever it stops, each grid point has a feasible portfolio and
 //! a valid lower bound.
 
+mod complete;
 mod grid;
 #[cfg(feature = "highs")]
 mod highs;
@@ -60,17 +61,21 @@ pub struct Augmecon2 {
     /// 1e-6 with continuous weights.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gap: Option<f64>,
+    /// Whether to go on from the grid to every non-dominated portfolio. Default: no.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub complete: bool,
 }
 
 model::setters!(Augmecon2 {
     with_steps => steps: usize,
     with_backend => backend: Backend,
     with_gap => gap: Option<f64>,
+    with_complete => complete: bool,
 });
 
 impl Default for Augmecon2 {
     fn default() -> Self {
-        Self { steps: 100, backend: Backend::Native, gap: None }
+        Self { steps: 100, backend: Backend::Native, gap: None, complete: false }
     }
 }
 
@@ -105,6 +110,8 @@ impl Optimizer for Augmecon2 {
     fn validate(&self) -> Result<(), Error> {
         require((1..=100_000).contains(&self.steps), "steps must be between 1 and 100000")?;
         require_gap(self.gap)?;
+        let is_exact = self.backend == Backend::Native && self.gap.is_none_or(|gap| gap == 0.0);
+        require(!self.complete || is_exact, "the complete set (--points all) needs the native back end and no gap")?;
         require(
             self.backend == Backend::Native || cfg!(feature = "highs"),
             "this build has no HiGHS back end. Install cmake and libclang (on Debian: apt-get install cmake \
@@ -112,7 +119,16 @@ impl Optimizer for Augmecon2 {
         )
     }
 
+    fn check_problem(&self, problem: &Problem) -> Result<(), Error> {
+        let refusal = "continuous weights have no finite set of portfolios; give --points all a --lot";
+        require(!self.complete || !problem.is_continuous(), refusal)
+    }
+
     fn optimize(&self, problem: &Problem, run: &mut Run) -> Result<Front, Error> {
-        sweep::whole_front(problem, self.steps, problem.gap(self.gap), self.solver(problem, run)?.as_mut(), run)
+        self.check_problem(problem)?;
+        let (gap, share) =
+            if self.complete { (0.0, complete::GRID_SHARE) } else { (problem.gap(self.gap), f64::INFINITY) };
+        let grid = sweep::whole_front(problem, self.steps, gap, share, self.solver(problem, run)?.as_mut(), run)?;
+        if self.complete { complete::fill(problem, grid, run) } else { Ok(grid) }
     }
 }

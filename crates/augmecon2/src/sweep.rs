@@ -23,10 +23,12 @@ pub(crate) trait Solver {
     fn forget_from(&mut self, index: usize);
 }
 
+/// It ends by `share` of the budget at the latest.
 pub(crate) fn whole_front(
     problem: &Problem,
     steps: usize,
     gap: f64,
+    share: f64,
     solver: &mut dyn Solver,
     run: &mut Run,
 ) -> Result<Front, Error> {
@@ -50,8 +52,8 @@ pub(crate) fn whole_front(
             let deadline = if grid.points[0].is_finished() { REGRID_SHARE } else { PAYOFF_SHARE };
             (lowest_return(grid) - low).abs() <= allowed || spent_share(run) > deadline
         };
-        advance_while(&mut grid, solver, run, |grid, _, run| is_current(grid, run))?;
-        if is_current(&grid, run) || run.is_over() {
+        advance_while(&mut grid, solver, run, |grid, _, run| is_current(grid, run) && spent_share(run) < share)?;
+        if is_current(&grid, run) || run.is_over() || spent_share(run) >= share {
             return Ok(Front::from_grid(grid.answers()));
         }
     }

@@ -34,6 +34,19 @@ fn native_equals_enumeration_under_each_rule_and_mixtures() {
     (0..1200).for_each(|seed| assert_equals_enumeration(seed, Backend::Native, 1e-9));
 }
 
+#[test]
+fn the_complete_set_under_a_mandate_misses_nothing() {
+    for (seed, problem) in (0..400).filter_map(|seed| Some((seed, finished(random_mandate(seed))?))) {
+        let front = Augmecon2::default().with_steps(2).with_complete(true).optimize(&problem, &mut run()).unwrap();
+        let found: Vec<Portfolio> = front.points.iter().map(|point| point.portfolio.clone()).collect();
+        assert!(front.is_complete(&problem), "seed {seed}: {:?} to {}", front.complete_ranges, problem.return_bound());
+        for best in model::non_dominated(all_portfolios(&problem)) {
+            let own = least_risk(&problem, &found, best.mean_return() - 4.0 * problem.return_tolerance());
+            assert!(own <= best.risk() + 1e-9 * best.risk().max(1e-7), "seed {seed}");
+        }
+    }
+}
+
 #[cfg(feature = "highs")]
 #[test]
 fn highs_equals_enumeration_under_each_rule_and_mixtures() {

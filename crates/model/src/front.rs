@@ -4,7 +4,10 @@ use std::cmp::Ordering;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Portfolio;
+use crate::{Portfolio, Problem};
+
+/// A search for the highest return, and the walk up to it, each end within a few tolerances.
+const TOP_TOLERANCES: f64 = 10.0;
 
 /// A solution with objective values, all to be minimised.
 pub trait Objectives {
@@ -112,6 +115,9 @@ pub struct Front {
     pub grid: Option<GridProof>,
     /// The grid points that are not proved, but are within the gap that was asked for.
     pub within_gap: usize,
+    /// If the complete set was asked for: the ranges of return in which no Pareto-optimal portfolio is missing. The
+    /// first starts at minus infinity if it holds the least risk.
+    pub complete_ranges: Option<Vec<[f64; 2]>>,
 }
 
 impl Front {
@@ -119,7 +125,12 @@ impl Front {
     pub fn heuristic(portfolios: Vec<Portfolio>) -> Self {
         let point =
             |portfolio| FrontPoint { portfolio, status: Status::Heuristic, return_floor: None, risk_bound: None };
-        Self { points: non_dominated(portfolios).into_iter().map(point).collect(), grid: None, within_gap: 0 }
+        Self {
+            points: non_dominated(portfolios).into_iter().map(point).collect(),
+            grid: None,
+            within_gap: 0,
+            complete_ranges: None,
+        }
     }
 
     /// Joins the answers at rising return floors. A repeated portfolio keeps its lowest floor, with that floor's
@@ -129,6 +140,18 @@ impl Front {
         let (proved, within_gap) = (count(Status::Optimal), count(Status::WithinGap));
         let grid = Some(GridProof { proved, points: answers.len() });
         answers.dedup_by(|later, first| later.portfolio.minimised() == first.portfolio.minimised());
-        Self { points: answers, grid, within_gap }
+        Self { points: answers, grid, within_gap, complete_ranges: None }
+    }
+
+    /// Sets `complete_ranges`.
+    #[must_use]
+    pub fn with_complete_ranges(self, ranges: Vec<[f64; 2]>) -> Self {
+        Self { complete_ranges: Some(ranges), ..self }
+    }
+
+    /// Whether it is proved to have a portfolio for every Pareto-optimal pair of risk and return.
+    pub fn is_complete(&self, problem: &Problem) -> bool {
+        let top = problem.return_bound() - TOP_TOLERANCES * problem.return_tolerance();
+        matches!(self.complete_ranges.as_deref(), Some(&[[f64::NEG_INFINITY, highest]]) if highest >= top)
     }
 }

@@ -47,7 +47,8 @@ type Callback = dyn Fn(&Snapshot) -> ControlFlow<()> + Send + Sync;
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Solver {
-    /// `augmecon2`, the default, or `frontier-search`, `dom-moead`, `modewawl` or `ccs-moead`.
+    /// `augmecon2`, the default, or `frontier-search`, `dom-moead`, `modewawl`, `ccs-moead`, `nsga-ii`, `spea2` or
+    /// `sms-emoa`.
     pub algorithm: String,
     /// The solver behind `augmecon2`. Default: native.
     pub backend: Option<Backend>,
@@ -55,6 +56,8 @@ pub struct Solver {
     pub objective: Option<Objective>,
     /// The number of grid steps, or of a heuristic's points. Default: 100.
     pub points: Option<u32>,
+    /// Whether to find every non-dominated portfolio, in whole lots, in place of a grid's. Default: no.
+    pub all_points: bool,
     /// A point is finished when its bound is within this share of its risk. Default: 0, or 1e-6 with continuous
     /// weights or whole shares.
     pub gap: Option<f64>,
@@ -77,6 +80,7 @@ model::setters!(Solver {
     with_backend => backend: Option<Backend>,
     with_objective => objective: Option<Objective>,
     with_points => points: Option<u32>,
+    with_all_points => all_points: bool,
     with_gap => gap: Option<f64>,
     with_time => time: Option<Duration>,
     with_evaluations => evaluations: Option<u64>,
@@ -93,6 +97,7 @@ impl Default for Solver {
             backend: None,
             objective: None,
             points: None,
+            all_points: false,
             gap: None,
             time: None,
             evaluations: None,
@@ -135,7 +140,7 @@ impl Solver {
         let is_past =
             |share: f64| self.is_interrupted() || time.is_some_and(|limit| start.elapsed() > limit.mul_f64(share));
         let limits = Limits {
-            gap: self.gap,
+            gap: if self.all_points { Some(0.0) } else { self.gap },
             is_timed: time.is_some(),
             is_over: &|| is_past(1.0),
             is_top_over: &|| is_past(TOP_SHARE),
@@ -143,7 +148,8 @@ impl Solver {
         let mut posed = market.pose_within(mandate, limits)?;
 
         let periods = market.periods_per_year().unwrap_or(1.0);
-        let stated = posed.estimate.return_floor.filter(|_| self.points.is_none()).map(Objective::MinReturn);
+        let stated =
+            posed.estimate.return_floor.filter(|_| self.points.is_none() && !self.all_points).map(Objective::MinReturn);
         let objective = self.objective.or(stated).unwrap_or(Objective::Front);
         // Against an index the ratio is the information ratio.
         let risk_free = if posed.estimate.tracked.is_some() { 0.0 } else { self.risk_free / periods };
@@ -198,6 +204,7 @@ impl Solver {
         let entry = register::find(&self.algorithm, Domain::Portfolio)?;
         check(entry.is_exact || self.backend.is_none(), "--backend applies to augmecon2 alone")?;
         check(entry.takes_gap || self.gap.is_none(), "--gap applies to augmecon2 and frontier-search alone")?;
+        check(entry.is_exact || !self.all_points, "--points all applies to augmecon2 alone")?;
         let is_usable = |objective: Objective| match objective {
             Objective::MinReturn(value) | Objective::TargetReturn(value) => value.is_finite(),
             Objective::MaxVolatility(value) => value >= 0.0,
@@ -209,6 +216,7 @@ impl Solver {
         parameters.extend(backend.map(|backend| ("backend".to_owned(), backend)));
         parameters.extend(self.points.map(|points| (entry.points_parameter.to_owned(), points.into())));
         parameters.extend(self.gap.map(|gap| ("gap".to_owned(), gap.into())));
+        parameters.extend(self.all_points.then(|| ("complete".to_owned(), true.into())));
         // A neighbourhood cannot be larger than the population.
         let neighbourhood = entry.configure(toml::Table::new())?.parameters["neighbourhood"].as_u64();
         let small = self.points.filter(|&points| neighbourhood.is_some_and(|size| u64::from(points) < size));

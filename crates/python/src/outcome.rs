@@ -72,6 +72,7 @@ impl Outcome {
             ("front", _, Some(solution)) => Some(solution.front_table()),
             ("holdings", _, Some(solution)) => Some(solution.holdings_table()),
             ("trades", _, Some(solution)) => solution.trades_table(),
+            ("complete", _, Some(solution)) => solution.complete_table(),
             ("backtest", Kind::Held(held), _) => Some(held.outcomes.point_table()),
             ("profit", Kind::Held(held), _) => Some(held.outcomes.profit_table()),
             ("performance", Kind::Rolled(rolled), _) => Some(rolled.performance_table()),

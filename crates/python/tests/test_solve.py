@@ -209,3 +209,10 @@ def test_progress_can_end_the_solve():
 def test_a_panic_is_an_ordinary_exception(on_thread):
     with pytest.raises(pf.SolverError, match="a bug in paretofolio: on purpose"):
         pf._core.panic_on_purpose(on_thread)
+
+
+def test_all_points(prices):
+    front = pf.solve(prices.iloc[:, :8], cardinality=3, lot=0.05, points="all")
+    assert len(front.complete) == 1 and front.complete["to_return"][0] == front.points["return"].max()
+    with pytest.raises(pf.InputError, match="--lot"):
+        pf.solve(prices, points="all")

@@ -101,7 +101,8 @@ impl Solution {
         &self.estimate.warnings
     }
 
-    /// `front.csv`, `holdings.csv`, `trades.csv` if there is a current portfolio, `front.svg`, `summary.txt` and
+    /// `front.csv`, `holdings.csv`, `trades.csv` if there is a current portfolio, `complete.csv` if all points were
+    /// asked for, `front.svg`, `summary.txt` and
     /// `report.html`.
     pub fn files(&self) -> Result<Files, Error> {
         self.files_with(Vec::new())
@@ -113,6 +114,7 @@ impl Solution {
         files.add_table("front", self.front_table(), is_synthetic);
         files.add_table("holdings", self.holdings_table(), is_synthetic);
         self.trades_table().into_iter().for_each(|trades| files.add_table("trades", trades, is_synthetic));
+        self.complete_table().into_iter().for_each(|ranges| files.add_table("complete", ranges, is_synthetic));
         files.add_figure("front", &self.front_figure())?;
         let warnings = self.warnings().iter().map(|warning| format!("warning: {warning}\n"));
         let data: String = self.notes().iter().map(|note| format!("{note}\n")).chain(warnings).collect();

@@ -125,15 +125,41 @@ fn rounded_bounds(problem: &Problem) -> Option<String> {
     (!parts.is_empty()).then(|| format!("bounds after rounding to whole lots: {}", parts.join("; ")))
 }
 
+fn completeness(problem: &Problem, front: &Front, ranges: &[[f64; 2]]) -> String {
+    const LISTED: usize = 3;
+    if front.is_complete(problem) {
+        return "complete and proved: every Pareto-optimal pair of risk and return is here".to_owned();
+    }
+    let lowest = front.points[0].portfolio.mean_return();
+    let mut ranges: Vec<[f64; 2]> = ranges.iter().map(|&[low, high]| [low.max(lowest).min(high), high]).collect();
+    ranges.sort_by(|a, b| (b[1] - b[0]).total_cmp(&(a[1] - a[0])));
+    let share = ranges.iter().map(|[low, high]| high - low).sum::<f64>() / (problem.return_bound() - lowest);
+    let longest: Vec<String> =
+        ranges.iter().take(LISTED).map(|[low, high]| format!("{low:.4e} to {high:.4e}")).collect();
+    if longest.is_empty() {
+        return "cut short: no range of return is complete; a longer --time helps".to_owned();
+    }
+    format!(
+        "cut short: complete in {} ranges (complete.csv) that cover {:.1}% of the returns, the longest {}; a longer --time finds more",
+        ranges.len(),
+        (1000.0 * share).floor() / 10.0,
+        longest.join(", ")
+    )
+}
+
 /// What is proved.
 fn certified(problem: &Problem, front: &Front) -> Vec<String> {
     let Some(grid) = front.grid else { return vec!["nothing is proved: this method is a heuristic".to_owned()] };
     let within =
         if front.within_gap > 0 { format!(", and {} more within the gap", front.within_gap) } else { String::new() };
-    let mut lines = vec![format!("proved optimal: {} of {} grid points{within}", grid.proved, grid.points)];
+    let mut lines = vec![match &front.complete_ranges {
+        Some(ranges) => completeness(problem, front, ranges),
+        None => format!("proved optimal: {} of {} grid points{within}", grid.proved, grid.points),
+    }];
     // One point has no box to measure a hypervolume in.
-    if let Some((at_grid, complete)) =
-        gaps::at_grid(front).zip(gaps::to_complete_front(front)).filter(|_| front.points.len() > 1)
+    if let Some((at_grid, complete)) = gaps::at_grid(front)
+        .zip(gaps::to_complete_front(front))
+        .filter(|_| front.points.len() > 1 && front.complete_ranges.is_none())
     {
         lines.push(format!("certified HV gap at the grid's returns: {at_grid:.2e}"));
         lines.push(format!("certified HV gap to the complete front: at most {complete:.2e}; more --points narrow it"));

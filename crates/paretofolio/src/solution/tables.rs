@@ -58,6 +58,14 @@ impl Solution {
         Some(table)
     }
 
+    /// `from_return,to_return` of each range that is complete, if all points were asked for. An empty start is that of
+    /// the least risk.
+    pub fn complete_table(&self) -> Option<Table> {
+        let mut table = Table::new(["from_return", "to_return"]);
+        self.front().complete_ranges.as_ref()?.iter().for_each(|range| table.push(range.map(Some).map(Cell::optional)));
+        Some(table)
+    }
+
     /// The means and covariances as a CSV file that can be read again.
     pub fn moments_csv(&self) -> String {
         let instance = self.problem.instance();

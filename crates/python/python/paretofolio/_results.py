@@ -13,7 +13,7 @@ import pandas as pd
 from . import _core
 from ._options import PathLike
 
-_TABLES = ("front", "holdings", "trades", "backtest", "profit", "performance", "rebalances")
+_TABLES = ("front", "holdings", "trades", "complete", "backtest", "profit", "performance", "rebalances")
 _WHOLE_COLUMNS = ("point", "lots", "shares")
 _TEXT_COLUMNS = ("status", "strategy")
 
@@ -42,14 +42,11 @@ class Result:
         Path(folder).mkdir(parents=True, exist_ok=True)
         for name, content in self._files.items():
             Path(folder, name).write_bytes(content.encode())
-        # That of an earlier result would pass for this one's.
-        trades = Path(folder, "trades.csv")
-        if (
-            trades.name not in self._files
-            and trades.is_file()
-            and trades.read_bytes().startswith(b"point,asset,current,")
-        ):
-            trades.unlink()
+        # Those of an earlier result would pass for this one's.
+        for name, header in [("trades.csv", b"point,asset,current,"), ("complete.csv", b"from_return,")]:
+            path = Path(folder, name)
+            if name not in self._files and path.is_file() and path.read_bytes().startswith(header):
+                path.unlink()
 
     def __repr__(self) -> str:
         return self.summary
@@ -112,6 +109,11 @@ class Front(Result):
     def trades(self) -> pd.DataFrame | None:
         """The columns of `trades.csv`, if `current` was given."""
         return self._optional_table("trades")
+
+    @cached_property
+    def complete(self) -> pd.DataFrame | None:
+        """With `points="all"`, the columns of `complete.csv`: the ranges of return in which nothing is missing."""
+        return self._optional_table("complete")
 
     @cached_property
     def weights(self) -> pd.DataFrame:

@@ -16,6 +16,7 @@ use serde::{Deserialize, Deserializer};
 use super::manifest::{Group, Indicator};
 use crate::cli::is_usable_duration;
 use crate::data::IfMissing;
+use crate::data::reference::ReferenceKind;
 use crate::failure::{bad_input, check};
 use crate::{bundle, console};
 
@@ -34,6 +35,8 @@ pub struct Experiment {
     pub constraints: Mandate,
     #[serde(default)]
     pub if_missing: IfMissing,
+    #[serde(default)]
+    pub reference: ReferenceKind,
     pub seed: Option<u64>,
     pub runs: Option<NonZeroUsize>,
     pub evaluations: Option<NonZeroU64>,

@@ -12,7 +12,7 @@ use paretofolio::{HoldOut, Mandate, Market, Posed};
 use super::experiment::{FileSpec, InstanceSpec};
 use super::manifest::InstanceInfo;
 use crate::data::library::Library;
-use crate::data::reference::Reference;
+use crate::data::reference::{Reference, ReferenceKind};
 use crate::data::{IfMissing, catalogue};
 use crate::failure::{bad_input, unknown};
 use crate::solving::tell;
@@ -150,10 +150,10 @@ impl Subject {
     }
 
     /// The manifest's entry. This may have to compute the reference front.
-    pub fn info(&self, library: &Library, threads: usize) -> Result<InstanceInfo> {
+    pub fn info(&self, kind: ReferenceKind, library: &Library, threads: usize) -> Result<InstanceInfo> {
         let reference = match &self.task {
             Task::Portfolio { problem, .. } => {
-                Reference::obtain(&self.name, problem, &self.fingerprint, library.cache(), threads)?
+                Reference::obtain(&self.name, problem, &self.fingerprint, kind, library.cache(), threads)?
             }
             Task::Blackbox(problem) => Reference::analytic(problem.reference_front()),
         };

@@ -11,7 +11,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use serde::de::DeserializeOwned;
 use serde::de::value::{Error as KeywordError, StrDeserializer};
 
-pub use self::solve::{BacktestArgs, NamedObjective, SolveArgs};
+pub use self::solve::{BacktestArgs, NamedObjective, Points, SolveArgs};
 use crate::campaign::shard::Shard;
 
 const EXAMPLES: &str = "\
@@ -158,9 +158,12 @@ pub struct ReferenceArgs {
     /// Only these instances
     #[arg(long, value_delimiter = ',', value_name = "D1,D12")]
     pub instances: Option<Vec<String>>,
-    /// The output folder
-    #[arg(long, value_name = "DIR", default_value = "instances/reference")]
-    pub out: PathBuf,
+    /// The output folder [default: instances/reference, or results/complete with --complete]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Compute the complete non-dominated sets, of D1-D12 by default, with their counts, hypervolumes and checksums
+    #[arg(long)]
+    pub complete: bool,
     /// The limit for each instance
     #[arg(long, value_parser = duration, default_value = "10min")]
     pub time: Duration,

@@ -128,15 +128,15 @@ pub struct OnePortfolioArgs {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Method")]
 pub struct MethodArgs {
-    /// augmecon2, frontier-search, dom-moead, modewawl or ccs-moead
+    /// augmecon2, frontier-search, dom-moead, modewawl, ccs-moead, nsga-ii, spea2 or sms-emoa
     #[arg(long, value_name = "NAME", default_value = "augmecon2")]
     pub algorithm: String,
     /// The solver behind augmecon2
     #[arg(long, value_parser = ["native", "highs"])]
     pub backend: Option<String>,
-    /// The number of grid steps, or of a heuristic's points [default: 100]
-    #[arg(long, value_name = "N", conflicts_with = "one")]
-    pub points: Option<u32>,
+    /// The number of grid steps or of a heuristic's points, or all for the complete non-dominated set [default: 100]
+    #[arg(long, value_name = "N|all", conflicts_with = "one", value_parser = points)]
+    pub points: Option<Points>,
     /// A point is finished when its bound is within this share of its risk [default: 0, and 1e-6 with --lot 0 or --capital]
     #[arg(long, value_name = "G", value_parser = parse_share, allow_hyphen_values = true)]
     pub gap: Option<f64>,
@@ -219,6 +219,17 @@ pub struct BacktestArgs {
     pub index: Option<PathBuf>,
     #[command(flatten)]
     pub solve: SolveArgs,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Points {
+    Count(u32),
+    All,
+}
+
+fn points(text: &str) -> Result<Points, String> {
+    let count = || text.parse().map(Points::Count).map_err(|_| "expected a whole number, or all".to_owned());
+    if text == "all" { Ok(Points::All) } else { count() }
 }
 
 fn finite(text: &str) -> Result<f64, String> {

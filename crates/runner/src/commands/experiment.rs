@@ -157,7 +157,11 @@ fn manifest(
         paper: experiment.paper.clone(),
         columns: plan.entrants.iter().map(|entrant| entrant.column.clone()).collect(),
         groups: plan.groups.clone(),
-        instances: plan.subjects.iter().map(|subject| subject.info(library, jobs)).collect::<Result<_>>()?,
+        instances: plan
+            .subjects
+            .iter()
+            .map(|subject| subject.info(experiment.reference, library, jobs))
+            .collect::<Result<_>>()?,
         runs: plan.jobs.iter().map(|job| job.run.clone()).collect(),
     })
 }

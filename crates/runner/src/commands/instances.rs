@@ -3,14 +3,18 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use model::{Budget, Constraints, Problem};
+use report::{Cell, Table};
 
 use crate::cli::ReferenceArgs;
 use crate::data::library::Library;
-use crate::data::reference::{Reference, compute};
+use crate::data::reference::{Reference, compute, compute_complete};
 use crate::data::{IfMissing, catalogue};
 use crate::{bundle, console, files, fingerprint};
+
+/// The instances up to this size have complete sets within minutes.
+const MAX_COMPLETE_ASSETS: usize = 225;
 
 pub fn fetch(names: Option<&[String]>, library: &Library) -> Result<()> {
     let mut missing = BTreeMap::<String, Vec<&str>>::new();
@@ -26,13 +30,17 @@ pub fn fetch(names: Option<&[String]>, library: &Library) -> Result<()> {
 }
 
 pub fn reference(args: &ReferenceArgs, library: &Library, jobs: usize) -> Result<()> {
+    if args.complete {
+        return complete_sets(args, library, jobs);
+    }
+    let folder = args.out.as_deref().unwrap_or(Path::new("instances/reference"));
     let if_missing = if args.instances.is_some() { IfMissing::Fail } else { IfMissing::Skip };
     for entry in catalogue::select(args.instances.as_deref())? {
         let Some(obtained) = library.obtain(entry, &entry.name, if_missing)? else { continue };
         let (start, problem) = (std::time::Instant::now(), Problem::new(obtained.instance, &Constraints::paper())?);
         let hash = fingerprint::of_problem(&problem);
         let text = compute(&problem, &hash, Budget::time(args.time), jobs)?;
-        files::write(&args.out.join(format!("{}.csv", entry.name)), &text)?;
+        files::write(&folder.join(format!("{}.csv", entry.name)), &text)?;
         if let Some(Reference { description, points, .. }) = Reference::parse(&text, &hash) {
             console::result(format!(
                 "{}: {description}, {} points, {:.1} s",
@@ -42,6 +50,36 @@ pub fn reference(args: &ReferenceArgs, library: &Library, jobs: usize) -> Result
             ));
         }
     }
+    Ok(())
+}
+
+fn complete_sets(args: &ReferenceArgs, library: &Library, jobs: usize) -> Result<()> {
+    let folder = args.out.as_deref().unwrap_or(Path::new("results/complete"));
+    let mut entries = catalogue::select(args.instances.as_deref())?;
+    entries.retain(|entry| args.instances.is_some() || entry.assets <= MAX_COMPLETE_ASSETS);
+    let mut table = Table::new(["instance", "portfolios", "hv", "best_hv_of_100", "seconds", "sha256"]);
+    for entry in entries {
+        let Some(obtained) = library.obtain(entry, &entry.name, IfMissing::Fail)? else { continue };
+        let (start, problem) = (std::time::Instant::now(), Problem::new(obtained.instance, &Constraints::paper())?);
+        let hash = fingerprint::of_problem(&problem);
+        let text = compute_complete(&problem, &hash, args.time, jobs).with_context(|| entry.name.clone())?;
+        let (seconds, set) =
+            (start.elapsed().as_secs_f64(), Reference::parse(&text, &hash).expect("a new set is well formed"));
+        files::write(&folder.join(format!("{}.csv", entry.name)), &text)?;
+        let volumes =
+            [set.unit_box().hypervolume(&set.points), set.best_hypervolume(100)].map(|volume| format!("{volume:.6}"));
+        let rest = [format!("{seconds:.2}"), fingerprint::of_bytes(text.as_bytes())];
+        table.push(
+            [entry.name.clone(), set.points.len().to_string()]
+                .into_iter()
+                .chain(volumes)
+                .chain(rest)
+                .map(Cell::literal),
+        );
+        console::note(format!("{}: {}, {seconds:.1} s", entry.name, set.description));
+        files::write(&folder.join("summary.csv"), table.to_csv())?;
+    }
+    console::result(table.to_text());
     Ok(())
 }
 

@@ -2,16 +2,16 @@
 //!
 //! Up to 225 assets that is the exact front on a 2,000-step grid, and its extent is the box of the hypervolume.
 //! Beyond, it is the unconstrained front, cut where its risk passes that of the highest-return feasible portfolio,
-//! and the box runs from the minimum-variance point to that portfolio.
+//! and the box runs from the minimum-variance point to that portfolio. An experiment can ask for complete sets instead.
 
 use std::path::Path;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Context, Result, ensure};
 use augmecon2::Augmecon2;
-use metrics::UnitBox;
+use metrics::{REFERENCE_COORDINATE, UnitBox, best_hypervolume_subset};
 use miqp::UnconstrainedFront;
-use model::{Budget, Optimizer, Problem, Run, Status};
+use model::{Budget, FrontPoint, Optimizer, Problem, Run, Status};
 use report::{Cell, Table};
 use serde::{Deserialize, Serialize};
 
@@ -25,6 +25,9 @@ const STEPS: usize = 2000;
 const ON_DEMAND_EVALUATIONS: u64 = 1_500_000;
 const ON_DEMAND_TIME: Duration = Duration::from_secs(120);
 
+const COMPLETE_TIME: Duration = Duration::from_secs(1800);
+
+const PARETO_OPTIMAL: &str = "pareto-optimal";
 const UNCONSTRAINED: &str = "unconstrained";
 const HIGHEST_RETURN: &str = "highest-return";
 
@@ -35,34 +38,70 @@ pub struct Reference {
     pub points: Vec<Vec<f64>>,
     /// The points whose extent is the box, if that is not the front's own.
     corners: Option<Vec<Vec<f64>>>,
+    /// Whether the points are all the Pareto-optimal ones.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_complete: bool,
+}
+
+/// Which front an experiment scores against.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum ReferenceKind {
+    /// The paper's protocol.
+    #[default]
+    Sampled,
+    Complete,
 }
 
 impl Reference {
     pub fn analytic(points: Vec<Vec<f64>>) -> Self {
-        Self { description: "analytic front".to_owned(), points, corners: None }
+        Self { description: "analytic front".to_owned(), points, corners: None, is_complete: false }
     }
 
     pub fn unit_box(&self) -> UnitBox {
         UnitBox::around(self.corners.as_ref().unwrap_or(&self.points))
     }
 
+    /// The most hypervolume that so many of its points have. They must have two objectives.
+    pub fn best_hypervolume(&self, count: usize) -> f64 {
+        let unit_box = self.unit_box();
+        let scaled: Vec<[f64; 2]> = unit_box.scale(&self.points).iter().map(|point| [point[0], point[1]]).collect();
+        let subset = best_hypervolume_subset(&scaled, count, [REFERENCE_COORDINATE; 2]);
+        unit_box.hypervolume(&subset.into_iter().map(|index| &self.points[index]).collect::<Vec<_>>())
+    }
+
     /// The shipped or cached front of this very problem, or else a new one.
-    pub fn obtain(name: &str, problem: &Problem, fingerprint: &str, cache: &Path, threads: usize) -> Result<Self> {
-        if let Some(shipped) =
-            bundle::folder("instances/reference").find_map(|(_, text)| Self::parse(text, fingerprint))
-        {
+    pub fn obtain(
+        name: &str,
+        problem: &Problem,
+        fingerprint: &str,
+        kind: ReferenceKind,
+        cache: &Path,
+        threads: usize,
+    ) -> Result<Self> {
+        let is_complete = kind == ReferenceKind::Complete;
+        let shipped = || bundle::folder("instances/reference").find_map(|(_, text)| Self::parse(text, fingerprint));
+        if let Some(shipped) = (!is_complete).then(shipped).flatten() {
             return Ok(shipped);
         }
-        let path = cache.join(format!("{}.csv", &fingerprint[..24]));
+        let path = cache.join(format!("{}{}.csv", &fingerprint[..24], if is_complete { "-complete" } else { "" }));
         // Shards wait for each other here, and then share one front. A cache that cannot be written only costs time.
         let _lock = Lock::wait_for(&path.with_extension("lock"));
         if let Some(cached) = std::fs::read_to_string(&path).ok().and_then(|text| Self::parse(&text, fingerprint)) {
             return Ok(cached);
         }
         console::note(format!("computing the reference front of {name}"));
-        let mut budget = Budget::evaluations(ON_DEMAND_EVALUATIONS);
-        budget.time = Some(ON_DEMAND_TIME);
-        let text = compute(problem, fingerprint, budget, threads)?;
+        let text = if is_complete {
+            compute_complete(problem, fingerprint, COMPLETE_TIME, threads)
+                .with_context(|| format!("instance {name}"))?
+        } else {
+            compute(
+                problem,
+                fingerprint,
+                Budget::evaluations(ON_DEMAND_EVALUATIONS).with_time(ON_DEMAND_TIME),
+                threads,
+            )?
+        };
         if let Err(error) = files::write(&path, &text) {
             console::note(format!("warning: the reference front is not cached: {error:#}"));
         }
@@ -80,7 +119,9 @@ impl Reference {
         let mut rows = lines.skip(1).map(row).collect::<Option<Vec<_>>>().filter(|rows| rows.len() == count)?;
         let top = rows.pop_if(|(_, status)| status == HIGHEST_RETURN);
         let unproved = rows.iter().filter(|(_, status)| status != Status::Optimal.name()).count();
+        let is_complete = rows.iter().all(|(_, status)| status == PARETO_OPTIMAL);
         let description = match (&top, unproved) {
+            _ if is_complete => format!("complete non-dominated set of {count} points"),
             (Some(_), _) => "unconstrained front".to_owned(),
             (None, 0) => "exact front".to_owned(),
             (None, _) => format!("best known front, {unproved} of {count} points unproved"),
@@ -88,6 +129,7 @@ impl Reference {
         let lowest = rows.first()?.0.clone();
         Some(Self {
             description,
+            is_complete,
             corners: top.map(|(top, _)| vec![lowest, top]),
             points: rows.into_iter().map(|row| row.0).collect(),
         })
@@ -119,9 +161,25 @@ pub fn compute(problem: &Problem, fingerprint: &str, budget: Budget, threads: us
         rows.extend(points[..kept].iter().map(|&point| (point, UNCONSTRAINED)));
         rows.push(([top.risk(), top.mean_return()], HIGHEST_RETURN));
     }
+    Ok(spell(fingerprint, &rows))
+}
+
+/// The same for the complete non-dominated set. Fails unless it is proved in time.
+pub fn compute_complete(problem: &Problem, fingerprint: &str, time: Duration, threads: usize) -> Result<String> {
+    let mut run = Run::new(Budget::time(time), 0).with_threads(threads);
+    let front = Augmecon2::default().with_complete(true).optimize(problem, &mut run)?;
+    ensure!(front.is_complete(problem), "its complete non-dominated set was not proved in {} s", time.as_secs());
+    let row = |point: &FrontPoint| {
+        problem.verify(&point.portfolio)?;
+        Ok(([point.portfolio.risk(), point.portfolio.mean_return()], PARETO_OPTIMAL))
+    };
+    Ok(spell(fingerprint, &front.points.iter().map(row).collect::<Result<Vec<_>>>()?))
+}
+
+fn spell(fingerprint: &str, rows: &[([f64; 2], &str)]) -> String {
     let mut table = Table::new(["risk", "return", "status"]);
     rows.iter().for_each(|&([risk, mean_return], status)| {
         table.push([Cell::exact(risk), Cell::exact(mean_return), Cell::literal(status)])
     });
-    Ok(format!("{}{}\n{}", heading(fingerprint), rows.len(), table.to_csv()))
+    format!("{}{}\n{}", heading(fingerprint), rows.len(), table.to_csv())
 }

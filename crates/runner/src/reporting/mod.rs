@@ -4,6 +4,7 @@ mod artifacts;
 mod convergence;
 mod fronts;
 pub mod moocore;
+mod optimality;
 mod overview;
 mod page;
 mod scores;

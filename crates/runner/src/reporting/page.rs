@@ -23,6 +23,7 @@ pub(super) fn compose(results: &Results, artifacts: &mut Artifacts) -> Result<Pa
     }
     sections.extend([
         ("Beside the paper".to_owned(), composer.beside_paper()),
+        ("Against the complete sets".to_owned(), composer.optimality()),
         ("Fronts".to_owned(), composer.per_instance("fronts", fronts::best_fronts)?),
         ("Convergence".to_owned(), composer.per_instance("convergence", convergence::convergence)?),
         ("Spread and ranks".to_owned(), composer.spread_and_ranks()?),
@@ -105,6 +106,15 @@ impl Composer<'_> {
         self.artifacts.add_tables(&format!("{prefix}effort"), &effort, &effort);
         blocks.push(Block::folded("Evaluations, calls and seconds", vec![Block::table(effort)]));
         blocks
+    }
+
+    fn optimality(&mut self) -> Vec<Block> {
+        let table = super::optimality::table(self.results);
+        table
+            .inspect(|table| self.artifacts.add_tables("optimality", table, table))
+            .map(Block::table)
+            .into_iter()
+            .collect()
     }
 
     fn beside_paper(&mut self) -> Vec<Block> {

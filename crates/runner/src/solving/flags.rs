@@ -4,7 +4,7 @@ use anyhow::Result;
 use market::{Data, Estimate, Estimation, Prices, ReadOptions};
 use paretofolio::{BuyAndHold, Mandate, Market, Objective, Rolling, Solver};
 
-use crate::cli::{BacktestArgs, NamedObjective, SolveArgs};
+use crate::cli::{BacktestArgs, NamedObjective, Points, SolveArgs};
 use crate::data::library::Library;
 use crate::data::{IfMissing, catalogue};
 
@@ -91,7 +91,8 @@ pub fn solver(args: &SolveArgs, threads: usize) -> Result<Solver> {
         .with_algorithm(&flags.algorithm)
         .with_backend(flags.backend.as_deref().and_then(|name| name.parse().ok()))
         .with_objective(objective)
-        .with_points(flags.points)
+        .with_points(if let Some(Points::Count(count)) = flags.points { Some(count) } else { None })
+        .with_all_points(flags.points == Some(Points::All))
         .with_gap(flags.gap)
         .with_time(flags.time)
         .with_evaluations(flags.evaluations.map(u64::from))

@@ -41,12 +41,13 @@ pub fn publish(files: &Files, moments: Option<String>, folder: &Path) -> Result<
     artifacts.add_all(files);
     moments.into_iter().for_each(|moments| artifacts.add("moments.csv", moments));
     artifacts.write(folder)?;
-    let has_old_trades = || {
-        std::fs::read_to_string(folder.join("trades.csv"))
-            .is_ok_and(|text| text.starts_with("point,asset,current,target,trade"))
-    };
-    if artifacts.names().all(|name| name != "trades.csv") && has_old_trades() {
-        std::fs::remove_file(folder.join("trades.csv"))?;
+    for (name, header) in
+        [("trades.csv", "point,asset,current,target,trade"), ("complete.csv", "from_return,to_return")]
+    {
+        let is_ours = || std::fs::read_to_string(folder.join(name)).is_ok_and(|text| text.starts_with(header));
+        if artifacts.names().all(|own| own != name) && is_ours() {
+            std::fs::remove_file(folder.join(name))?;
+        }
     }
     console::note(format!("wrote {} in {}", artifacts.names().collect::<Vec<_>>().join(", "), folder.display()));
     Ok(())

@@ -121,3 +121,17 @@ fn version_and_completions() {
     assert_eq!(sandbox.run("--version").stdout.trim(), concat!("paretofolio ", env!("CARGO_PKG_VERSION")));
     assert!(sandbox.run("completions bash").stdout.contains("--cardinality"));
 }
+
+#[test]
+fn a_complete_reference_tells_which_points_are_optimal() {
+    let algorithms =
+        ["augmecon2", "frontier-search", "nsga-ii"].map(|name| format!("[[algorithms]]\nname = {name:?}\n"));
+    let text =
+        format!("instances = ['S1']\nreference = 'complete'\nruns = 2\nevaluations = 20000\n{}", algorithms.concat());
+    let sandbox = Sandbox::with_experiment(&text);
+    sandbox.run("e.toml --out out");
+    let rows = sandbox.rows("out/optimality.csv");
+    let shares: Vec<f64> = rows.iter().map(|row| crate::number(row, "optimal_share")).collect();
+    assert!(shares[0] == 1.0 && shares[1] > shares[2], "{shares:?}");
+    assert!(rows.iter().all(|row| row["outside"] == "0" && crate::number(row, "shortfall") >= 0.0), "{rows:?}");
+}

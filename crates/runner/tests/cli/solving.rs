@@ -203,3 +203,17 @@ fn the_shared_files_read_like_their_clean_twins() {
     command.arg(checker).arg(env!("CARGO_BIN_EXE_paretofolio"));
     crate::expect_status(command, 0);
 }
+
+#[test]
+fn all_points_say_whether_they_are_complete() {
+    let sandbox = Sandbox::with_sample();
+    let solve = |flags: &str| sandbox.run(&format!("solve {SAMPLE} --cardinality 4 --lot 0.02 {flags}")).stdout;
+    assert!(solve("--points all").contains("complete and proved") && sandbox.rows("out/complete.csv").len() == 1);
+    assert!(sandbox.rows("out/front.csv").len() > 101);
+    assert!(solve("--points all --evaluations 1500").contains("cut short"));
+    solve("");
+    assert!(!sandbox.path("out/complete.csv").exists());
+    for (flags, cause) in [("--lot 0", "--lot"), ("--gap 0.1", "no gap"), ("--algorithm spea2", "augmecon2 alone")] {
+        sandbox.assert_bad_input(&format!("solve {SAMPLE} --points all {flags}"), cause);
+    }
+}

@@ -1,0 +1,115 @@
+//! The complete non-dominated set.
+//!
+//! The least risk at a floor just above one Pareto-optimal portfolio's return is the next one. A grid comes first, so
+//! that a run that is cut short has a whole front. The stretches between its points are then walked side by side, in
+//! batches that do not depend on the number of threads.
+
+mod leg;
+
+use std::sync::OnceLock;
+
+use miqp::{Effort, Tree};
+use model::{Cost, Error, Front, FrontPoint, Problem, Run, Status};
+
+use self::leg::{Leg, Tools, floor_above};
+use crate::workers::Workers;
+
+/// The share of the budget after which the walk starts, even if the grid is unproved.
+pub(crate) const GRID_SHARE: f64 = 0.5;
+
+/// The work of one leg in one batch, about 20 ms.
+const PIECE_WORK: u64 = 200_000_000;
+
+/// With fewer legs than this left, the longest are halved to keep the threads busy.
+const FEWEST_LEGS: usize = 32;
+
+/// A leg is not halved below this share of the front's returns, since each new leg repeats one proof.
+const SHORTEST_LEG: f64 = 1e-4;
+
+pub(crate) fn fill(problem: &Problem, grid: Front, run: &mut Run) -> Result<Front, Error> {
+    let (workers, diagonal) = (Workers::new(run)?, OnceLock::new());
+    let range = problem.highest_return().mean_return() - grid.points[0].portfolio.mean_return();
+    let (mut legs, mut doubtful) = legs_of(problem, &grid.points);
+    let mut points = grid.points;
+    while !run.is_over() {
+        legs.retain(|leg| !leg.is_finished(problem));
+        if legs.is_empty() {
+            legs.append(&mut doubtful);
+        }
+        let Some(longest) = legs.iter().map(Leg::length).reduce(f64::max) else { break };
+        if legs.len() < FEWEST_LEGS && longest.is_finite() {
+            let is_long = |leg: &&mut Leg| leg.length() > (0.5 * longest).max(SHORTEST_LEG * range);
+            let halves: Vec<Leg> = legs.iter_mut().filter(is_long).map(Leg::split).collect();
+            legs.extend(halves);
+        }
+        let limit = run.budget().evaluations.into_iter().chain(run.budget().calls).min().unwrap_or(u64::MAX);
+        let relaxations = limit.saturating_sub(run.spent().evaluations).div_ceil(legs.len() as u64);
+        let is_over = || run.is_over();
+        let walked = workers.map(legs.iter_mut().collect(), |leg| {
+            let effort = Effort { work: PIECE_WORK, is_over: &is_over };
+            leg.walk(&mut Tools { problem, tree: &mut Tree::new(problem), diagonal: &diagonal, effort, relaxations })
+        });
+        for piece in walked {
+            run.spend(Cost::evaluations(piece.relaxations));
+            points.extend(piece.points);
+        }
+        // The number of points is not known beforehand, so the legs that are left stand for the rest.
+        run.report(points.len(), points.len() + legs.len() + doubtful.len(), None);
+    }
+    Ok(assemble(problem, points))
+}
+
+/// The legs after proved points, and those at the others, which may never finish and so come last.
+fn legs_of(problem: &Problem, grid: &[FrontPoint]) -> (Vec<Leg>, Vec<Leg>) {
+    let (mut legs, mut doubtful) = (Vec::new(), Vec::new());
+    for (index, point) in grid.iter().enumerate() {
+        let next = grid.get(index + 1);
+        let landmark = next.map_or(problem.highest_return(), |next| &next.portfolio);
+        let end = next.and_then(|next| next.return_floor).unwrap_or_else(|| floor_above(problem, landmark));
+        match (point.status, point.return_floor) {
+            (Status::TimeLimit, Some(floor)) => doubtful.push(Leg::new(floor, end, &point.portfolio, landmark)),
+            _ => legs.push(Leg::new(floor_above(problem, &point.portfolio), end, &point.portfolio, landmark)),
+        }
+    }
+    (legs, doubtful)
+}
+
+/// One point for each Pareto-optimal pair of risk and return, and the best known where nothing is proved.
+fn assemble(problem: &Problem, mut answers: Vec<FrontPoint>) -> Front {
+    let floor = |point: &FrontPoint| point.return_floor.unwrap_or(f64::NEG_INFINITY);
+    let is_proved = |point: &FrontPoint| point.status == Status::Optimal;
+    answers.sort_by(|a, b| floor(a).total_cmp(&floor(b)));
+    let (mut points, mut ranges) = (Vec::<FrontPoint>::new(), Vec::<[f64; 2]>::new());
+    let proved_floors: Vec<f64> = answers.iter().filter(|point| is_proved(point)).map(floor).collect();
+    let mut covered = None;
+    for mut point in answers {
+        let is_contiguous = covered.is_some_and(|covered| floor(&point) <= covered);
+        let mean_return = point.portfolio.mean_return();
+        if !is_proved(&point) && proved_floors.binary_search_by(|other| other.total_cmp(&floor(&point))).is_ok() {
+            continue;
+        }
+        if is_proved(&point) {
+            match ranges.last_mut().filter(|_| is_contiguous) {
+                Some(range) => range[1] = range[1].max(mean_return),
+                None => ranges.push([floor(&point), mean_return]),
+            }
+            covered = Some(floor_above(problem, &point.portfolio).max(covered.unwrap_or(f64::NEG_INFINITY)));
+        }
+        let risk = point.portfolio.risk() - problem.risk_tolerance(&point.portfolio);
+        let adds_no_return =
+            |last: &FrontPoint| !problem.reaches(&point.portfolio, floor_above(problem, &last.portfolio));
+        let is_no_riskier = |last: &FrontPoint| {
+            last.portfolio.risk() <= point.portfolio.risk() + problem.risk_tolerance(&point.portfolio)
+        };
+        // An unproved point from a lower floor gives way below, where it is riskier.
+        if points.last().is_some_and(|last| adds_no_return(last) && is_no_riskier(last)) {
+            continue;
+        }
+        while let Some(tied) = points.pop_if(|last| last.portfolio.risk() >= risk) {
+            let risk_bound = tied.risk_bound.map(|bound| bound.min(point.portfolio.risk()));
+            (point.status, point.return_floor, point.risk_bound) = (tied.status, tied.return_floor, risk_bound);
+        }
+        points.push(point);
+    }
+    Front::from_grid(points).with_complete_ranges(ranges)
+}
