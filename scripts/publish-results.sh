@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs the shipped experiments, or the named ones, and copies their tables and main figures to results/published/.
-# Finished runs are reused. From scratch it takes about 25 minutes on two cores.
+# Finished runs are reused. From scratch it takes about 35 minutes on two cores.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 cargo build --locked -p runner
@@ -18,7 +18,7 @@ publish() {
     done
 }
 
-(($#)) || set -- table3 table4 table5 figure6 beyond table6 china large
+(($#)) || set -- table3 table4 table5 figure6 beyond complete swap table6 china large
 for name; do
     case $name in
         table3) publish table3 default {hv,hv-vs-paper}.{csv,tex} fronts-D1.svg ;;
@@ -26,8 +26,17 @@ for name; do
         table5) publish table5 quick {gd,gd-vs-paper}.{csv,tex} ;;
         figure6) publish figure6 default effort.csv times.svg ;;
         beyond) publish beyond default hv.{csv,tex} hv-statistics.csv critical-difference-hv.svg convergence-D16.svg ;;
-        table6) publish table6 default {,equal-calls-,split-}{hv,gd,marks,effort}.csv {hv,gd,marks}.tex \
-            generations-hv.csv {hv,gd}-vs-paper.csv fronts-F{1,6,9}.svg ;;
+        complete)
+            publish complete default optimality.{csv,tex}
+            "$binary" reference --complete --out results/complete
+            cp results/complete/summary.csv results/published/complete/sets.csv
+            ;;
+        swap) publish swap default hv.csv ;;
+        table6)
+            publish table6 default {,equal-calls-,split-}{hv,gd,marks,effort}.csv {hv,gd,marks}.tex \
+                generations-hv.csv {hv,gd}-vs-paper.csv fronts-F{1,6,9}.svg
+            cargo run --quiet --locked -p blackbox --example gd_readings >results/published/table6/gd-readings.csv
+            ;;
         china) publish china default {backtest,profit}-China-dom-moead.svg backtest-China-dom-moead.csv ;;
         large) publish large default hv.{csv,tex} fronts-{indtrack7,NASDAQ,China}.svg ;;
         *) echo "unknown experiment $name" >&2 && exit 2 ;;

@@ -149,6 +149,7 @@ pub struct Run {
     spent: Cost,
     trace: Vec<Checkpoint>,
     observer: Option<Observer>,
+    keeps_all: bool,
 }
 
 impl Run {
@@ -164,12 +165,18 @@ impl Run {
             spent: Cost::default(),
             trace: Vec::new(),
             observer: None,
+            keeps_all: false,
         }
     }
 
     /// Lets a method that can use several threads use this many.
     pub fn with_threads(self, threads: usize) -> Self {
         Self { threads: threads.max(1), ..self }
+    }
+
+    /// Has [`Run::drive`] return all of a search's last solutions, copies and dominated ones too.
+    pub fn keeping_all(self) -> Self {
+        Self { keeps_all: true, ..self }
     }
 
     /// Makes the run end, with its best answer so far, once the flag is set.
@@ -265,7 +272,7 @@ impl Run {
                 self.report(0, 0, None);
             }
             if cost.evaluations == 0 || self.ends_within(answer_time) {
-                return non_dominated(search.solutions());
+                return if self.keeps_all { search.solutions() } else { non_dominated(search.solutions()) };
             }
             if let Some(took) = self.record_if_due(|| search.solutions()) {
                 answer_time = 2 * took;
