@@ -32,7 +32,8 @@ fn a_bound_allows_for_a_slightly_indefinite_matrix() {
 fn a_chain_of_ties_does_not_drift() {
     let problem = problem("near-twins.csv", 2, 0.01);
     let all: Vec<_> = (100..=9900).map(|lots| problem.portfolio_of(&[0, 1], &[lots, 10_000 - lots])).collect();
-    for point in Augmecon2::default().optimize(&problem, &mut Run::new(Budget::default(), 0)).unwrap().points {
+    let points = |method: Augmecon2| method.optimize(&problem, &mut Run::new(Budget::default(), 0)).unwrap().points;
+    for point in points(Augmecon2::default()).into_iter().chain(points(Augmecon2::default().with_complete(true))) {
         let optimum = testkit::least_risk(&problem, &all, point.return_floor.unwrap());
         assert_eq!(point.status, Status::Optimal);
         assert!(point.portfolio.risk() <= optimum * (1.0 + 1e-10), "{point:?}");

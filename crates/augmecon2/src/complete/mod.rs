@@ -26,6 +26,9 @@ const FEWEST_LEGS: usize = 32;
 /// A leg is not halved below this share of the front's returns, since each new leg repeats one proof.
 const SHORTEST_LEG: f64 = 1e-4;
 
+/// Risks within this share of the tolerance are merged. The rest of it was the proofs' to use.
+const TIE_SHARE: f64 = 0.25;
+
 pub(crate) fn fill(problem: &Problem, grid: Front, run: &mut Run) -> Result<Front, Error> {
     let (workers, diagonal) = (Workers::new(run)?, OnceLock::new());
     let range = problem.highest_return().mean_return() - grid.points[0].portfolio.mean_return();
@@ -81,6 +84,8 @@ fn assemble(problem: &Problem, mut answers: Vec<FrontPoint>) -> Front {
     answers.sort_by(|a, b| floor(a).total_cmp(&floor(b)));
     let (mut points, mut ranges) = (Vec::<FrontPoint>::new(), Vec::<[f64; 2]>::new());
     let proved_floors: Vec<f64> = answers.iter().filter(|point| is_proved(point)).map(floor).collect();
+    // The least risk that each point stands for. Ties are measured from it, so that a chain of them cannot drift upward.
+    let mut anchors: Vec<f64> = Vec::new();
     let mut covered = None;
     for mut point in answers {
         let is_contiguous = covered.is_some_and(|covered| floor(&point) <= covered);
@@ -95,7 +100,6 @@ fn assemble(problem: &Problem, mut answers: Vec<FrontPoint>) -> Front {
             }
             covered = Some(floor_above(problem, &point.portfolio).max(covered.unwrap_or(f64::NEG_INFINITY)));
         }
-        let risk = point.portfolio.risk() - problem.risk_tolerance(&point.portfolio);
         let adds_no_return =
             |last: &FrontPoint| !problem.reaches(&point.portfolio, floor_above(problem, &last.portfolio));
         let is_no_riskier = |last: &FrontPoint| {
@@ -105,11 +109,16 @@ fn assemble(problem: &Problem, mut answers: Vec<FrontPoint>) -> Front {
         if points.last().is_some_and(|last| adds_no_return(last) && is_no_riskier(last)) {
             continue;
         }
-        while let Some(tied) = points.pop_if(|last| last.portfolio.risk() >= risk) {
+        let mut anchor = point.portfolio.risk();
+        let tie_level = anchor - TIE_SHARE * problem.risk_tolerance(&point.portfolio);
+        while let Some(least) = anchors.pop_if(|least| *least >= tie_level) {
+            let tied = points.pop().expect("each anchor has a point");
+            anchor = anchor.min(least);
             let risk_bound = tied.risk_bound.map(|bound| bound.min(point.portfolio.risk()));
             (point.status, point.return_floor, point.risk_bound) = (tied.status, tied.return_floor, risk_bound);
         }
         points.push(point);
+        anchors.push(anchor);
     }
     Front::from_grid(points).with_complete_ranges(ranges)
 }
