@@ -17,8 +17,6 @@ command -v chromium >/dev/null || command -v google-chrome >/dev/null || install
 
 if has_highs_tools || { install_packages cmake g++ libclang-dev && has_highs_tools; }; then
     cargo test --locked --workspace --features highs
-    # Without the feature, asking for HiGHS must say how to get it.
-    cargo test --locked --workspace --tests highs
 elif [[ -n ${CI:-} ]]; then
     echo "cmake, a C++ compiler and libclang could not be installed" >&2
     exit 1

@@ -216,3 +216,8 @@ def test_all_points(prices):
     assert len(front.complete) == 1 and front.complete["to_return"][0] == front.points["return"].max()
     with pytest.raises(pf.InputError, match="--lot"):
         pf.solve(prices, points="all")
+
+
+def test_the_wheel_has_no_highs_and_says_how_to_get_it(prices):
+    with pytest.raises(pf.InputError, match="--features highs"):
+        pf.solve(prices, cardinality=3, backend="highs")
