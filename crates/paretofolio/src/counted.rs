@@ -76,8 +76,8 @@ impl Counted {
     }
 
     /// A feasible portfolio from a number for each asset, as the baselines decode one: the highest choose the assets,
-    /// and their leads over the others the weights. Under a range of cardinalities, one more number from 0 to 1 chooses how many; without
-    /// it, the positive ones count. Feasible lots stay as they are.
+    /// and their leads over the others the weights. Under a range of cardinalities, one more number from 0 to 1
+    /// chooses how many; without it, the positive ones count. Feasible lots stay as they are.
     pub fn repair(&self, keys: &[f64]) -> Result<Vec<Holding>, Error> {
         let (problem, count) = (&self.problem, self.problem.asset_count());
         problem.require_plain("this problem")?;

@@ -38,7 +38,7 @@ def test_repaired_portfolios_are_feasible_and_evaluated_as_numpy_would(cardinali
     undominated = [
         point for point in expected if not ((expected <= point).all(axis=1) & (expected < point).any(axis=1)).any()
     ]
-    np.testing.assert_allclose(problem.front["risk"], sorted(point[0] for point in undominated), rtol=1e-11)
+    np.testing.assert_allclose(problem.front["risk"], sorted({point[0] for point in undominated}), rtol=1e-11)
 
 
 def test_the_budget_and_the_check_cannot_be_avoided():
@@ -98,12 +98,15 @@ def test_the_pymoo_example():
 
 
 def test_our_nsga2_does_as_well_as_pymoos_with_the_same_operators():
-    Path("e.toml").write_text('instances = ["S1"]\nruns = 20\nevaluations = 4000\n[[algorithms]]\nname = "nsga-ii"\n')
+    protocol = 'instances = ["S1"]\nruns = 20\nevaluations = 12000\nconstraints = { hold = [30] }\n'
+    Path("e.toml").write_text(protocol + '[[algorithms]]\nname = "nsga-ii"\n')
     mutation = PM(prob=1.0, prob_var=1 / 31, eta=20)
     theirs = NSGA2(pop_size=100, crossover=SBX(prob=0.9, eta=15), mutation=mutation, eliminate_duplicates=False)
     theirs.tournament_type = "comp_by_rank_and_crowding"
     campaign = pf.Campaign("e.toml", out="out")
-    campaign.add("pymoo", lambda problem: minimize(problem, theirs))
+    # Both answer with their last population.
+    campaign.add("pymoo", lambda problem: problem.answer(minimize(problem, theirs)))
     campaign.report()
     volumes = read("out/runs.csv").groupby("algorithm")["hv"]
-    assert abs(volumes.mean().diff().iloc[1]) < 3 * np.hypot(*volumes.sem()) < 0.03
+    # Medians, since a run of either can stall. Chance moves them by about 0.002.
+    assert abs(volumes.median().diff().iloc[1]) < 0.008
