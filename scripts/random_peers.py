@@ -101,8 +101,8 @@ def ask_peer(name: str, problem: Problem, request: Request) -> Answer:
     try:
         return PEERS[name](problem, request)
     except Exception as error:
-        # A peer may take a singular matrix for an indefinite one.
-        if "convex" in str(error) or "PSD" in str(error):
+        # A peer may take a singular matrix for an indefinite one, or fail on it.
+        if any(word in str(error) for word in ("convex", "PSD", "Failure to solve")):
             return Answer(0.0, False, None)
         raise
 
