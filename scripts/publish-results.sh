@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs the shipped experiments, or the named ones, and copies their tables and main figures to results/published/.
-# Finished runs are reused. From scratch it takes about 35 minutes on two cores.
+# Finished runs are reused. From scratch it takes about 35 minutes on two cores, and 67 more for `literal`.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 cargo build --locked -p runner
@@ -18,7 +18,7 @@ publish() {
     done
 }
 
-(($#)) || set -- table3 table4 table5 figure6 beyond complete swap table6 china large
+(($#)) || set -- table3 table4 table5 figure6 beyond complete swap table6 china large literal
 for name; do
     case $name in
         table3) publish table3 default {hv,hv-vs-paper}.{csv,tex} fronts-D1.svg ;;
@@ -31,6 +31,7 @@ for name; do
             "$binary" reference --complete --out results/complete
             cp results/complete/summary.csv results/published/complete/sets.csv
             ;;
+        literal) publish literal default hv.csv gd.csv effort.csv convergence-D12.svg ;;
         swap) publish swap default hv.csv ;;
         table6)
             publish table6 default {,equal-calls-,split-}{hv,gd,marks,effort}.csv {hv,gd,marks}.tex \
