@@ -25,6 +25,10 @@ const NONBASIC: u32 = u32::MAX;
 /// A variable may pass its bound by this many lots without leaving the basis.
 const FEASIBILITY_TOLERANCE: f64 = 1e-10;
 
+/// After this many inaccurate steps it may not. Beside a nearly riskless asset whole weights are that small, and one
+/// that is clipped without leaving spoils every step.
+const LENIENT_STEPS: usize = 4;
+
 /// A problem of this many variables is solved in a millisecond.
 const QUICK_SIZE: usize = 100;
 
@@ -64,6 +68,8 @@ pub(crate) struct Relaxation {
     inverse: Inverse,
     /// The inverse holds a stand-in for a zero pivot, and cannot be downdated accurately.
     is_regularised: bool,
+    /// How often the present solve has missed the KKT system.
+    inaccurate_steps: usize,
     terms: Vec<(usize, f64)>,
     candidates: Vec<usize>,
 }
@@ -138,7 +144,7 @@ impl Relaxation {
     /// Stalls once time is over. Only a large problem reads the clock.
     pub fn solve_until(&mut self, data: &Quadratic, is_over: &dyn Fn() -> bool) -> Outcome {
         let mut pivots_left = 200 + 20 * data.count();
-        let mut inaccurate_steps = 0;
+        self.inaccurate_steps = 0;
         loop {
             if data.count() > QUICK_SIZE && is_over() {
                 pivots_left = 0;
@@ -150,8 +156,8 @@ impl Relaxation {
             let Pricing { tolerance, is_stationary } = self.price(data);
             let has_candidates = self.list_candidates(data, tolerance);
             if self.refresh_residual(data, is_stationary) {
-                inaccurate_steps += 1;
-                if inaccurate_steps % 2 == 0 {
+                self.inaccurate_steps += 1;
+                if self.inaccurate_steps.is_multiple_of(2) {
                     self.rebuild_inverse(data);
                 }
                 pivots_left = pivots_left.saturating_sub(20);
@@ -190,11 +196,12 @@ impl Relaxation {
         let slack = self.slack();
         let direction = self.inverse.multiply(&self.terms);
         self.work += (direction.len() * (self.terms.len() + 20)) as u64;
+        let overshoot = if self.inaccurate_steps < LENIENT_STEPS { FEASIBILITY_TOLERANCE } else { 0.0 };
         let (mut length, mut blocker) = (1.0, None);
         for (&variable, &rate) in self.basis.iter().zip(&direction[ROWS..]) {
             let is_at_upper = rate > 0.0;
             let room = (if is_at_upper { self.upper[variable] } else { self.lower[variable] } - self.x[variable]).abs();
-            let tolerance = FEASIBILITY_TOLERANCE * if variable == slack { data.mean_scale } else { 1.0 };
+            let tolerance = overshoot * if variable == slack { data.mean_scale } else { 1.0 };
             if length * rate.abs() > room + tolerance {
                 (length, blocker) = (room / rate.abs(), Some(Blocker { variable, is_at_upper }));
             }
