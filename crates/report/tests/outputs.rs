@@ -104,3 +104,15 @@ fn degenerate_data_still_draws() {
         assert!(svg.as_str().trim_end().ends_with("</svg>") && !svg.as_str().contains("NaN"));
     }
 }
+
+#[test]
+fn markers_are_left_out_only_where_they_hide_each_other() {
+    let markers = |count: u32| {
+        let points = (0..count).map(|step| [f64::from(step) / f64::from(count); 2]).collect();
+        let series = vec![Series::new("", Colour::Neutral, Mark::Points(Shape::Dot, points))];
+        let panel = Panel { title: String::new(), x: Axis::linear("x"), y: Axis::linear("y"), series };
+        Figure::row("t", vec![panel]).to_svg().unwrap().as_str().matches("<circle").count()
+    };
+    assert_eq!(markers(200), 200);
+    assert!((500..3000).contains(&markers(100_000)));
+}

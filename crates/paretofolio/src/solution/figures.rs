@@ -9,6 +9,9 @@ use super::Solution;
 const NAMED_ASSETS: usize = 14;
 const STRONG_COLOURS: usize = 7;
 
+/// The composition of a longer front is drawn at about this many of its points.
+const MOST_STACKED: usize = 2000;
+
 impl Solution {
     /// In variance and return per period, as in the paper.
     pub(super) fn front_figure(&self) -> Figure {
@@ -45,7 +48,9 @@ impl Solution {
 
     /// The weights stacked along the front.
     pub(super) fn composition_figure(&self) -> Figure {
-        let (points, names) = (&self.front().points, self.problem.instance().names());
+        let (all, names) = (&self.front().points, self.problem.instance().names());
+        let stride = all.len().div_ceil(MOST_STACKED);
+        let points: Vec<&FrontPoint> = all[..all.len() - 1].iter().step_by(stride).chain(all.last()).collect();
         let weight = |point: &FrontPoint, asset: usize| {
             point
                 .portfolio
@@ -73,7 +78,7 @@ impl Solution {
         let mut series = Vec::new();
         for (place, &asset) in named.iter().enumerate() {
             let top: Vec<[f64; 2]> =
-                edge.iter().zip(points).map(|(&[x, y], point)| [x, y + 100.0 * weight(point, asset)]).collect();
+                edge.iter().zip(&points).map(|(&[x, y], point)| [x, y + 100.0 * weight(point, asset)]).collect();
             let (colour, strength) =
                 if place % 2 == 0 { (place / 2, 0.9) } else { (place / 2 + STRONG_COLOURS / 2, 0.4) };
             series.push(Series::new(

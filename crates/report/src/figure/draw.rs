@@ -114,6 +114,12 @@ fn draw_legend_entry(root: &Area, series: &Series, (x, y): Pixel) -> Drawn {
     Ok(root.draw(&Text::new(printable(&series.label), (x + 25 * FINE, y), font(13, HPos::Left)))?)
 }
 
+fn draw_markers(root: &Area, shape: Shape, mut pixels: Vec<Pixel>, colour: RGBColor) -> Drawn {
+    // A complete set has dozens of points to a pixel, which would make a file of many megabytes.
+    pixels.dedup_by(|next, kept| 2 * ((next.0 - kept.0).abs() + (next.1 - kept.1).abs()) < FINE);
+    pixels.into_iter().try_for_each(|pixel| draw_marker(root, shape, pixel, colour))
+}
+
 fn draw_line(root: &Area, mut pixels: Vec<Pixel>, colour: RGBColor) -> Drawn {
     // Points less than two pixels apart add bytes and nothing else.
     let last = pixels.last().copied();
@@ -200,7 +206,7 @@ fn draw_panel(root: &Area, area: &Area, panel: &Panel) -> Drawn {
         match &series.mark {
             Mark::Line(points) => draw_line(root, points.iter().filter_map(inside).collect(), colour)?,
             Mark::Points(shape, points) => {
-                points.iter().filter_map(inside).try_for_each(|pixel| draw_marker(root, *shape, pixel, colour))?
+                draw_markers(root, *shape, points.iter().filter_map(inside).collect(), colour)?
             }
             Mark::Area(strength, ..) => root.draw(&Polygon::new(
                 points_of(&series.mark).iter().map(clamped).collect::<Vec<_>>(),
