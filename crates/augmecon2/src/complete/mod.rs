@@ -7,6 +7,8 @@
 mod leg;
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::Duration;
 
 use miqp::{Effort, Tree};
 use model::{Cost, Error, Front, FrontPoint, Problem, Run, Status};
@@ -29,12 +31,22 @@ const SHORTEST_LEG: f64 = 1e-4;
 /// Risks within this share of the tolerance are merged. The rest of it was the proofs' to use.
 const TIE_SHARE: f64 = 0.25;
 
+/// What merging, checking and writing a point takes, for each holding and twice more. On an easy problem that is
+/// nearly as long as finding it, so a time limit must leave room for it.
+const AFTERWORK: Duration = Duration::from_nanos(1500);
+
+fn is_out_of_budget(problem: &Problem, run: &Run, found: &AtomicU32) -> bool {
+    let afterwork = AFTERWORK * (problem.cardinality().max as u32 + 2) * found.load(Ordering::Relaxed);
+    run.is_over() || run.budget().time.is_some_and(|limit| run.elapsed() + afterwork > limit)
+}
+
 pub(crate) fn fill(problem: &Problem, grid: Front, run: &mut Run) -> Result<Front, Error> {
     let (workers, diagonal) = (Workers::new(run)?, OnceLock::new());
     let range = problem.highest_return().mean_return() - grid.points[0].portfolio.mean_return();
     let (mut legs, mut doubtful) = legs_of(problem, &grid.points);
     let mut points = grid.points;
-    while !run.is_over() {
+    let found = AtomicU32::new(0);
+    while !is_out_of_budget(problem, run, &found) {
         legs.retain(|leg| !leg.is_finished(problem));
         if legs.is_empty() {
             legs.append(&mut doubtful);
@@ -47,10 +59,13 @@ pub(crate) fn fill(problem: &Problem, grid: Front, run: &mut Run) -> Result<Fron
         }
         let limit = run.budget().evaluations.into_iter().chain(run.budget().calls).min().unwrap_or(u64::MAX);
         let relaxations = limit.saturating_sub(run.spent().evaluations).div_ceil(legs.len() as u64);
-        let is_over = || run.is_over();
+        let is_over = || is_out_of_budget(problem, run, &found);
         let walked = workers.map(legs.iter_mut().collect(), |leg| {
             let effort = Effort { work: PIECE_WORK, is_over: &is_over };
-            leg.walk(&mut Tools { problem, tree: &mut Tree::new(problem), diagonal: &diagonal, effort, relaxations })
+            let tree = &mut Tree::new(problem);
+            let piece = leg.walk(&mut Tools { problem, tree, diagonal: &diagonal, effort, relaxations });
+            found.fetch_add(piece.points.len() as u32, Ordering::Relaxed);
+            piece
         });
         for piece in walked {
             run.spend(Cost::evaluations(piece.relaxations));
