@@ -285,6 +285,7 @@ impl Asked<'_> {
     /// The solvers speak of one period, and the user asked about a year.
     fn in_annual_terms(&self, error: model::Error) -> Error {
         let asked = match self.objective {
+            _ if matches!(error, model::Error::Settings(_)) => return error.into(),
             Objective::TargetReturn(annual) => {
                 let highest = self.periods * self.problem.highest_return().mean_return();
                 format!("--target-return {annual}, where {highest:.4} a year is the highest found")

@@ -40,6 +40,9 @@ impl Solution {
         let periods = self.periods_per_year.unwrap_or(1.0);
         let unit = if self.periods_per_year.is_some() { "a year" } else { "a period" };
         lines.extend(answer.bound.map(|bound| match answer.objective {
+            Objective::MaxSharpe if bound.is_infinite() => {
+                format!("no bound on the {} is known, since the risk may reach zero", self.ratio_name())
+            }
             Objective::MaxSharpe => {
                 format!("no portfolio has a {} above {:.6} {unit}", self.ratio_name(), bound * periods.sqrt())
             }

@@ -111,6 +111,16 @@ fn one_portfolio_is_no_worse_than_any_point_of_a_fine_front() {
     }
     sandbox.assert_bad_input(&format!("solve {SAMPLE} --target-return 9"), "--target-return 9");
     sandbox.assert_bad_input(&format!("solve {SAMPLE} --max-volatility 0.001"), "--max-volatility 0.001");
+    let refused = format!("solve {SAMPLE} --target-return 0.1 --lot 0 --algorithm dom-moead");
+    sandbox.assert_bad_input(&refused, "error: dom-moead cannot take continuous weights");
+}
+
+#[test]
+fn a_sharpe_ratio_without_risk_is_said_to_have_no_bound() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.csv", "asset,mean,A,B\nA,0.01,0,0\nB,0.02,0,0.01\n");
+    let stdout = sandbox.run("solve m.csv --cardinality 1 --objective max-sharpe").stdout;
+    assert!(stdout.contains("no bound on the Sharpe ratio is known") && !stdout.contains("above inf"), "{stdout}");
 }
 
 #[test]
