@@ -1,11 +1,10 @@
 //! What holds whenever the method stops.
 
-use std::path::Path;
 use std::time::Duration;
 
 use augmecon2::Augmecon2;
-use model::{Budget, Cardinality, Constraints, Front, Optimizer, Problem, Run, Status};
-use testkit::medium_problem;
+use model::{Budget, Front, Optimizer, Problem, Run, Status};
+use testkit::{file_problem, medium_problem};
 
 fn front(method: &Augmecon2, problem: &Problem, budget: Budget, threads: usize) -> Front {
     method.optimize(problem, &mut Run::new(budget, 0).with_threads(threads)).unwrap()
@@ -86,10 +85,7 @@ fn an_interrupt_reaches_into_a_solve_of_highs() {
 
 #[test]
 fn a_budget_in_evaluations_ends_among_ties_near_zero_risk() {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/ties-near-zero-risk.csv");
-    let estimate = market::read(&[path], &Default::default()).unwrap().estimate(&Default::default()).unwrap();
-    let constraints = Constraints::default().with_cardinality(Cardinality::exactly(9)).with_floor(0.0).with_lot(0.01);
-    let problem = Problem::new(estimate.instance, &constraints).unwrap();
+    let problem = file_problem("crates/augmecon2/tests/data/ties-near-zero-risk.csv", 9, 0.0, 0.01);
     // The time limit only turns an endless loop into a failure.
     let watchdog = Duration::from_secs(60);
     let mut run = Run::new(Budget::evaluations(20_000).with_time(watchdog), 0);

@@ -1,23 +1,12 @@
 //! What `optimal` promises where rounding decides.
 
-use std::path::Path;
-
 use augmecon2::Augmecon2;
-use model::{Budget, Cardinality, Constraints, Optimizer, Problem, Run, Status};
-
-fn problem(file: &str, cardinality: usize, floor: f64) -> Problem {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../instances/hard").join(file);
-    let estimate = market::read(&[path], &Default::default()).unwrap().estimate(&Default::default()).unwrap();
-    let mut constraints = Constraints::default();
-    constraints.cardinality = Cardinality::exactly(cardinality);
-    constraints.floor = floor;
-    constraints.lot = 0.0001;
-    Problem::new(estimate.instance, &constraints).unwrap()
-}
+use model::{Budget, Optimizer, Run, Status};
+use testkit::file_problem;
 
 #[test]
 fn a_bound_allows_for_a_slightly_indefinite_matrix() {
-    let problem = problem("rounded-rank-one.csv", 10, 0.02);
+    let problem = file_problem("instances/hard/rounded-rank-one.csv", 10, 0.02, 0.0001);
     let known =
         problem.portfolio_of(&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9], &[200, 3413, 200, 2384, 200, 200, 200, 210, 2793, 200]);
     let point =
@@ -30,7 +19,7 @@ fn a_bound_allows_for_a_slightly_indefinite_matrix() {
 
 #[test]
 fn a_chain_of_ties_does_not_drift() {
-    let problem = problem("near-twins.csv", 2, 0.01);
+    let problem = file_problem("instances/hard/near-twins.csv", 2, 0.01, 0.0001);
     let all: Vec<_> = (100..=9900).map(|lots| problem.portfolio_of(&[0, 1], &[lots, 10_000 - lots])).collect();
     let points = |method: Augmecon2| method.optimize(&problem, &mut Run::new(Budget::default(), 0)).unwrap().points;
     for point in points(Augmecon2::default()).into_iter().chain(points(Augmecon2::default().with_complete(true))) {

@@ -2,12 +2,14 @@
 
 mod brute_force;
 mod continuous;
+mod files;
 mod mandates;
 mod random;
 mod shared;
 
 pub use brute_force::{all_allocations, all_portfolios, assert_close, least_risk};
 pub use continuous::least_continuous_risk;
+pub use files::file_problem;
 pub use mandates::random_mandate;
 pub use random::{medium_problem, random_problem, wide_problem};
 pub use shared::{ExactRow, announce_skip, exact_rows, paper_problem, shared_path};
