@@ -133,8 +133,9 @@ impl Formulation {
             let (name, nearest) = (&names[asset], nearest_name(&names[asset], strangers));
             return Err(format!("asset {name:?} has no value in the column {:?}{nearest}", limit.column));
         }
-        let (total, (lower, upper)) = (f64::from(lots.total), limit.range());
-        if column.is_numeric() && limit.group.is_none() && !limit.is_count {
+        let total = f64::from(lots.total);
+        let (lower, upper) = limit.range_under(constraints, &names[..lots.min.len()]);
+        if !limit.is_on_groups(column) {
             let mut coefficients = vec![0.0; names.len()];
             assets().for_each(|asset| coefficients[asset] = column.number(&names[asset]).unwrap_or(0.0));
             self.rows.push(LinearRule { coefficients, per_trade: 0.0, lower: lower * total, upper: upper * total });
@@ -144,9 +145,11 @@ impl Formulation {
             return Err("the weight of a group is between 0 and 1; write 0.25 or 25%".to_owned());
         }
         let mut groups: BTreeMap<&str, Vec<bool>> = BTreeMap::new();
-        for asset in assets() {
-            groups.entry(column.text(&names[asset]).unwrap_or("")).or_insert_with(|| vec![false; names.len()])[asset] =
-                true;
+        // A group keeps its rule even if none of its assets can be held.
+        for (asset, name) in names.iter().enumerate().take(lots.min.len()) {
+            if let Some(group) = column.text(name) {
+                groups.entry(group).or_insert_with(|| vec![false; names.len()])[asset] = lots.is_eligible(asset);
+            }
         }
         if let Some(group) = &limit.group {
             if !column.groups().contains(&group[..]) {

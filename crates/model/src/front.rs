@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Portfolio, Problem};
+use crate::{Portfolio, Problem, Proof};
 
 /// A search for the highest return, and the walk up to it, each end within a few tolerances.
 const TOP_TOLERANCES: f64 = 10.0;
@@ -89,6 +89,11 @@ impl FrontPoint {
         Self { portfolio, status, return_floor: Some(return_floor), risk_bound: Some(risk_bound) }
     }
 
+    /// The proof that no portfolio which reaches the return floor is within this risk, if the bound is one.
+    pub fn rules_out_risk(&self, most_risk: f64) -> Option<Proof> {
+        self.risk_bound.filter(|&bound| bound > most_risk).map(|_| Proof::BY_ARITHMETIC)
+    }
+
     /// How far the bound is below the risk, as a share of the risk; 0 if it is proved. `None` without a bound.
     pub fn relative_gap(&self) -> Option<f64> {
         let (risk, bound) = (self.portfolio.risk(), self.risk_bound?);
@@ -118,6 +123,8 @@ pub struct Front {
     /// If the complete set was asked for: the ranges of return in which no Pareto-optimal portfolio is missing. The
     /// first starts at minus infinity if it holds the least risk.
     pub complete_ranges: Option<Vec<[f64; 2]>>,
+    /// Set by an exact method's whole front: no portfolio has more return.
+    pub return_bound: Option<f64>,
 }
 
 impl Front {
@@ -130,6 +137,7 @@ impl Front {
             grid: None,
             within_gap: 0,
             complete_ranges: None,
+            return_bound: None,
         }
     }
 
@@ -140,13 +148,19 @@ impl Front {
         let (proved, within_gap) = (count(Status::Optimal), count(Status::WithinGap));
         let grid = Some(GridProof { proved, points: answers.len() });
         answers.dedup_by(|later, first| later.portfolio.minimised() == first.portfolio.minimised());
-        Self { points: answers, grid, within_gap, complete_ranges: None }
+        Self { points: answers, grid, within_gap, complete_ranges: None, return_bound: None }
     }
 
     /// Sets `complete_ranges`.
     #[must_use]
     pub fn with_complete_ranges(self, ranges: Vec<[f64; 2]>) -> Self {
         Self { complete_ranges: Some(ranges), ..self }
+    }
+
+    /// Sets `return_bound` to the problem's.
+    #[must_use]
+    pub fn with_return_bound(self, problem: &Problem) -> Self {
+        Self { return_bound: Some(problem.return_bound()), ..self }
     }
 
     /// Whether it is proved to have a portfolio for every Pareto-optimal pair of risk and return.

@@ -3,7 +3,9 @@
 //! An [`Instance`] and its [`Constraints`] make a [`Problem`]. An [`Optimizer`] turns a problem into a [`Front`]
 //! within the [`Budget`] of a [`Run`].
 
+mod claim;
 mod constraints;
+mod draft;
 mod error;
 mod evaluation;
 mod factor;
@@ -21,15 +23,20 @@ mod rounding;
 mod run;
 mod setters;
 
+pub use claim::{Proof, Refusal, UpperBound, Verdict};
 pub use constraints::{AssetBounds, Cardinality, Constraints};
+pub use draft::{Draft, USUAL_LOTS};
 pub use error::{Error, require, require_gap, require_probability};
 pub use factor::Factor;
 pub use feasibility::Violation;
 pub use formulation::{CountRule, Formulation, LinearRule};
 pub use front::{Front, FrontPoint, GridProof, Objectives, Status, non_dominated};
 pub use instance::{CashMoments, Instance, MAX_ASSETS};
-pub use mandate::{Attribute, Attributes, Limit, Rebalancing, Relation, WholeShares, nearest_name, parse_share};
+pub use mandate::{
+    Attribute, Attributes, Limit, Rebalancing, Relation, SHARE_EQUATION_TOLERANCE, WholeShares, nearest_name,
+    parse_share,
+};
 pub use portfolio::{Holding, Portfolio};
-pub use problem::{Draft, Problem};
+pub use problem::Problem;
 pub use readings::Reading;
 pub use run::{Budget, Checkpoint, Cost, Optimizer, Rng, Run, Search, Snapshot, seeded_rng};

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::formulation::ROW_TOLERANCE;
 use crate::mandate::nearest_name;
-use crate::{Cardinality, Constraints, Instance, WholeShares};
+use crate::{Cardinality, Constraints, Instance, Refusal, WholeShares};
 
 pub(crate) const NO_SELECTION: &str =
     "no selection of the allowed size has floors and ceilings that let weights sum to 1";
@@ -57,24 +57,28 @@ impl LotRules {
     }
 }
 
-fn total_lots(lot: f64) -> Result<u32, String> {
+fn total_lots(lot: f64) -> Result<u32, Refusal> {
     if lot == 0.0 {
         return Ok(CONTINUOUS_LOTS);
     }
     let total = lot.recip();
     if !(1.0..=MAX_TOTAL_LOTS + LOT_TOLERANCE).contains(&total) {
-        return Err(format!("the lot is {lot}; it must be between 0.0001 and 1, or 0 for continuous weights"));
+        return Err(Refusal::malformed(format!(
+            "the lot is {lot}; it must be between 0.0001 and 1, or 0 for continuous weights"
+        )));
     }
     if (total - total.round()).abs() > LOT_TOLERANCE {
-        return Err(format!("the lot {lot} does not divide 1: the capital would be {total:.4} lots"));
+        return Err(Refusal::malformed(format!(
+            "the lot {lot} does not divide 1: the capital would be {total:.4} lots"
+        )));
     }
     Ok(total.round() as u32)
 }
 
-fn lot_range(floor: f64, ceiling: f64, total: u32, whose: &str) -> Result<(u32, u32), String> {
+fn lot_range(floor: f64, ceiling: f64, total: u32, whose: &str) -> Result<(u32, u32), Refusal> {
     for (name, weight) in [("floor", floor), ("ceiling", ceiling)] {
         if !(0.0..=1.0).contains(&weight) {
-            return Err(format!("the {name}{whose} is {weight}; a weight must be between 0 and 1"));
+            return Err(Refusal::malformed(format!("the {name}{whose} is {weight}; a weight must be between 0 and 1")));
         }
     }
     // A continuous range is rounded outward, so that bounds on the risk hold for the range as stated.
@@ -83,21 +87,35 @@ fn lot_range(floor: f64, ceiling: f64, total: u32, whose: &str) -> Result<(u32, 
     let max = (ceiling * f64::from(total) + slack).floor() as u32;
     let is_excluded = ceiling == 0.0 && !whose.is_empty();
     if floor > ceiling && !is_excluded {
-        return Err(format!("the floor {floor} is above the ceiling {ceiling}{whose}"));
+        return Err(Refusal::malformed(format!("the floor {floor} is above the ceiling {ceiling}{whose}")));
     }
     if ceiling == 0.0 && !is_excluded {
-        return Err("the ceiling is 0, so no asset can be held".to_owned());
+        return Err(Refusal::malformed("the ceiling is 0, so no asset can be held"));
     }
     if min > max && !is_excluded {
         let lot = f64::from(total).recip();
-        return Err(format!(
+        return Err(Refusal::by_arithmetic(format!(
             "no whole number of lots of {lot} lies between the floor {floor} and the ceiling {ceiling}{whose}"
-        ));
+        )));
     }
     Ok((min, max))
 }
 
-pub(crate) fn lot_rules(instance: &Instance, constraints: &Constraints) -> Result<LotRules, String> {
+pub(crate) fn lot_rules(instance: &Instance, constraints: &Constraints) -> Result<LotRules, Refusal> {
+    let rules = asset_ranges(instance, constraints)?;
+    Ok(LotRules { cardinality: attainable_cardinality(&rules)?, ..rules })
+}
+
+impl Constraints {
+    /// How many of the assets are neither excluded nor too dear. `None` if their bounds are refused.
+    pub fn eligible_count(&self, instance: &Instance) -> Option<usize> {
+        let rules = asset_ranges(instance, self).ok()?;
+        Some((0..instance.asset_count()).filter(|&asset| rules.is_eligible(asset)).count())
+    }
+}
+
+/// The rules with the cardinality as it was stated.
+fn asset_ranges(instance: &Instance, constraints: &Constraints) -> Result<LotRules, Refusal> {
     let count = instance.asset_count();
     let total = total_lots(if constraints.shares.is_some() { 0.0 } else { constraints.lot })?;
     let (min, max) = lot_range(constraints.floor, constraints.ceiling, total, "")?;
@@ -117,17 +135,17 @@ pub(crate) fn lot_rules(instance: &Instance, constraints: &Constraints) -> Resul
     let find = |role: &str, name: &str| {
         indices.get(name).copied().ok_or_else(|| {
             let (first, last) = (&instance.names()[0], &instance.names()[count - 1]);
-            format!(
+            Refusal::malformed(format!(
                 "the {role} asset {name:?} does not exist; the {count} assets run from {first:?} to {last:?}{}",
                 nearest_name(name, indices_in_order())
-            )
+            ))
         })
     };
     let mut is_bounded = vec![false; count];
     for bounds in &constraints.bounds {
         let asset = find("bounded", &bounds.asset)?;
         if std::mem::replace(&mut is_bounded[asset], true) {
-            return Err(format!("asset {:?} has two sets of bounds", bounds.asset));
+            return Err(Refusal::malformed(format!("asset {:?} has two sets of bounds", bounds.asset)));
         }
         let (floor, ceiling) =
             (bounds.floor.unwrap_or(constraints.floor), bounds.ceiling.unwrap_or(constraints.ceiling));
@@ -140,20 +158,19 @@ pub(crate) fn lot_rules(instance: &Instance, constraints: &Constraints) -> Resul
     for name in &constraints.hold {
         let asset = find("held", name)?;
         if !rules.is_eligible(asset) {
-            return Err(format!(
+            return Err(Refusal::by_arithmetic(format!(
                 "asset {name:?} is to be held, but {}",
                 if constraints.shares.is_some() {
                     "no whole number of its shares fits its floor and ceiling"
                 } else {
                     "its ceiling is 0"
                 }
-            ));
+            )));
         }
         rules.held.push(asset);
     }
     rules.held.sort_unstable();
     rules.held.dedup();
-    rules.cardinality = attainable_cardinality(&rules)?;
     Ok(rules)
 }
 
@@ -163,16 +180,19 @@ fn round_to_shares(
     instance: &Instance,
     constraints: &Constraints,
     shares: &WholeShares,
-) -> Result<(), String> {
+) -> Result<(), Refusal> {
     let (count, total) = (instance.asset_count(), f64::from(rules.total));
     if !(f64::MIN_POSITIVE..f64::INFINITY).contains(&shares.capital) {
-        return Err(format!("the capital is {}; it must be above 0", shares.capital));
+        return Err(Refusal::malformed(format!("the capital is {}; it must be above 0", shares.capital)));
     }
     if !(0.0..1.0).contains(&shares.max_cash) {
-        return Err(format!("the most cash is {}; it must be at least 0 and below 1", shares.max_cash));
+        return Err(Refusal::malformed(format!(
+            "the most cash is {}; it must be at least 0 and below 1",
+            shares.max_cash
+        )));
     }
     if shares.prices.len() != count || shares.board_lots.len() != count {
-        return Err(format!("each of the {count} assets needs a price and a board lot"));
+        return Err(Refusal::malformed(format!("each of the {count} assets needs a price and a board lot")));
     }
     rules.most_cash = (shares.max_cash * total).ceil() as u32;
     let own_bounds: HashMap<&str, _> = constraints.bounds.iter().map(|bounds| (&bounds.asset[..], bounds)).collect();
@@ -180,10 +200,10 @@ fn round_to_shares(
         let (price, board_lot) = (shares.prices[asset], shares.board_lots[asset]);
         let weight = price * f64::from(board_lot) / shares.capital;
         if !(LEAST_BOARD_LOT..f64::INFINITY).contains(&weight) {
-            return Err(format!(
+            return Err(Refusal::malformed(format!(
                 "{board_lot} shares of asset {name:?} at {price} are {weight:e} of the capital, and must be at least \
                  {LEAST_BOARD_LOT:e} of it; use a larger --board-lot, or --lot 0"
-            ));
+            )));
         }
         let own = own_bounds.get(&name[..]);
         let floor = own.and_then(|own| own.floor).unwrap_or(constraints.floor);
@@ -197,21 +217,24 @@ fn round_to_shares(
     Ok(())
 }
 
-fn attainable_cardinality(rules: &LotRules) -> Result<Cardinality, String> {
+fn attainable_cardinality(rules: &LotRules) -> Result<Cardinality, Refusal> {
     let Cardinality { min, max } = rules.cardinality;
     let (held, total) = (rules.held.len(), u64::from(rules.total));
     if min == 0 || min > max {
-        return Err(format!(
+        return Err(Refusal::malformed(format!(
             "the cardinality is {}; it must be at least 1 and run from low to high",
             rules.cardinality
-        ));
+        )));
     }
     if held > max {
-        return Err(format!("{held} assets are to be held, but the cardinality allows {max}"));
+        return Err(Refusal::by_arithmetic(format!("{held} assets are to be held, but the cardinality allows {max}")));
     }
     let optional = rules.optional_assets();
     if min > held + optional.len() {
-        return Err(format!("the cardinality asks for {min} assets, but only {} are available", held + optional.len()));
+        return Err(Refusal::by_arithmetic(format!(
+            "the cardinality asks for {min} assets, but only {} are available",
+            held + optional.len()
+        )));
     }
     // Entry k: the lots of the held assets and of the k most favourable others.
     let running_sums = |lots: &[u32], descending: bool| {
@@ -236,13 +259,19 @@ fn attainable_cardinality(rules: &LotRules) -> Result<Cardinality, String> {
     };
     if least[min - held] > total {
         let weight = share(least[min - held]);
-        return Err(format!("the floors of {min} assets{} add up to {weight}, which is above 1", rounded("up")));
+        return Err(Refusal::by_arithmetic(format!(
+            "the floors of {min} assets{} add up to {weight}, which is above 1",
+            rounded("up")
+        )));
     }
     if most[max - held] < total {
         let weight = share(most[max - held]);
-        return Err(format!("the ceilings of {max} assets{} add up to {weight}, which is below 1", rounded("down")));
+        return Err(Refusal::by_arithmetic(format!(
+            "the ceilings of {max} assets{} add up to {weight}, which is below 1",
+            rounded("down")
+        )));
     }
     let mut possible = (min..=max).filter(|count| (least[count - held]..=most[count - held]).contains(&total));
-    let min = possible.next().ok_or(NO_SELECTION)?;
+    let min = possible.next().ok_or_else(|| Refusal::by_arithmetic(NO_SELECTION))?;
     Ok(Cardinality { min, max: possible.next_back().unwrap_or(min) })
 }

@@ -2,10 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::lots::{LotRules, lot_rules};
-use crate::{Cardinality, Constraints, Error, Formulation, Holding, Instance, Portfolio, highest_return};
-
-const USUAL_LOTS: [f64; 8] = [0.01, 0.005, 0.0025, 0.002, 0.001, 0.0005, 0.0002, 0.0001];
+use crate::lots::LotRules;
+use crate::{Cardinality, Constraints, Error, Formulation, Holding, Instance, Portfolio, Refusal, UpperBound, Verdict};
 
 /// The default gap of continuous weights and whole shares, and the least that nine decimals can close.
 const CONTINUOUS_GAP: f64 = 1e-6;
@@ -20,6 +18,12 @@ const RISK_NOISE: f64 = 1e-14;
 /// Returns that differ by this share of the largest mean are equal: a sum of products is no more exact.
 const RETURN_TOLERANCE: f64 = 1e-13;
 
+/// Rounding continuous weights to nine decimals moves a return by less than this share of the largest mean.
+const CONTINUOUS_RESOLUTION: f64 = 1e-8;
+
+/// A search for the highest return ends within this many tolerances of it.
+const TOP_TOLERANCES: f64 = 8.0;
+
 /// A portfolio problem that is known to have a solution.
 #[derive(Debug, Clone)]
 pub struct Problem {
@@ -29,59 +33,31 @@ pub struct Problem {
     formulation: Formulation,
     highest_return: Portfolio,
     /// No portfolio has more return. It is that of `highest_return` if that is proved.
-    return_bound: f64,
+    return_bound: UpperBound,
     return_tolerance: f64,
 }
 
-/// A problem that may have no solution.
-#[derive(Debug, Clone)]
-pub struct Draft(Problem);
-
-impl Draft {
-    /// Fails if the constraints are malformed, or if cardinality, floors, ceilings and lots alone admit no portfolio.
-    pub fn new(instance: impl Into<Arc<Instance>>, constraints: &Constraints) -> Result<Self, Error> {
-        let instance = instance.into();
-        let (rules, holdings) = feasible_rules(&instance, constraints)
-            .map_err(|refusal| Error::Constraints(with_lot_advice(refusal, &instance, constraints)))?;
-        let formulation = Formulation::new(&instance, constraints, &rules).map_err(Error::Constraints)?;
+impl Problem {
+    /// With no portfolio yet, and the largest mean as the bound on returns.
+    pub(crate) fn unsolved(
+        instance: Arc<Instance>,
+        constraints: Constraints,
+        rules: LotRules,
+        formulation: Formulation,
+    ) -> Self {
         let means = formulation.instance.means();
         let return_tolerance =
             RETURN_TOLERANCE * (formulation.cost + means.iter().fold(0.0, |most, mean| mean.abs().max(most)));
-        let return_bound = means.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        let (constraints, highest_return) = (constraints.clone(), Portfolio::new(Vec::new(), 0.0, 0.0));
-        let mut problem =
-            Problem { instance, constraints, rules, formulation, highest_return, return_bound, return_tolerance };
-        problem.highest_return = problem.portfolio(holdings);
-        if !problem.formulation.has_rules() {
-            problem.return_bound = problem.highest_return.mean_return();
-        }
-        Ok(Self(problem))
+        let return_bound = UpperBound::new(means.iter().copied().fold(f64::NEG_INFINITY, f64::max));
+        let highest_return = Portfolio::new(Vec::new(), 0.0, 0.0);
+        Self { instance, constraints, rules, formulation, highest_return, return_bound, return_tolerance }
     }
 
-    /// For the search for a first portfolio. If the formulation has rules, its highest-return portfolio may break them.
-    pub fn problem(&self) -> &Problem {
-        &self.0
-    }
-
-    /// The problem, given the feasible portfolio of the highest known return and a bound on all returns.
-    pub fn finish(self, highest_return: Portfolio, return_bound: f64) -> Result<Problem, Error> {
-        self.0.verify(&highest_return).map_err(|violation| Error::Solver(violation.to_string()))?;
-        Ok(Problem { return_bound: return_bound.max(highest_return.mean_return()), highest_return, ..self.0 })
-    }
-}
-
-impl Problem {
-    /// Fails, naming the cause, if the constraints are malformed or no portfolio meets them.
-    ///
-    /// With limits, a turnover limit, costs or whole shares, finding a first portfolio is a search of its own. Such a
-    /// problem is made by the `paretofolio` crate, from a [`Draft`].
-    pub fn new(instance: impl Into<Arc<Instance>>, constraints: &Constraints) -> Result<Self, Error> {
-        let Draft(problem) = Draft::new(instance, constraints)?;
-        crate::require(
-            !problem.formulation.has_rules(),
-            "these rules need a search for a first portfolio; use the paretofolio crate",
-        )?;
-        Ok(problem)
+    /// A bound that only rounding keeps from the portfolio's return becomes that return.
+    pub(crate) fn set_highest_return(&mut self, portfolio: Portfolio, bound: UpperBound) {
+        let is_proved = bound.value() - portfolio.mean_return() <= TOP_TOLERANCES * self.return_tolerance;
+        self.return_bound = if is_proved { UpperBound::new(portfolio.mean_return()) } else { bound };
+        self.highest_return = portfolio;
     }
 
     /// The same portfolios, with `weight·(target - return)²` added to each one's risk. That return is before costs.
@@ -179,35 +155,70 @@ impl Problem {
         &self.rules.held
     }
 
-    /// A feasible portfolio with the highest return of all. Ties in return are not settled by risk.
+    /// The feasible portfolio with the highest return that is known. It has the highest of all if that equals
+    /// [`Problem::return_bound`]. Ties in return are not settled by risk.
     pub fn highest_return(&self) -> &Portfolio {
         &self.highest_return
     }
 
     /// No portfolio has more return. It is above that of [`Problem::highest_return`] only if a search had to find that.
     pub fn return_bound(&self) -> f64 {
+        self.return_bound.value()
+    }
+
+    /// The same, as a source of proofs.
+    pub fn proved_return_bound(&self) -> UpperBound {
         self.return_bound
+    }
+
+    /// What is known, without a search, of a portfolio that reaches the floor.
+    pub fn reach(&self, return_floor: f64) -> Verdict<&Portfolio> {
+        if self.reaches(&self.highest_return, return_floor) {
+            return Verdict::Found(&self.highest_return);
+        }
+        self.return_bound.rules_out_above(self.just_short_of(return_floor)).map_or(Verdict::Open, Verdict::Refuted)
+    }
+
+    /// The highest return that does not reach the floor.
+    pub fn just_short_of(&self, return_floor: f64) -> f64 {
+        (return_floor - self.return_tolerance).next_down()
     }
 
     /// Fails unless the highest-return portfolio reaches the floor.
     pub fn require_reachable(&self, return_floor: f64) -> Result<(), Error> {
+        Ok(self.reaching(return_floor).map(drop)?)
+    }
+
+    /// The highest-return portfolio if it reaches the floor, and otherwise what is known instead.
+    pub fn reaching(&self, return_floor: f64) -> Result<&Portfolio, Refusal> {
         let highest = self.highest_return.mean_return();
-        if self.reaches(&self.highest_return, return_floor) {
-            Ok(())
-        } else if return_floor > self.return_bound {
-            Err(Error::Constraints(format!(
-                "no portfolio has a return of {return_floor}; the highest possible is {highest}"
-            )))
-        } else {
-            Err(Error::Undecided(format!(
-                "no portfolio with a return of {return_floor} was found in time; the highest found is {highest}"
-            )))
+        let kind = if self.return_bound() == highest { "possible" } else { "found" };
+        let known = format!("the highest {kind} is {highest}");
+        match self.reach(return_floor) {
+            Verdict::Found(portfolio) => Ok(portfolio),
+            Verdict::Refuted(proof) => {
+                Err(Refusal::Impossible(proof, format!("no portfolio has a return of {return_floor}; {known}")))
+            }
+            Verdict::Open => Err(Refusal::Open(format!(
+                "the search ended before it found a return of {return_floor} or ruled it out; {known}"
+            ))),
         }
     }
 
     /// Returns that differ by no more than this count as equal.
     pub fn return_tolerance(&self) -> f64 {
         self.return_tolerance
+    }
+
+    /// The least gain in return that a search can tell from none.
+    pub fn return_resolution(&self) -> f64 {
+        let rounding = if self.is_continuous() { CONTINUOUS_RESOLUTION * self.largest_mean() } else { 0.0 };
+        (4.0 * self.return_tolerance).max(rounding).max(f64::MIN_POSITIVE)
+    }
+
+    /// The largest size of a mean, with the cost of trading: the scale of all returns.
+    pub fn largest_mean(&self) -> f64 {
+        self.return_tolerance / RETURN_TOLERANCE
     }
 
     /// Risks within this of the portfolio's count as equal to it.
@@ -228,22 +239,4 @@ impl Problem {
         selection.iter().all(|&asset| self.is_eligible(asset))
             && (sum(&self.rules.min)..=sum(&self.rules.max)).contains(&self.rules.total.into())
     }
-}
-
-/// Adds to a refusal the coarsest usual lot that would lift it, if the lot is to blame.
-fn with_lot_advice(refusal: String, instance: &Instance, constraints: &Constraints) -> String {
-    let is_feasible = |&lot: &f64| feasible_rules(instance, &Constraints { lot, ..constraints.clone() }).is_ok();
-    let is_lot_to_blame = constraints.lot > 0.0 && constraints.shares.is_none() && is_feasible(&0.0);
-    match is_lot_to_blame.then(|| USUAL_LOTS.into_iter().find(is_feasible)) {
-        Some(Some(lot)) => format!("{refusal}; --lot {lot} would work"),
-        Some(None) => format!("{refusal}; --lot 0 (continuous weights) would work"),
-        None => refusal,
-    }
-}
-
-fn feasible_rules(instance: &Instance, constraints: &Constraints) -> Result<(LotRules, Vec<Holding>), String> {
-    let rules = lot_rules(instance, constraints)?;
-    let holdings =
-        if constraints.shares.is_some() { Vec::new() } else { highest_return::solve(instance.means(), &rules)? };
-    Ok((rules, holdings))
 }

@@ -99,13 +99,13 @@ impl Problem {
 
     fn read_limit(&self, limit: &Limit, weights: &[(&str, f64)], gauge: Gauge) -> Vec<Reading> {
         let column = self.constraints().attributes.column(&limit.column).expect("the problem was checked");
-        let universe = (0..self.asset_count()).filter(|&asset| self.is_eligible(asset));
-        let universe = universe.map(|asset| &self.instance().names()[asset][..]);
+        let universe = self.instance().names().iter();
+        let range = limit.range_under(self.constraints(), self.instance().names());
         if column.is_numeric() && limit.group.is_none() && !limit.is_count {
             let value = weights.iter().map(|(name, weight)| weight * column.number(name).unwrap_or(f64::NAN)).sum();
-            let scale =
-                universe.filter_map(|name| column.number(name)).fold(0.0, |most, number| number.abs().max(most));
-            return vec![gauge.read(limit.to_string(), value, limit.range(), scale)];
+            let numbers = weights.iter().filter_map(|(name, _)| column.number(name));
+            let scale = numbers.fold(f64::MIN_POSITIVE, |most, number| number.abs().max(most));
+            return vec![gauge.read(limit.to_string(), value, range, scale)];
         }
         let mut sums: BTreeMap<&str, f64> = match &limit.group {
             Some(group) => BTreeMap::from([(&group[..], 0.0)]),
@@ -118,7 +118,7 @@ impl Problem {
         }
         let gauge = if limit.is_count { Gauge { tolerance: 0.0, margin: 0.5 } } else { gauge };
         let read = |(group, sum): (&str, f64)| {
-            gauge.read(Limit { group: Some(group.to_owned()), ..limit.clone() }.to_string(), sum, limit.range(), 1.0)
+            gauge.read(Limit { group: Some(group.to_owned()), ..limit.clone() }.to_string(), sum, range, 1.0)
         };
         sums.into_iter().map(read).collect()
     }

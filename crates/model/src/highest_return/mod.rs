@@ -6,8 +6,8 @@
 mod branching;
 mod knapsack;
 
-use crate::Holding;
-use crate::lots::{LotRules, NO_SELECTION};
+use crate::lots::LotRules;
+use crate::{Holding, Proof, Verdict};
 
 /// A table this small is filled in a few milliseconds.
 const QUICK_TABLE: f64 = 3e6;
@@ -15,21 +15,23 @@ const QUICK_TABLE: f64 = 3e6;
 /// The table is the last resort up to this size, which takes 1 GB.
 const LARGEST_TABLE: f64 = 5e8;
 
-pub(crate) fn solve(means: &[f64], rules: &LotRules) -> Result<Vec<Holding>, String> {
+/// Open if the floors and ceilings are so narrow and so varied that both give up.
+pub(crate) fn solve(means: &[f64], rules: &LotRules) -> Verdict<Vec<Holding>> {
     let mut optional = rules.optional_assets();
     optional.sort_by(|&a, &b| means[b].total_cmp(&means[a]));
-    if optional.iter().all(|&asset| rules.bounds(asset) == rules.bounds(optional[0])) {
-        return best_prefix(means, rules, &optional).ok_or_else(|| NO_SELECTION.to_owned());
+    let finished = if optional.iter().all(|&asset| rules.bounds(asset) == rules.bounds(optional[0])) {
+        Some(best_prefix(means, rules, &optional))
+    } else {
+        let optional = undominated(rules, &optional);
+        let table = knapsack::table_size(rules, &optional);
+        let searched = (table > QUICK_TABLE).then(|| branching::solve(means, rules, &optional)).flatten();
+        searched.or_else(|| (table <= LARGEST_TABLE).then(|| knapsack::solve(means, rules, &optional)))
+    };
+    match finished {
+        Some(Some(holdings)) => Verdict::Found(holdings),
+        Some(None) => Verdict::Refuted(Proof::BY_ARITHMETIC),
+        None => Verdict::Open,
     }
-    let optional = undominated(rules, &optional);
-    let table = knapsack::table_size(rules, &optional);
-    let searched = (table > QUICK_TABLE).then(|| branching::solve(means, rules, &optional)).flatten();
-    let found = searched.or_else(|| (table <= LARGEST_TABLE).then(|| knapsack::solve(means, rules, &optional)));
-    found
-        .ok_or(
-            "the floors and ceilings are too narrow and too varied to find weights that sum to 1; use a coarser lot",
-        )?
-        .ok_or_else(|| NO_SELECTION.to_owned())
 }
 
 fn return_of(means: &[f64], holdings: &[Holding]) -> f64 {

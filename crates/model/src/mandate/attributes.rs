@@ -46,6 +46,11 @@ impl Attribute {
         self.numbers.as_ref()?.get(asset).copied()
     }
 
+    /// Each asset that has a value, with its group.
+    pub fn members(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.texts.iter().map(|(asset, group)| (&asset[..], &group[..]))
+    }
+
     pub(crate) fn groups(&self) -> BTreeSet<&str> {
         self.texts.values().map(String::as_str).collect()
     }

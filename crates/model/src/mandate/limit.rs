@@ -4,6 +4,11 @@ use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use crate::{Attribute, Constraints};
+
+/// Whole shares meet an `=` to this share of the capital, or of a numeric column's largest size.
+pub const SHARE_EQUATION_TOLERANCE: f64 = 1e-6;
+
 /// How a limit's two sides compare.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Relation {
@@ -49,6 +54,30 @@ impl Limit {
             Relation::AtLeast => (self.value, f64::INFINITY),
             Relation::Exactly => (self.value, self.value),
         }
+    }
+
+    /// Whether it is on groups of the column's assets, and not on the column's numbers.
+    pub fn is_on_groups(&self, column: &Attribute) -> bool {
+        !column.is_numeric() || self.group.is_some() || self.is_count
+    }
+
+    /// Whether it is an `=` that whole shares can only come near.
+    pub fn is_approximate(&self, constraints: &Constraints) -> bool {
+        self.relation == Relation::Exactly && !self.is_count && constraints.shares.is_some()
+    }
+
+    /// As [`Limit::range`], with the tolerance of an approximate limit on a universe of these assets.
+    pub(crate) fn range_under(&self, constraints: &Constraints, names: &[String]) -> (f64, f64) {
+        if !self.is_approximate(constraints) {
+            return self.range();
+        }
+        let column = constraints.attributes.column(&self.column).ok();
+        let numbers = column.filter(|column| !self.is_on_groups(column));
+        let largest = numbers.map_or(1.0, |column| {
+            names.iter().filter_map(|name| column.number(name)).fold(0.0, |most, number| number.abs().max(most))
+        });
+        let tolerance = SHARE_EQUATION_TOLERANCE * largest;
+        (self.value - tolerance, self.value + tolerance)
     }
 }
 

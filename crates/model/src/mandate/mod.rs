@@ -4,7 +4,7 @@ mod attributes;
 mod limit;
 
 pub use attributes::{Attribute, Attributes};
-pub use limit::{Limit, Relation, parse_share};
+pub use limit::{Limit, Relation, SHARE_EQUATION_TOLERANCE, parse_share};
 
 /// Today's portfolio, and what it takes to leave it.
 #[derive(Debug, Clone, Default, PartialEq)]
