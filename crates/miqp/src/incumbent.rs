@@ -69,9 +69,6 @@ impl Incumbent {
         if gap == 0.0 || self.is_absent {
             return self.risk() + self.tolerance;
         }
-        if gap == f64::INFINITY {
-            return f64::NEG_INFINITY;
-        }
         self.risk() - (GAP_USED * gap * self.risk() - self.tolerance).max(self.tolerance)
     }
 

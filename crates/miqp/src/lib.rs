@@ -2,7 +2,7 @@
 //!
 //! - [`Allocator`]: the best whole lots for a fixed selection (Eq. 15 of Chen and Zhou).
 //! - [`RuledAllocator`]: the same under limits, costs or whole shares.
-//! - [`any_portfolio`] and [`finish_draft`]: a first portfolio and the highest return under such rules.
+//! - [`ReturnSearch`]: a first portfolio and the highest return under such rules.
 //! - [`Tree`]: the least risk at a return floor, over all selections of a [`Node`].
 //! - [`Diagonal`]: the separable part of the risk that strengthens the tree's bounds.
 //! - [`UnconstrainedFront`]: the front without cardinality, floors or lots.
@@ -21,7 +21,9 @@ mod perspective;
 mod pool;
 mod quadratic;
 mod relaxation;
+mod repair;
 mod return_grid;
+mod return_search;
 mod ruled;
 mod ruled_allocator;
 mod tree;
@@ -31,6 +33,7 @@ pub use allocator::{Allocation, Allocator};
 pub use diagonal::{Diagonal, DiagonalFinder};
 pub use first::{Existence, any_portfolio, finish_draft};
 pub use incumbent::Incumbent;
+pub use return_search::ReturnSearch;
 pub use ruled_allocator::RuledAllocator;
 pub use tree::{Effort, Goal, Node, Progress, Tree};
 pub use unconstrained::UnconstrainedFront;

@@ -41,12 +41,13 @@ pub(crate) struct Pool<'a> {
     /// L, the number of lots.
     pub total: f64,
     pub return_floor: f64,
-    /// The weight of the return row in the objective.
+    /// The weight of the return row in the objective, and so the least size of its multiplier. With a floor, that is
+    /// a multiplier like any other, and bounds still hold for the risk.
     pub reward: f64,
     pub rows: Vec<Row>,
     /// Today's lots, if any row counts turnover, and the variables that have some.
     origins: Vec<f64>,
-    is_continuous: bool,
+    pub is_continuous: bool,
     pub kinked: Vec<usize>,
     /// The lots in each variable's board lot, with whole shares.
     pub steps: Vec<f64>,
@@ -61,7 +62,7 @@ pub(crate) struct Pool<'a> {
 }
 
 impl<'a> Pool<'a> {
-    /// Sets the rows and a zero diagonal, once `data` holds the assets. A reward for return excludes a floor.
+    /// Sets the rows and a zero diagonal, once `data` holds the assets.
     pub fn pose(&mut self, problem: &Problem, return_floor: f64, reward: f64) {
         let (formulation, count) = (problem.formulation(), self.count());
         self.total = f64::from(problem.total_lots());
@@ -190,6 +191,12 @@ impl<'a> Pool<'a> {
     /// Lots this close to a whole step are not worth branching on. The ends of a range of shares are rounded to lots.
     pub fn fraction_tolerance(&self) -> f64 {
         if self.steps.is_empty() { 1e-6 } else { 1.5 }
+    }
+
+    /// A row's multiplier while the row is not held.
+    #[inline]
+    pub fn resting_multiplier(&self, row: usize) -> f64 {
+        if row == RETURN { -self.reward } else { 0.0 }
     }
 
     /// Whether no point can meet some row, whatever the multipliers.

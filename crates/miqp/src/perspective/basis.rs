@@ -127,11 +127,11 @@ impl Perspective {
         }
     }
 
-    /// Lets go of a row whose multiplier has reached zero.
+    /// Lets go of a row whose multiplier has come to rest.
     pub(super) fn release_row(&mut self, pool: &Pool, index: usize) {
         let row = &mut self.rows[index];
         row.value = row.side.take().unwrap_or(row.value) + row.residual;
-        row.multiplier = 0.0;
+        row.multiplier = pool.resting_multiplier(index);
         row.residual = 0.0;
         let stiffness = -self.inverse.row(index)[index];
         if self.is_regularised || stiffness * row.give < UPDATE_TOLERANCE.powi(2) {

@@ -40,7 +40,8 @@ impl Perspective {
             linear += site.lots * self.slopes[site.variable];
             size += site.lots * self.slopes[site.variable].abs();
         }
-        let limited = self.terms.iter().filter(|term| term.0 != RETURN || pool.reward == 0.0);
+        let has_floor = pool.return_floor.is_finite();
+        let limited = self.terms.iter().filter(|term| term.0 != RETURN || pool.reward == 0.0 || has_floor);
         let priced: f64 = limited.map(|&(row, y)| pool.rows[row].most_priced(y, pool.total)).sum();
         let row_size: f64 = self.terms.iter().map(|&(row, y)| y.abs() * pool.rows[row].scale).sum();
 

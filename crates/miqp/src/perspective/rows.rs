@@ -62,7 +62,7 @@ impl Perspective {
         self.rows.clear();
         let side = |row: &crate::pool::Row| (row.lower == row.upper).then_some(row.lower);
         self.rows.extend(pool.rows.iter().map(|row| SoftRow { side: side(row), ..SoftRow::default() }));
-        self.rows[RETURN].multiplier = -pool.reward;
+        self.rows[RETURN].multiplier = pool.resting_multiplier(RETURN);
     }
 
     /// Fits each give to the size of the risk and of the row's coefficients at the present point.

@@ -181,7 +181,8 @@ impl Perspective {
                 _ if range.lower == range.upper => {}
                 Some(side) => {
                     let sign = if side == range.lower { 1.0 } else { -1.0 };
-                    consider(-sign * row.multiplier, sign * self.direction[index], 0.0, Event::Release(index));
+                    let force = row.multiplier - pool.resting_multiplier(index);
+                    consider(-sign * force, sign * self.direction[index], 0.0, Event::Release(index));
                 }
                 None if range.lower.is_finite() || range.upper.is_finite() => {
                     let rate = self.row_rate(pool, index);

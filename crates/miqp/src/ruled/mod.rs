@@ -2,6 +2,7 @@
 //!
 //! The paper's constraints have a faster solver of their own, which knows just the budget and the return.
 
+mod reach;
 mod slabs;
 
 use model::{Holding, Portfolio, Problem};
@@ -26,6 +27,9 @@ const WORK_PER_NODE: u64 = 200;
 const FIRST_GAP: f64 = 3e-3;
 const FIRST_GAP_OF_SHARES: f64 = 2e-5;
 const WIDENING: f64 = 8.0;
+
+/// A search by return starts from this share of its whole gap.
+const FIRST_GAP_OF_RETURN: f64 = 1.0 / 64.0;
 
 /// Rounding a continuous weight moves it by at most this many lots, with some to spare.
 const ROUNDING_STEP: f64 = 0.6;
@@ -85,6 +89,11 @@ impl RuledSelection<'_> {
         self.work += std::mem::take(&mut self.relaxed.work) + 5000;
     }
 
+    /// The assets with their lots in the continuous solution.
+    pub fn point(&self) -> Vec<(usize, f64)> {
+        self.relaxed.support().map(|site| (self.ranges[site.variable].asset, site.lots)).collect()
+    }
+
     /// Shows `visit` every feasible portfolio within the limit, which it answers with the limit that is left. Says
     /// whether that was done to the end.
     pub fn enumerate(
@@ -102,6 +111,9 @@ impl RuledSelection<'_> {
         let risk = self.lattice.centre_on(&self.pool, &self.relaxed, problem.formulation().cash.is_some());
         let is_coarse = self.pool.steps.is_empty() && !problem.is_continuous();
         let mut width = if is_coarse { FIRST_GAP } else { FIRST_GAP_OF_SHARES } * risk.max(1e-6 * (limit - self.bound));
+        if question.reward > 0.0 && question.return_floor.is_finite() {
+            width = FIRST_GAP_OF_RETURN * (limit - self.bound);
+        }
         let nodes = if limit > FAR_LIMIT * self.bound.abs() { NODES_IF_FAR } else { MAX_NODES };
         self.lattice.nodes_left = nodes;
         let is_closed = loop {

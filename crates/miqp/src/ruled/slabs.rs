@@ -7,6 +7,7 @@
 //!
 //! Turnover is linearised at x̂. What that leaves out is convex, and is charged to each variable's level.
 
+use super::reach::Reach;
 use crate::kink::Kink;
 use crate::perspective::Perspective;
 use crate::pool::{Pool, RETURN, ROUNDING};
@@ -72,6 +73,7 @@ pub(super) struct SlabLattice {
     levels: Vec<Level>,
     eliminated: Level,
     slabs: Vec<Slab>,
+    reach: Reach,
     /// No point's objective is below this by more than its excess.
     base: f64,
     /// The price of turnover in the objective itself, and the price that the levels charge.
@@ -177,7 +179,7 @@ impl SlabLattice {
             let side = if multiplier < 0.0 { row.lower } else { row.upper };
             self.base -= ROUNDING * multiplier.abs() * row.scale * pool.total;
             if index == RETURN && pool.reward != 0.0 {
-                self.base += multiplier * value;
+                self.base += multiplier * (value - if row.lower.is_finite() { row.lower } else { 0.0 });
             } else if !is_equation && (multiplier == 0.0 || !side.is_finite()) {
                 self.base += multiplier * value - row.most_priced(multiplier, pool.total);
             } else {
@@ -254,6 +256,8 @@ impl SlabLattice {
             }
         }
         self.offsets.resize(size, 0.0);
+        let range = |level: &Level| (level.variable, level.fewest * level.step, level.most * level.step);
+        self.reach.lay_out(pool, [&self.eliminated].into_iter().chain(&self.levels).map(range));
         true
     }
 
@@ -271,8 +275,9 @@ impl SlabLattice {
             multipliers.iter().zip(&self.offsets[height..]).map(|(multiplier, offset)| multiplier * offset).sum();
         // Cash may miss its range by the rounding of the shares' values.
         let rounding = if level.step == 1.0 { 0.0 } else { 0.01 };
-        let lowest = level.fewest.max(((lots_left - level.upper_below - rounding) / level.step).ceil());
-        let highest = level.most.min(((lots_left - level.lower_below + rounding) / level.step).floor());
+        let (least, most) = self.reach.range(k);
+        let lowest = level.fewest.max((least.max(lots_left - level.upper_below - rounding) / level.step).ceil());
+        let highest = level.most.min((most.min(lots_left - level.lower_below + rounding) / level.step).floor());
         let cost = |count: f64| {
             let (lots, offset) = (count * level.step, count * level.step - level.centre);
             let own = level.slope * offset - level.least_linear + trade_price * level.extra_trade(lots);
@@ -297,7 +302,10 @@ impl SlabLattice {
             self.offsets[k] = count * level.step - level.centre;
             self.shifts[level.variable] = self.offsets[k];
             self.counts[level.variable] = count as u32;
-            self.descend(k, reached, lots_left - count * level.step, visit)?;
+            if self.reach.fix(k, count * level.step) {
+                self.descend(k, reached, lots_left - count * level.step, visit)?;
+            }
+            self.reach.release(k, count * level.step);
         }
         Ok(())
     }

@@ -20,6 +20,7 @@ impl Tree<'_> {
     pub(super) fn explore(&mut self, task: &mut Task, depth: usize) {
         let cardinality = self.problem.formulation().cardinality;
         let mut wants_rounding = depth == 0;
+        let mut wants_repair = depth == 0 && self.problem.formulation().has_rules();
         let mut beaten = Vec::new();
         loop {
             let frame = &self.frames[depth];
@@ -57,6 +58,9 @@ impl Tree<'_> {
             let limit = task.limit;
             if !self.try_relaxed_selection(task, depth) && std::mem::take(&mut wants_rounding) {
                 self.round_relaxation(task, depth);
+            }
+            if std::mem::take(&mut wants_repair) {
+                self.repair_relaxation(task, depth);
             }
             if task.limit < limit {
                 continue;

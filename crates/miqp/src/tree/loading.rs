@@ -34,7 +34,7 @@ impl Tree<'_> {
         } else {
             pool.data.borrow_all(instance);
         }
-        pool.pose(self.problem, task.floor_for(node.bound * task.scale), 0.0);
+        pool.pose(self.problem, task.floor_for(node.bound * task.scale), task.reward);
         task.progress.work += 10_000 + 200 * pool.count() as u64;
         let is_whole = pool.count() == instance.asset_count();
         let assets = &pool.data.assets;

@@ -16,7 +16,9 @@ mod loading;
 mod node;
 mod ranges;
 mod refit;
+mod repairing;
 mod selections;
+mod stretching;
 mod tabu;
 mod task;
 mod twins;
@@ -46,16 +48,29 @@ pub struct Goal<'g> {
     pub cutoff: f64,
     /// So are nodes that cannot beat the incumbent by more than this share of its risk.
     pub gap: f64,
+    /// A portfolio with at most this risk ends the search, which then proves nothing.
+    pub enough: f64,
     /// The diagonal that new nodes start from. The search fits better ones as it goes.
     pub diagonal: Option<&'g Diagonal>,
     /// The work that the search is expected to take, which says how much a better diagonal is worth at once.
     pub expected_work: u64,
+    /// The least multiplier of the floor, in units of `½x'Σx` for a lot's return. A large one makes the search go by
+    /// return, which suits a floor near the highest.
+    pub(crate) reward: f64,
 }
 
 impl Goal<'_> {
     /// Asks for a proof.
     pub fn new(incumbent: Incumbent) -> Self {
-        Self { incumbent, cutoff: f64::INFINITY, gap: 0.0, diagonal: None, expected_work: 0 }
+        Self {
+            incumbent,
+            cutoff: f64::INFINITY,
+            gap: 0.0,
+            enough: f64::NEG_INFINITY,
+            diagonal: None,
+            expected_work: 0,
+            reward: 0.0,
+        }
     }
 }
 

@@ -73,6 +73,11 @@ impl Node {
         Self { taken: certain.into_iter().map(whole).collect(), undecided, bound: 0.0, memory: None }
     }
 
+    /// The root of a search whose bounds can be negative.
+    pub(crate) fn unbounded_root(problem: &Problem) -> Self {
+        Self { bound: f64::NEG_INFINITY, ..Self::root(problem) }
+    }
+
     /// The allocations of one selection.
     pub(super) fn leaf(taken: Vec<Range>, bound: f64) -> Self {
         Self { taken, undecided: Vec::new(), bound, memory: None }

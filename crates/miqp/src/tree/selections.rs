@@ -114,7 +114,7 @@ impl Tree<'_> {
             return Closing::Open(0.0, Vec::new());
         }
         self.last_trial.clone_from(&self.selection);
-        let question = Question { return_floor, reward: 0.0, limit: task.limit, is_over: task.effort.is_over };
+        let question = Question { return_floor, reward: task.reward, limit: task.limit, is_over: task.effort.is_over };
         self.ruled.relax(self.problem, &self.selection, question);
         task.progress.relaxations += 1;
         let mut ties = 0;
@@ -127,6 +127,9 @@ impl Tree<'_> {
         let is_closed = self.ruled.bound > question.limit || self.ruled.enumerate(self.problem, question, &mut visit);
         task.progress.work += std::mem::take(&mut self.ruled.work);
         if !is_closed {
+            if task.limit == question.limit {
+                self.repair_selection(task);
+            }
             if let Some(halves) = self.ruled.split(self.problem) {
                 return Closing::Open(self.ruled.bound, halves.into());
             }

@@ -2,6 +2,7 @@
 
 use model::{Portfolio, Problem};
 
+use super::repairing::Repairs;
 use super::{Effort, Goal, Node, Progress};
 use crate::Incumbent;
 use crate::diagonal::LowRank;
@@ -18,9 +19,12 @@ pub(super) struct Task<'t> {
     pub limit: f64,
     pub effort: Effort<'t>,
     pub low_rank: Option<&'t LowRank>,
+    pub reward: f64,
+    pub repairs: Repairs,
     pub progress: Progress,
     cutoff: f64,
     gap: f64,
+    enough: f64,
     least_discarded: f64,
     next_check: u64,
     is_paused: bool,
@@ -35,9 +39,12 @@ impl<'t> Task<'t> {
             limit: 0.0,
             effort,
             low_rank: goal.diagonal.and_then(|diagonal| diagonal.low_rank.as_ref()),
+            reward: goal.reward,
+            repairs: Repairs::default(),
             progress: Progress { open, ..Progress::default() },
             cutoff: goal.cutoff,
             gap: goal.gap,
+            enough: goal.enough,
             least_discarded: f64::INFINITY,
             next_check: 1,
             is_paused: false,
@@ -48,6 +55,9 @@ impl<'t> Task<'t> {
 
     pub fn offer(&mut self, portfolio: Portfolio) {
         if self.incumbent.offer(self.problem, &portfolio) {
+            if portfolio.risk() <= self.enough {
+                self.cutoff = f64::NEG_INFINITY;
+            }
             self.progress.found.push(portfolio);
             self.set_limit();
         }
@@ -83,7 +93,7 @@ impl<'t> Task<'t> {
     }
 
     /// The return floor, lowered so that rounding shuts out no portfolio that [`Problem::reaches`] it.
-    fn return_floor(&self) -> f64 {
+    pub fn return_floor(&self) -> f64 {
         self.incumbent.return_floor() - 2.0 * self.problem.return_tolerance()
     }
 

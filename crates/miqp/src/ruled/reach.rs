@@ -1,0 +1,97 @@
+//! Which counts of a level can still meet the rows, given the levels above it and the ranges of those below.
+//!
+//! A slab prices a row's slack on both sides. With many rows, nearly every point within the slabs would break one.
+
+use crate::pool::Pool;
+
+/// Rows are widened by this share of their terms, which is more than a portfolio may miss them by.
+const ROUNDING: f64 = 1e-11;
+
+/// One row at one level.
+#[derive(Debug, Clone, Copy)]
+struct Term {
+    row: usize,
+    /// The term is `coefficient·x - saving·min(x, origin)`.
+    coefficient: f64,
+    saving: f64,
+    origin: f64,
+    /// What this level and those above must add up to.
+    lower: f64,
+    upper: f64,
+}
+
+impl Term {
+    #[inline]
+    fn at(&self, lots: f64) -> f64 {
+        self.coefficient * lots - self.saving * lots.min(self.origin)
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Reach {
+    terms: Vec<Term>,
+    /// Where each level's terms start, and where the last one's end.
+    starts: Vec<usize>,
+    /// Each row's sum over the levels that are fixed.
+    sums: Vec<f64>,
+}
+
+impl Reach {
+    /// Takes the variables with their least and most lots: the eliminated one, and then the levels from the bottom.
+    pub fn lay_out(&mut self, pool: &Pool, variables: impl Iterator<Item = (usize, f64, f64)>) {
+        let slack = ROUNDING * pool.total + if pool.is_continuous { (pool.count() + 1) as f64 } else { 0.0 };
+        let widened = |row: &crate::pool::Row| [row.lower - slack * row.scale, row.upper + slack * row.scale];
+        let mut sides: Vec<[f64; 2]> = pool.rows.iter().map(widened).collect();
+        self.terms.clear();
+        self.starts.clear();
+        self.sums.clear();
+        self.sums.resize(pool.rows.len(), 0.0);
+        for (variable, min, max) in variables {
+            let origin = pool.origin(variable);
+            for (row, [lower, upper]) in sides.iter_mut().enumerate().skip(1) {
+                let (coefficient, saving) = (pool.coefficient(row, variable), 2.0 * pool.rows[row].per_trade);
+                let saving = if origin > 0.0 { saving } else { 0.0 };
+                if (coefficient == 0.0 && saving == 0.0) || (lower.is_infinite() && upper.is_infinite()) {
+                    continue;
+                }
+                let term = Term { row, coefficient, saving, origin, lower: *lower, upper: *upper };
+                let values = [min, max, origin.max(min).min(max)].map(|lots| term.at(lots));
+                *lower -= values.into_iter().fold(f64::NEG_INFINITY, f64::max);
+                *upper -= values.into_iter().fold(f64::INFINITY, f64::min);
+                self.terms.push(term);
+            }
+            self.starts.push(self.terms.len());
+        }
+    }
+
+    /// The least and the most lots that the rows without a kink leave a level.
+    #[inline]
+    pub fn range(&self, level: usize) -> (f64, f64) {
+        let (mut least, mut most) = (f64::NEG_INFINITY, f64::INFINITY);
+        for term in self.terms[self.starts[level]..self.starts[level + 1]].iter().filter(|term| term.saving == 0.0) {
+            let [a, b] = [term.lower, term.upper].map(|side| (side - self.sums[term.row]) / term.coefficient);
+            least = least.max(a.min(b));
+            most = most.min(a.max(b));
+        }
+        (least, most)
+    }
+
+    /// Fixes a level, and says whether the rows can still be met.
+    #[inline]
+    pub fn fix(&mut self, level: usize, lots: f64) -> bool {
+        let mut is_possible = true;
+        for term in &self.terms[self.starts[level]..self.starts[level + 1]] {
+            self.sums[term.row] += term.at(lots);
+            is_possible &= term.saving == 0.0 || (term.lower..=term.upper).contains(&self.sums[term.row]);
+        }
+        is_possible
+    }
+
+    /// Undoes `fix`.
+    #[inline]
+    pub fn release(&mut self, level: usize, lots: f64) {
+        for term in &self.terms[self.starts[level]..self.starts[level + 1]] {
+            self.sums[term.row] -= term.at(lots);
+        }
+    }
+}
