@@ -3,6 +3,10 @@
 use miqp::{Incumbent, Node};
 use model::{Error, FrontPoint, Portfolio, Problem, Status};
 
+/// A cutoff is this share above the risk that it is to rule out, and is never zero.
+const CUTOFF_MARGIN: f64 = 1e-13;
+const LEAST_CUTOFF: f64 = 1e-250;
+
 #[derive(Debug, Clone)]
 pub(crate) struct GridPoint {
     pub incumbent: Incumbent,
@@ -11,9 +15,34 @@ pub(crate) struct GridPoint {
     pub is_proved: bool,
     /// The relative gap that is enough.
     pub wanted_gap: f64,
+    /// Set if all that is asked is whether any portfolio at the floor is within a risk.
+    pub question: Option<RiskQuestion>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct RiskQuestion {
+    pub most_risk: f64,
+    /// A bound of this much answers no, whatever its rounding.
+    pub cutoff: f64,
+}
+
+impl RiskQuestion {
+    pub fn new(problem: &Problem, most_risk: f64) -> Self {
+        let cutoff = (most_risk + problem.instance().rounding_error()) * (1.0 + CUTOFF_MARGIN) + LEAST_CUTOFF;
+        Self { most_risk, cutoff }
+    }
 }
 
 impl GridPoint {
+    pub fn new(incumbent: Incumbent, wanted_gap: f64) -> Self {
+        Self { incumbent, bound: 0.0, is_proved: false, wanted_gap, question: None }
+    }
+
+    /// Nothing above this risk is looked for.
+    pub fn cutoff(&self) -> f64 {
+        self.question.map_or(f64::INFINITY, |question| question.cutoff)
+    }
+
     pub fn return_floor(&self) -> f64 {
         self.incumbent.return_floor()
     }
@@ -28,12 +57,20 @@ impl GridPoint {
 
     /// The bound that finishes the point.
     pub fn target(&self) -> f64 {
-        self.incumbent.sufficient_bound(self.wanted_gap)
+        self.incumbent.sufficient_bound(self.wanted_gap).min(self.cutoff())
     }
 
     pub fn is_finished(&self) -> bool {
+        let is_answered = |question: RiskQuestion| {
+            self.incumbent.risk() <= question.most_risk || self.bound >= question.cutoff * (1.0 - 0.5 * CUTOFF_MARGIN)
+        };
+        self.is_proved || self.is_within_gap() || self.question.is_some_and(is_answered)
+    }
+
+    fn is_within_gap(&self) -> bool {
         // A bound that was set to the target comes back through two roundings.
-        self.is_proved || (self.wanted_gap > 0.0 && self.bound >= self.target() - 0.5 * self.incumbent.tolerance())
+        let enough = self.incumbent.sufficient_bound(self.wanted_gap) - 0.5 * self.incumbent.tolerance();
+        self.wanted_gap > 0.0 && self.bound >= enough
     }
 
     /// Takes the bound of a search from the root that passed over no risk below `least_discarded`, but for ties.
@@ -48,7 +85,7 @@ impl GridPoint {
         let (portfolio, error) = (self.incumbent.portfolio(), problem.instance().rounding_error());
         let mut answer = FrontPoint::bounded(portfolio.clone(), self.return_floor(), self.bound, self.is_proved);
         answer.risk_bound = answer.risk_bound.map(|bound| (bound - error).max(0.0));
-        if self.is_finished() && !self.is_proved {
+        if self.is_within_gap() && !self.is_proved {
             answer.status = Status::WithinGap;
         }
         answer
@@ -60,17 +97,23 @@ impl GridPoint {
 pub(crate) struct Grid<'a> {
     pub problem: &'a Problem,
     pub points: Vec<GridPoint>,
+    /// A good portfolio just below the lowest floor, to start from.
+    pub below: Option<Portfolio>,
 }
 
 impl<'a> Grid<'a> {
     pub fn new(problem: &'a Problem, return_floors: &[f64], wanted_gap: f64) -> Result<Self, Error> {
-        let point = |&floor: &f64| {
-            problem.require_reachable(floor)?;
-            let incumbent = Incumbent::at(problem, floor).expect("the floor is in reach");
-            Ok(GridPoint { incumbent, bound: 0.0, is_proved: false, wanted_gap })
-        };
         model::require(return_floors.is_sorted(), "the return floors must rise")?;
-        Ok(Self { problem, points: return_floors.iter().map(point).collect::<Result<_, Error>>()? })
+        return_floors.iter().try_for_each(|&floor| problem.require_reachable(floor))?;
+        Ok(Self::from_top(problem, problem.highest_return(), return_floors, wanted_gap))
+    }
+
+    /// The floors must rise, and `top` must reach them all.
+    pub fn from_top(problem: &'a Problem, top: &Portfolio, return_floors: &[f64], wanted_gap: f64) -> Self {
+        let point = |&floor: &f64| {
+            GridPoint::new(Incumbent::new(problem, floor, top).expect("the floor is in reach"), wanted_gap)
+        };
+        Self { problem, points: return_floors.iter().map(point).collect(), below: None }
     }
 
     /// Takes over the portfolios, bounds and proofs of another grid.

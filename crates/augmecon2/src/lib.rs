@@ -16,12 +16,12 @@ mod workers;
 
 use std::str::FromStr;
 
-use model::{Error, Front, FrontPoint, Optimizer, Problem, Run, require, require_gap};
+use model::{Error, Front, FrontPoint, Optimizer, Problem, Refusal, Run, require, require_gap};
 use serde::{Deserialize, Serialize};
 
 use crate::grid::Grid;
 use crate::single::Prober;
-pub use crate::single::Single;
+pub use crate::single::{Measure, Single};
 use crate::sweep::Solver;
 
 /// What solves the problem at a grid point.
@@ -86,14 +86,23 @@ impl Augmecon2 {
         sweep::at_floors(Grid::new(problem, return_floors, problem.gap(self.gap))?, solver.as_mut(), run)
     }
 
+    /// The best portfolio by one measure, with a bound on that measure.
+    pub fn best_by(&self, measure: Measure, problem: &Problem, run: &mut Run) -> Result<Single, Refusal> {
+        let prober = Prober::new(self, problem, run)?;
+        match measure {
+            Measure::SharpeRatio(risk_free) => prober.best_sharpe(risk_free),
+            Measure::ReturnWithin(most_risk) => prober.most_return_within(most_risk),
+        }
+    }
+
     /// The highest Sharpe ratio of all feasible portfolios, per period. Some portfolio must earn more than `risk_free`.
     pub fn best_sharpe(&self, problem: &Problem, risk_free: f64, run: &mut Run) -> Result<Single, Error> {
-        Prober::new(self, problem, run)?.best_sharpe(risk_free)
+        Ok(self.best_by(Measure::SharpeRatio(risk_free), problem, run)?)
     }
 
     /// The most return at a risk of at most `most_risk`.
     pub fn most_return_within(&self, problem: &Problem, most_risk: f64, run: &mut Run) -> Result<Single, Error> {
-        Prober::new(self, problem, run)?.most_return_within(most_risk)
+        Ok(self.best_by(Measure::ReturnWithin(most_risk), problem, run)?)
     }
 
     fn solver<'a>(&self, problem: &'a Problem, run: &Run) -> Result<Box<dyn Solver + 'a>, Error> {

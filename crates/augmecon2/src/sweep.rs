@@ -54,7 +54,7 @@ pub(crate) fn whole_front(
         };
         advance_while(&mut grid, solver, run, |grid, _, run| is_current(grid, run) && spent_share(run) < share)?;
         if is_current(&grid, run) || run.is_over() || spent_share(run) >= share {
-            return Ok(Front::from_grid(grid.answers()));
+            return Ok(Front::from_grid(grid.answers()).with_return_bound(problem));
         }
     }
 }
@@ -64,11 +64,11 @@ pub(crate) fn at_floors(mut grid: Grid, solver: &mut dyn Solver, run: &mut Run) 
     Ok(grid.answers())
 }
 
-fn advance_while(
+pub(crate) fn advance_while(
     grid: &mut Grid,
     solver: &mut dyn Solver,
     run: &mut Run,
-    goes_on: impl Fn(&Grid, &dyn Solver, &Run) -> bool,
+    mut goes_on: impl FnMut(&Grid, &dyn Solver, &Run) -> bool,
 ) -> Result<(), Error> {
     loop {
         let finished = grid.finished_count();

@@ -113,10 +113,7 @@ impl Leg {
         let nodes = self.recent.iter().map(|selection| Node::within(problem, selection, [])).collect();
         let tried = tools.tree.search(Goal::new(incumbent.clone()), nodes, tools.effort);
         walked.absorb(problem, &tried, &mut incumbent);
-        (
-            GridPoint { incumbent, bound: 0.0, is_proved: false, wanted_gap: 0.0 },
-            Progress::unstarted(vec![Node::root(problem)]),
-        )
+        (GridPoint::new(incumbent, 0.0), Progress::unstarted(vec![Node::root(problem)]))
     }
 
     fn step_past(&mut self, problem: &Problem, portfolio: &Portfolio) {

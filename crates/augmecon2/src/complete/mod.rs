@@ -135,5 +135,5 @@ fn assemble(problem: &Problem, mut answers: Vec<FrontPoint>) -> Front {
         points.push(point);
         anchors.push(anchor);
     }
-    Front::from_grid(points).with_complete_ranges(ranges)
+    Front::from_grid(points).with_complete_ranges(ranges).with_return_bound(problem)
 }

@@ -76,9 +76,8 @@ impl<'a> Highs<'a> {
             let left = limit.saturating_sub(run.elapsed());
             // The payoff table's one point must leave time for the grid.
             let sharers = if grid.points.len() == 1 && point.return_floor().is_infinite() { 10 } else { unproved };
-            let share = left
-                .mul_f64(run.threads() as f64 / f64::from(SOLVES_PER_POINT * sharers))
-                .max(Duration::from_millis(50));
+            let share = (left / (SOLVES_PER_POINT * sharers)).saturating_mul(run.threads() as u32);
+            let share = share.max(Duration::from_millis(50));
             share.saturating_mul(1 << state.time_outs.min(16)).min(left)
         });
         let reference_risk = self.reference_risk(point);

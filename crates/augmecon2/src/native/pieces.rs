@@ -57,6 +57,7 @@ impl<'a> Workshop<'a> {
         let (point, is_over) = (&grid.points[index], || run.is_over());
         let mut goal = Goal::new(point.incumbent.clone());
         goal.gap = point.wanted_gap;
+        goal.cutoff = point.cutoff();
         if is_over() {
             let open = if let Piece::Branch { node, .. } = piece { vec![node] } else { Vec::new() };
             return Progress::unstarted(open);
@@ -67,7 +68,7 @@ impl<'a> Workshop<'a> {
                 self.with_tree(|tree| self.open(tree, goal, &neighbours(grid, index), &is_over))
             }
             Piece::Branch { node, cutoff, work, expected_work } => {
-                goal.cutoff = cutoff;
+                goal.cutoff = goal.cutoff.min(cutoff);
                 goal.diagonal = if is_over() { None } else { self.diagonal() };
                 goal.expected_work = expected_work;
                 self.with_tree(|tree| tree.search(goal, vec![node], Effort { work, is_over: &is_over }))
@@ -95,7 +96,10 @@ impl<'a> Workshop<'a> {
         let tried = neighbours.iter().copied().chain([goal.incumbent.portfolio()]);
         let nodes =
             tried.filter(|portfolio| portfolio.holdings().len() <= MAX_TRIED_ASSETS).map(same_selection).collect();
-        let mut start = tree.search(goal.clone(), nodes, Effort { work: work / 10, is_over });
+        // Local search needs a good portfolio, even one above the cutoff.
+        let mut trial = goal.clone();
+        trial.cutoff = f64::INFINITY;
+        let mut start = tree.search(trial, nodes, Effort { work: work / 10, is_over });
         start.found.iter().for_each(|portfolio| _ = goal.incumbent.offer(problem, portfolio));
         let is_worth_a_diagonal =
             problem.instance().ridge() > 0.0 || (self.has_hard_point && goal.expected_work > WORTH_A_DIAGONAL);
@@ -127,7 +131,7 @@ fn neighbours<'g>(grid: &'g Grid, index: usize) -> Vec<&'g Portfolio> {
     let portfolio = |index: usize| grid.points[index].incumbent.portfolio();
     let own = portfolio(index);
     let is_other = |other: &&Portfolio| other.minimised() != own.minimised();
-    let below = (0..index).rev().map(portfolio).find(is_other);
+    let below = (0..index).rev().map(portfolio).chain(&grid.below).find(is_other);
     let above = (index + 1..grid.points.len()).map(portfolio).find(is_other);
     [above, below].into_iter().flatten().collect()
 }
