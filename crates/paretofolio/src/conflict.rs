@@ -1,25 +1,36 @@
 //! Which rules of an impossible mandate conflict.
 //!
-//! Each rule in turn is lifted, and stays so if the rest is still proved impossible. What is left has no rule to spare.
+//! Each rule in turn is lifted, and stays so if the rest is still proved impossible. What is left is proved impossible.
 
 use std::sync::Arc;
 
-use miqp::{Effort, Existence, any_portfolio};
-use model::{Cardinality, Constraints, Draft, Instance};
+use miqp::{Effort, ReturnSearch};
+use model::{Cardinality, Constraints, Draft, Instance, Limit, Portfolio, Problem, Proof, Refusal, Verdict};
 
-/// The work of one trial, about half a second. A rule whose trial is undecided stays.
+use crate::clock::Clock;
+
+/// The work of one trial, about half a second. A rule whose trial is open stays.
 const TRIAL_WORK: u64 = 3_000_000_000;
 
 /// A rule's name, and how to lift it.
 type Rule = (String, Box<dyn Fn(&mut Constraints)>);
 
-pub(crate) fn explain(instance: &Arc<Instance>, stated: &Constraints, is_over: &dyn Fn() -> bool) -> String {
-    let is_impossible = |constraints: &Constraints| {
-        let verdict =
-            |draft: Draft| any_portfolio(&draft, Effort { work: TRIAL_WORK, is_over }) == Existence::Impossible;
-        // Lifting a rule makes nothing malformed, so a refusal is a proof.
-        !is_over() && Draft::new(Arc::clone(instance), constraints).map_or(true, verdict)
-    };
+/// Whether the constraints have a portfolio. Malformed ones say nothing either way.
+pub(crate) fn try_constraints(instance: &Arc<Instance>, constraints: &Constraints, clock: Clock) -> Verdict<Portfolio> {
+    if clock.is_over() {
+        return Verdict::Open;
+    }
+    let effort = Effort { work: TRIAL_WORK, is_over: &|| clock.is_over() };
+    match Draft::examine(Arc::clone(instance), constraints) {
+        Ok(draft) => ReturnSearch::new(draft.problem(), draft.solved().cloned()).reach(f64::NEG_INFINITY, effort),
+        Err(Refusal::Impossible(proof, _)) => Verdict::Refuted(proof),
+        Err(Refusal::Open(_) | Refusal::Error(_)) => Verdict::Open,
+    }
+}
+
+/// `proof` is that of the whole problem, on this instance.
+pub(crate) fn explain(mut proof: Proof, problem: &Problem, instance: &Arc<Instance>, clock: Clock) -> Refusal {
+    let stated = problem.constraints();
     let (mut left, mut needed) = (stated.clone(), Vec::new());
     for (name, lift) in rules(stated, instance.asset_count()) {
         let mut trial = left.clone();
@@ -27,11 +38,34 @@ pub(crate) fn explain(instance: &Arc<Instance>, stated: &Constraints, is_over: &
         if trial == left {
             continue;
         }
-        if is_impossible(&trial) { left = trial } else { needed.push(name) }
+        match try_constraints(instance, &trial, clock) {
+            Verdict::Refuted(own) => (left, proof) = (trial, own),
+            Verdict::Found(_) | Verdict::Open => needed.push(name),
+        }
+    }
+    // Very cheap shares are not quite continuous weights, which a message without shares would speak of.
+    if left.shares != stated.shares {
+        let continuous = left.clone().with_shares(None);
+        if !matches!(try_constraints(instance, &continuous, clock), Verdict::Refuted(_)) {
+            needed = rules(stated, instance.asset_count()).into_iter().map(|(name, _)| name).collect();
+        }
     }
     let (first, others) = needed.split_first().map_or(("the mandate", &[][..]), |(first, others)| (first, others));
     let with = if others.is_empty() { String::new() } else { format!(" with {}", others.join(" and ")) };
-    format!("no portfolio meets {first}{with}")
+    let shut_out = left.limits.iter().find_map(|limit| shut_out_group(problem, limit));
+    let reason = shut_out.map_or(String::new(), |group| format!(": no asset of the group {group:?} can be held"));
+    Refusal::Impossible(proof, format!("no portfolio meets {first}{with}{reason}"))
+}
+
+/// A group that the limit asks for, though its assets are all excluded or too dear.
+fn shut_out_group<'p>(problem: &'p Problem, limit: &Limit) -> Option<&'p str> {
+    let column = problem.constraints().attributes.find(&limit.column).ok()??;
+    let group_of = |asset: usize| column.text(&problem.instance().names()[asset]);
+    let (eligible, others): (Vec<usize>, Vec<usize>) =
+        (0..problem.asset_count()).partition(|&asset| problem.is_eligible(asset));
+    let is_asked_for = |group: &&str| limit.group.as_ref().is_none_or(|own| own == group) && limit.range().0 > 0.0;
+    let mut groups = others.into_iter().filter_map(group_of).filter(is_asked_for);
+    groups.find(|&group| limit.is_on_groups(column) && eligible.iter().all(|&asset| group_of(asset) != Some(group)))
 }
 
 /// Those that a user is least likely to have meant come first, so that they are the first to go.
@@ -48,7 +82,9 @@ fn rules(stated: &Constraints, assets: usize) -> Vec<Rule> {
         Box::new(move |constraints| constraints.cardinality = any_number),
     ));
     rules.push((format!("ceiling {}", stated.ceiling), Box::new(|constraints| constraints.ceiling = 1.0)));
-    rules.push(("the bounds of single assets".to_owned(), Box::new(lift_bounds)));
+    if !stated.bounds.is_empty() {
+        rules.push(("the bounds of single assets".to_owned(), Box::new(lift_bounds)));
+    }
     for name in stated.hold.clone() {
         rules.push((
             format!("holding {name}"),
@@ -74,7 +110,7 @@ fn lift_steps(constraints: &mut Constraints) {
     }
 }
 
-/// An excluded asset may lack attributes, so it stays out.
+/// Bounds that are wider than the common ones stay, and so does the exclusion of an asset that lacks attributes.
 fn lift_bounds(constraints: &mut Constraints) {
     let (attributes, limits) = (Arc::clone(&constraints.attributes), &constraints.limits);
     let lacks_value = |asset: &str| {
@@ -82,5 +118,9 @@ fn lift_bounds(constraints: &mut Constraints) {
             attributes.find(&limit.column).ok().flatten().is_none_or(|column| column.text(asset).is_none())
         })
     };
-    constraints.bounds.retain(|bounds| lacks_value(&bounds.asset));
+    for bounds in constraints.bounds.iter_mut().filter(|bounds| !lacks_value(&bounds.asset)) {
+        bounds.floor = bounds.floor.filter(|&floor| floor < constraints.floor);
+        bounds.ceiling = bounds.ceiling.filter(|&ceiling| ceiling > constraints.ceiling);
+    }
+    constraints.bounds.retain(|bounds| bounds.floor.is_some() || bounds.ceiling.is_some());
 }

@@ -44,6 +44,17 @@ impl From<model::Error> for Error {
     }
 }
 
+/// The only way to [`Error::Impossible`].
+impl From<model::Refusal> for Error {
+    fn from(refusal: model::Refusal) -> Self {
+        match refusal {
+            model::Refusal::Impossible(_, cause) => Self::Impossible(cause),
+            model::Refusal::Open(cause) => Self::Undecided(cause),
+            model::Refusal::Error(error) => error.into(),
+        }
+    }
+}
+
 impl From<market::Error> for Error {
     fn from(error: market::Error) -> Self {
         Self::Input(error.to_string())

@@ -29,8 +29,11 @@
 //! Nothing here writes to the terminal or handles a signal. A [`Solver`] takes a callback for progress and cancelling.
 //! Results carry their notes, their tables and their [`Files`].
 
+mod asked;
+mod clock;
 mod conflict;
 mod counted;
+mod defaults;
 mod error;
 mod files;
 mod holdout;

@@ -1,13 +1,27 @@
 //! From a market and a mandate to a problem that is known to have a solution.
 
-use market::Estimate;
-use miqp::{Effort, Existence, any_portfolio, finish_draft};
-use model::{Draft, Problem};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
+use market::Estimate;
+use miqp::{Effort, ReturnSearch};
+use model::{Constraints, Draft, Problem, Refusal, Verdict};
+
+use crate::clock::Clock;
 use crate::{Error, Mandate, Market, conflict};
 
 /// Without a time limit, the search for a first portfolio ends after this much work, about half a minute.
 const FIRST_PORTFOLIO_WORK: u64 = 200_000_000_000;
+
+/// If other rules wait to be tried, it ends after this much, or after one of this many parts of the time.
+const TRIAL_WORK: u64 = 10_000_000_000;
+const TRIAL_PARTS: u32 = 2;
+
+/// The search for the highest return may take one of this many parts of the time.
+const TOP_PARTS: u32 = 4;
+
+/// Its work where the answer does not hang on it, a few milliseconds.
+const QUICK_TOP_WORK: u64 = 20_000_000;
 
 /// A problem, with the estimate that it rests on.
 #[derive(Debug, Clone)]
@@ -19,48 +33,84 @@ pub struct Posed {
     pub estimate: Estimate,
 }
 
-/// What may end the search early.
+/// A mandate on a market, in the model's terms.
+pub(crate) struct Stated {
+    pub estimate: Estimate,
+    pub constraints: Constraints,
+    /// What a message calls them.
+    pub subject: String,
+}
+
+/// What a problem is posed for, and what may end the search early.
 #[derive(Clone, Copy)]
-pub(crate) struct Limits<'l> {
+pub(crate) struct Purpose<'p> {
+    pub clock: Clock<'p>,
     pub gap: Option<f64>,
-    pub is_timed: bool,
-    /// For a first portfolio, and for the highest return.
-    pub is_over: &'l dyn Fn() -> bool,
-    pub is_top_over: &'l dyn Fn() -> bool,
+    /// A return that is to be reached or ruled out.
+    pub return_floor: Option<f64>,
+    pub needs_highest_return: bool,
+    /// Whether other rules are tried next if these have no portfolio.
+    pub is_trial: bool,
 }
 
 impl Market {
     /// The problem that a mandate poses. The result depends on no clock.
     pub fn pose(&self, mandate: &Mandate) -> Result<Posed, Error> {
-        self.pose_within(mandate, Limits { gap: None, is_timed: false, is_over: &|| false, is_top_over: &|| false })
+        let (stated, never) = (self.state(mandate)?, AtomicBool::new(false));
+        let clock = Clock::start(None, &never);
+        let problem = stated.pose(Purpose {
+            clock,
+            gap: None,
+            return_floor: None,
+            needs_highest_return: true,
+            is_trial: false,
+        })?;
+        Ok(Posed { problem, estimate: stated.estimate })
     }
 
-    pub(crate) fn pose_within(&self, mandate: &Mandate, limits: Limits) -> Result<Posed, Error> {
+    pub(crate) fn state(&self, mandate: &Mandate) -> Result<Stated, Error> {
         let loaded = mandate.loaded()?;
         let mut estimate = loaded.estimate(self)?;
-        let context =
-            |error: Error| error.within(format_args!("the constraints on {}{}", self.name, mandate.files_in_words()));
-        let constraints = loaded.constraints(&mut estimate, self.periods_per_year()).map_err(context)?;
-        let draft = Draft::new(estimate.instance.clone(), &constraints).map_err(|error| context(error.into()))?;
-        let work = if limits.is_timed { u64::MAX } else { FIRST_PORTFOLIO_WORK };
-        let problem = match any_portfolio(&draft, Effort { work, is_over: limits.is_over }) {
-            Existence::Found(first) => {
-                let gap = draft.problem().gap(limits.gap);
-                finish_draft(draft, first, gap, limits.is_top_over)?
+        let subject = format!("the constraints on {}{}", self.name, mandate.files_in_words());
+        let constraints = loaded.constraints(self, &mut estimate).map_err(|error| error.within(&subject))?;
+        Ok(Stated { estimate, constraints, subject })
+    }
+}
+
+impl Stated {
+    pub fn pose(&self, purpose: Purpose) -> Result<Problem, Error> {
+        self.search(purpose).map_err(|refusal| Error::from(refusal).within(&self.subject))
+    }
+
+    /// A first portfolio comes before all else, so that whatever ends the search later leaves one.
+    fn search(&self, purpose: Purpose) -> Result<Problem, Refusal> {
+        let draft = Draft::examine(Arc::clone(&self.estimate.instance), &self.constraints)?;
+        let mut search = ReturnSearch::new(draft.problem(), draft.solved().cloned());
+        let (clock, work) = match purpose.clock.time_left() {
+            _ if purpose.is_trial => (purpose.clock.part(TRIAL_PARTS), TRIAL_WORK),
+            Some(_) => (purpose.clock, u64::MAX),
+            None => (purpose.clock, FIRST_PORTFOLIO_WORK),
+        };
+        let effort = Effort { work, is_over: &|| clock.is_over() };
+        let first = match search.reach(f64::NEG_INFINITY, effort) {
+            Verdict::Found(first) => first,
+            Verdict::Refuted(proof) if purpose.is_trial => return Err(Refusal::Impossible(proof, String::new())),
+            Verdict::Refuted(proof) => {
+                return Err(conflict::explain(proof, draft.problem(), &self.estimate.instance, clock));
             }
-            Existence::Impossible => {
-                return Err(context(Error::Impossible(conflict::explain(
-                    &estimate.instance,
-                    &constraints,
-                    limits.is_over,
-                ))));
-            }
-            Existence::Undecided => {
+            Verdict::Open => {
                 let cause =
                     "the search ended before it found a feasible portfolio. There may be one; allow more --time";
-                return Err(context(Error::Undecided(cause.to_owned())));
+                return Err(Refusal::Open(cause.to_owned()));
             }
         };
-        Ok(Posed { problem, estimate })
+        let verdict = purpose.return_floor.map(|floor| search.reach(floor, effort));
+        // The refusal of a floor names the highest return.
+        let is_refused = matches!(verdict, Some(Verdict::Refuted(_))) && !purpose.is_trial;
+        let work = if purpose.needs_highest_return || is_refused { u64::MAX } else { QUICK_TOP_WORK };
+        let top_clock = purpose.clock.part(TOP_PARTS);
+        search.raise(draft.problem().gap(purpose.gap), Effort { work, is_over: &|| top_clock.is_over() });
+        let (best, bound) = (search.best().cloned().unwrap_or(first), search.bound());
+        Ok(draft.finish_with(best, bound)?)
     }
 }

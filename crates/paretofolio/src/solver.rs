@@ -3,22 +3,22 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use augmecon2::{Augmecon2, Backend};
-use model::{Budget, Front, Portfolio, Problem, Run, Snapshot};
+use augmecon2::Backend;
+use model::{Budget, Problem, Run, Snapshot};
 
+use crate::asked::Asked;
+use crate::clock::Clock;
+use crate::defaults::{Defaults, lot_note};
 use crate::error::check;
-use crate::posing::Limits;
-use crate::register::{self, Algorithm, Domain, Engine};
-use crate::solution::{Answer, sharpe_ratio};
-use crate::{Error, Mandate, Market, Solution};
+use crate::posing::{Purpose, Stated};
+use crate::register::{self, Algorithm, Domain};
+use crate::solution::Answer;
+use crate::{Error, Mandate, Market, Posed, Solution};
 
 const EXACT_TIME: Duration = Duration::from_secs(30);
 const HEURISTIC_EVALUATIONS: u64 = 200_000;
-
-/// The search for the highest return may take this share of a limited time.
-const TOP_SHARE: f64 = 0.25;
 
 /// A risk-free rate above this was more likely meant in per cent.
 const HIGHEST_USUAL_RATE: f64 = 0.2;
@@ -58,8 +58,8 @@ pub struct Solver {
     pub points: Option<u32>,
     /// Whether to find every non-dominated portfolio, in whole lots, in place of a grid's. Default: no.
     pub all_points: bool,
-    /// A point is finished when its bound is within this share of its risk. Default: 0, or 1e-6 with continuous
-    /// weights or whole shares.
+    /// A point is finished when its bound is within this share of its risk, or of the return or the squared Sharpe
+    /// ratio where that is maximised. Default: 0, or 1e-6 with continuous weights or whole shares.
     pub gap: Option<f64>,
     /// The limit for the whole solve. Default: 30 s for `augmecon2`.
     pub time: Option<Duration>,
@@ -136,37 +136,72 @@ impl Solver {
 
     /// Finds the front or the portfolio. Every portfolio of the result has passed the independent feasibility check.
     pub fn solve(&self, market: &Market, mandate: &Mandate) -> Result<Solution, Error> {
-        let (start, algorithm, time) = (Instant::now(), self.configured()?, self.time_limit());
-        let is_past =
-            |share: f64| self.is_interrupted() || time.is_some_and(|limit| start.elapsed() > limit.mul_f64(share));
-        let limits = Limits {
-            gap: if self.all_points { Some(0.0) } else { self.gap },
-            is_timed: time.is_some(),
-            is_over: &|| is_past(1.0),
-            is_top_over: &|| is_past(TOP_SHARE),
-        };
-        let mut posed = market.pose_within(mandate, limits)?;
+        let (clock, algorithm) = (Clock::start(self.time_limit(), &self.interrupt), self.configured()?);
+        let mut stated = market.state(mandate)?;
+        let (asked, defaults) = (self.asked(market, &stated), Defaults::of(mandate, &stated));
+        let cardinality_note = defaults.fit_cardinality(&mut stated);
+        let (problem, mut answer) = self.answer_in_some_lot(&mut stated, defaults, asked, &algorithm, clock)?;
+        for point in &answer.front.points {
+            problem.verify(&point.portfolio).map_err(|violation| Error::Failure(violation.to_string()))?;
+        }
+        let mut estimate = stated.estimate;
+        answer.changed_defaults.splice(..0, cardinality_note);
+        estimate.notes.extend(answer.changed_defaults.iter().cloned());
+        estimate.warnings.extend(self.sharpe_warnings(&problem, asked.risk_free, asked.objective));
+        Ok(Solution::new(market, Posed { problem, estimate }, answer, asked.risk_free))
+    }
 
+    fn asked(&self, market: &Market, stated: &Stated) -> Asked {
         let periods = market.periods_per_year().unwrap_or(1.0);
-        let stated =
-            posed.estimate.return_floor.filter(|_| self.points.is_none() && !self.all_points).map(Objective::MinReturn);
-        let objective = self.objective.or(stated).unwrap_or(Objective::Front);
+        let stated_floor = stated.estimate.return_floor.filter(|_| self.points.is_none() && !self.all_points);
+        let objective = self.objective.or(stated_floor.map(Objective::MinReturn)).unwrap_or(Objective::Front);
         // Against an index the ratio is the information ratio.
-        let risk_free = if posed.estimate.tracked.is_some() { 0.0 } else { self.risk_free / periods };
-        let doubts = self.sharpe_warnings(&posed.problem, risk_free, objective);
-        posed.estimate.warnings.extend(doubts);
-        let mut run = self.run(time.map(|limit| limit.saturating_sub(start.elapsed())));
-        let asked = Asked { problem: &posed.problem, objective, periods, risk_free };
-        let (front, bound) = match &algorithm.engine {
-            Engine::Exact(exact) => asked.of_exact(exact, &mut run),
-            engine => asked.of_heuristic(engine, &mut run).map(|front| (front, None)),
+        let risk_free = if stated.estimate.tracked.is_some() { 0.0 } else { self.risk_free / periods };
+        Asked { objective, periods, risk_free }
+    }
+
+    /// Tries the stated lot, and then those that a default gives way to.
+    fn answer_in_some_lot(
+        &self,
+        stated: &mut Stated,
+        defaults: Defaults,
+        asked: Asked,
+        algorithm: &Algorithm,
+        clock: Clock,
+    ) -> Result<(Problem, Answer), Error> {
+        let mut lots = defaults.lots(stated, self.all_points || !algorithm.entry.takes_gap).into_iter().peekable();
+        let mut first_failure: Option<Error> = None;
+        loop {
+            stated.constraints.lot = lots.next().expect("the last lot ends the loop");
+            let is_trial = lots.peek().is_some();
+            let purpose = Purpose {
+                clock,
+                gap: if self.all_points { Some(0.0) } else { self.gap },
+                return_floor: asked.return_floor(),
+                needs_highest_return: asked.objective == Objective::Front || !algorithm.entry.is_exact,
+                is_trial,
+            };
+            let posed = stated.pose(purpose);
+            let posed =
+                if is_trial { posed } else { posed.map_err(|error| defaults.with_advice(error, stated, clock)) };
+            let failure = match posed.and_then(|problem| asked.require_floor(&problem).map(|()| problem)) {
+                Ok(problem) => match asked.answer(&algorithm.engine, &problem, &mut self.run(clock.time_left())) {
+                    Ok((front, bound)) => {
+                        let note = first_failure.map(|failure| lot_note(&failure, stated.constraints.lot));
+                        let (algorithm, elapsed, changed_defaults) =
+                            (algorithm.entry.name, clock.elapsed(), note.into_iter().collect());
+                        let answer =
+                            Answer { front, objective: asked.objective, bound, algorithm, elapsed, changed_defaults };
+                        return Ok((problem, answer));
+                    }
+                    Err(failure @ Error::Impossible(_)) if is_trial => failure,
+                    Err(failure) => return Err(failure),
+                },
+                Err(failure @ (Error::Impossible(_) | Error::Undecided(_))) if is_trial => failure,
+                Err(failure) => return Err(failure),
+            };
+            first_failure.get_or_insert(failure);
         }
-        .map_err(|error| asked.in_annual_terms(error))?;
-        for point in &front.points {
-            posed.problem.verify(&point.portfolio).map_err(|violation| Error::Failure(violation.to_string()))?;
-        }
-        let answer = Answer { front, objective, bound, algorithm: algorithm.entry.name, elapsed: start.elapsed() };
-        Ok(Solution::new(market, posed, answer, risk_free))
     }
 
     /// `risk_free` is per period.
@@ -179,7 +214,9 @@ impl Solver {
                 rate / 100.0
             ));
         }
-        if problem.return_bound() < risk_free && matches!(objective, Objective::Front | Objective::MaxSharpe) {
+        if problem.proved_return_bound().rules_out_above(risk_free.next_down()).is_some()
+            && matches!(objective, Objective::Front | Objective::MaxSharpe)
+        {
             let level = if risk_free == 0.0 { "negative" } else { "below the risk-free rate" };
             warnings.push(format!(
                 "every portfolio's return is {level}, so the best Sharpe ratio misleads: more risk brings it closer to zero"
@@ -222,79 +259,5 @@ impl Solver {
         let small = self.points.filter(|&points| neighbourhood.is_some_and(|size| u64::from(points) < size));
         parameters.extend(small.map(|points| ("neighbourhood".to_owned(), points.into())));
         entry.configure(parameters)
-    }
-}
-
-/// An objective on a problem.
-struct Asked<'a> {
-    problem: &'a Problem,
-    objective: Objective,
-    periods: f64,
-    risk_free: f64,
-}
-
-impl Asked<'_> {
-    fn return_floor(&self) -> Option<f64> {
-        match self.objective {
-            Objective::MinRisk => Some(f64::NEG_INFINITY),
-            Objective::MinReturn(floor) => Some(floor),
-            Objective::TargetReturn(annual) => Some(annual / self.periods),
-            _ => None,
-        }
-    }
-
-    /// The front, and the bound on a Sharpe ratio or on a return if that was maximised.
-    fn of_exact(&self, exact: &Augmecon2, run: &mut Run) -> Result<(Front, Option<f64>), model::Error> {
-        let single = match (self.objective, self.return_floor()) {
-            (_, Some(floor)) => return Ok((Front::from_grid(exact.solve_at(self.problem, &[floor], run)?), None)),
-            (Objective::MaxSharpe, _) => exact.best_sharpe(self.problem, self.risk_free, run)?,
-            (Objective::MaxVolatility(annual), _) => {
-                exact.most_return_within(self.problem, annual * annual / self.periods, run)?
-            }
-            _ => return Ok((model::Optimizer::optimize(exact, self.problem, run)?, None)),
-        };
-        Ok((Front::from_grid(vec![single.point]), Some(single.bound)))
-    }
-
-    /// A heuristic finds its whole front, and one portfolio is picked from that.
-    fn of_heuristic(&self, engine: &Engine, run: &mut Run) -> Result<Front, model::Error> {
-        self.return_floor().map_or(Ok(()), |floor| self.problem.require_reachable(floor))?;
-        let optimizer = engine.for_portfolios().expect("the register was asked for a portfolio algorithm");
-        let front = optimizer.optimize(self.problem, run)?;
-        if self.objective == Objective::Front {
-            return Ok(front);
-        }
-        let mut found = front.points.iter().map(|point| &point.portfolio).chain([self.problem.highest_return()]);
-        let by =
-            |measure: &dyn Fn(&Portfolio) -> f64, a: &&Portfolio, b: &&Portfolio| measure(a).total_cmp(&measure(b));
-        let picked = match (self.objective, self.return_floor()) {
-            (_, Some(floor)) => found.find(|portfolio| self.problem.reaches(portfolio, floor)),
-            (Objective::MaxSharpe, _) => {
-                found.max_by(|a, b| by(&|portfolio| sharpe_ratio(portfolio, self.risk_free), a, b))
-            }
-            (Objective::MaxVolatility(annual), _) => {
-                let within = found.filter(|portfolio| portfolio.risk() * self.periods <= annual * annual);
-                within.max_by(|a, b| by(&Portfolio::mean_return, a, b))
-            }
-            _ => None,
-        };
-        let nothing = || model::Error::Undecided("the heuristic found no portfolio within that volatility".to_owned());
-        Ok(Front::heuristic(vec![picked.ok_or_else(nothing)?.clone()]))
-    }
-
-    /// The solvers speak of one period, and the user asked about a year.
-    fn in_annual_terms(&self, error: model::Error) -> Error {
-        let asked = match self.objective {
-            _ if matches!(error, model::Error::Settings(_)) => return error.into(),
-            Objective::TargetReturn(annual) => {
-                let highest = self.periods * self.problem.highest_return().mean_return();
-                format!("--target-return {annual}, where {highest:.4} a year is the highest found")
-            }
-            Objective::MaxVolatility(annual) => {
-                format!("--max-volatility {annual}, with {} periods in a year", self.periods)
-            }
-            _ => return error.into(),
-        };
-        Error::from(error).within(asked)
     }
 }

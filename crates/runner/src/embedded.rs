@@ -31,6 +31,7 @@ fn plain(error: anyhow::Error) -> Error {
     let message = format!("{error:#}");
     match error.downcast_ref() {
         Some(Error::Impossible(_)) => Error::Impossible(message),
+        Some(Error::Undecided(_)) => Error::Undecided(message),
         _ if failure::exit_status(&error) == 2 => Error::Input(message),
         _ => Error::Failure(message),
     }

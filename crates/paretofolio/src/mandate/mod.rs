@@ -2,6 +2,7 @@
 
 mod resolve;
 mod source;
+mod universe;
 mod words;
 
 use std::path::{Path, PathBuf};
@@ -12,11 +13,13 @@ use model::{AssetBounds, Attributes, Cardinality, Limit};
 use serde::Deserialize;
 
 use self::source::{Source, Tracked, names, share};
+pub(crate) use self::universe::Universe;
 pub use self::words::describe_constraints;
 
 /// The rules of a solve. Each is a flag of the command line and a key of an experiment's `constraints`.
 ///
 /// Unless stated, or given by the data's own files, a portfolio holds 10 assets, each from 0.01 to 1 in lots of 0.008.
+/// In a solve that lot gives way if it admits no portfolio, and that number if there are fewer assets.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -67,6 +70,8 @@ pub struct Mandate {
     /// Where relative paths start.
     #[serde(skip)]
     folders: Vec<PathBuf>,
+    #[serde(skip)]
+    pub(crate) universe: Universe,
 }
 
 model::setters!(Mandate {

@@ -78,11 +78,7 @@ impl Mandate {
     }
 
     /// Warnings go to the estimate. The mandate must be loaded.
-    pub(crate) fn constraints(
-        &self,
-        estimate: &mut Estimate,
-        periods_per_year: Option<f64>,
-    ) -> Result<Constraints, Error> {
+    pub(crate) fn constraints(&self, market: &Market, estimate: &mut Estimate) -> Result<Constraints, Error> {
         let stated = estimate.constraints.clone().unwrap_or_default();
         let others = stated.bounds.iter().filter(|own| self.bounds.iter().all(|bounds| bounds.asset != own.asset));
         let attributes = if let Some(Source::Given(attributes)) = &self.attributes {
@@ -91,8 +87,8 @@ impl Mandate {
             Arc::default()
         };
         let shares = self.shares(estimate, &attributes)?;
-        let rebalancing = self.rebalancing(estimate, &attributes, shares.as_ref(), periods_per_year)?;
-        Ok(Constraints::default()
+        let rebalancing = self.rebalancing(estimate, &attributes, shares.as_ref(), market.periods_per_year())?;
+        let constraints = Constraints::default()
             .with_cardinality(self.cardinality.unwrap_or(stated.cardinality))
             .with_floor(self.floor.unwrap_or(stated.floor))
             .with_ceiling(self.ceiling.unwrap_or(stated.ceiling))
@@ -102,7 +98,8 @@ impl Mandate {
             .with_limits(self.limits.clone())
             .with_attributes(attributes)
             .with_rebalancing(rebalancing)
-            .with_shares(shares))
+            .with_shares(shares);
+        self.universe.fit(constraints, market, estimate)
     }
 
     fn shares(&self, estimate: &Estimate, attributes: &Attributes) -> Result<Option<WholeShares>, Error> {

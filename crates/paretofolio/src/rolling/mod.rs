@@ -13,6 +13,7 @@ use self::account::Account;
 pub use self::account::Performance;
 use crate::error::check;
 use crate::holdout::index_growth;
+use crate::mandate::Universe;
 use crate::{Error, Mandate, Market, Objective, Solution, Solver, describe_constraints};
 
 /// The settings of a rolling backtest.
@@ -68,7 +69,7 @@ pub struct Rolled {
     pub performances: Vec<Performance>,
     /// In order of date.
     pub trades: Vec<Trade>,
-    /// What was done to the data of the first fit.
+    /// What was done to the data of the first fit, and where a default gave way.
     pub notes: Vec<String>,
     /// What looked wrong in any fit.
     pub warnings: Vec<String>,
@@ -195,11 +196,13 @@ impl Rolling {
 
 /// The mandate with the drifted holdings and the grown capital. Buying in from cash is free of the turnover limit.
 fn on_the_day(mandate: &Mandate, account: &Account, is_first: bool) -> Mandate {
+    let mut today = mandate.clone();
+    today.universe = if is_first { Universe::FirstFit } else { Universe::LaterFit };
     if is_first && mandate.has_current() {
-        return mandate.clone();
+        return today;
     }
-    let today = mandate.clone().with_current(Positions::Weights(account.weights().to_vec()));
     today
+        .with_current(Positions::Weights(account.weights().to_vec()))
         .with_capital(mandate.capital.map(|capital| capital * account.value()))
         .with_max_turnover(mandate.max_turnover.filter(|_| !is_first))
 }
@@ -223,6 +226,10 @@ impl Rolled {
         // The second fit is the first with a turnover limit.
         if self.refits.len() < 2 {
             self.description = format!("{}: {}", self.title, describe_constraints(problem.constraints()));
+        }
+        for note in solution.changed_defaults() {
+            let is_new = !self.notes.iter().any(|known| known.ends_with(note));
+            self.notes.extend(is_new.then(|| format!("on {date}: {note}")));
         }
         for warning in solution.warnings() {
             let is_new = !self.warnings.iter().any(|known| known.ends_with(warning));

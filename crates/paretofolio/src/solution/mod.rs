@@ -26,6 +26,8 @@ pub(crate) struct Answer {
     pub bound: Option<f64>,
     pub algorithm: &'static str,
     pub elapsed: Duration,
+    /// A line for each default that gave way.
+    pub changed_defaults: Vec<String>,
 }
 
 /// The result of a solve. A single portfolio is a front of one point.
@@ -65,7 +67,7 @@ impl Solution {
         &self.answer.front
     }
 
-    /// The portfolio of least risk.
+    /// The portfolio of least risk that was found.
     pub fn min_risk(&self) -> &FrontPoint {
         &self.front().points[0]
     }
@@ -75,7 +77,7 @@ impl Solution {
         &self.front().points[self.highlights.best_sharpe]
     }
 
-    /// The portfolio of highest return.
+    /// The portfolio of highest return that was found.
     pub fn highest_return(&self) -> &FrontPoint {
         &self.front().points[self.highlights.highest_return]
     }
@@ -89,6 +91,11 @@ impl Solution {
     /// With [`Objective::MaxSharpe`] and the exact method: no portfolio has a higher Sharpe ratio per period.
     pub fn sharpe_bound(&self) -> Option<f64> {
         self.answer.bound.filter(|_| self.answer.objective == Objective::MaxSharpe)
+    }
+
+    /// With [`Objective::MaxVolatility`] and the exact method: no portfolio within it has more return per period.
+    pub fn return_bound(&self) -> Option<f64> {
+        self.answer.bound.filter(|_| matches!(self.answer.objective, Objective::MaxVolatility(_)))
     }
 
     /// What was done to the data, a line each.
@@ -128,6 +135,10 @@ impl Solution {
 
     pub(crate) fn title(&self) -> &str {
         &self.title
+    }
+
+    pub(crate) fn changed_defaults(&self) -> &[String] {
+        &self.answer.changed_defaults
     }
 
     pub(crate) fn risk_free(&self) -> f64 {

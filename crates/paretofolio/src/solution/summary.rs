@@ -5,12 +5,21 @@ use model::{Front, Portfolio, Problem, Status};
 use super::{Solution, gaps, sharpe_ratio};
 use crate::{Objective, describe_constraints};
 
+/// A return is printed to five figures, the last of which is at least this share of it.
+const LAST_FIGURE: f64 = 1e-5;
+
 impl Solution {
     /// What was solved and what is proved, then the portfolios that a reader asks for first.
     pub fn summary(&self) -> String {
         let (mut lines, points) = (self.headlines(), &self.front().points);
         let named = if points.len() == 1 { vec![("the portfolio", 0)] } else { self.highlights.named().to_vec() };
         for (name, number) in named {
+            let is_open = match name {
+                "minimum risk" => matches!(points[0].status, Status::TimeLimit | Status::Heuristic),
+                "highest return" => !self.is_highest(points[number].portfolio.mean_return()),
+                _ => false,
+            };
+            let name = if is_open { format!("{name} found") } else { name.to_owned() };
             let mut weights: Vec<(&str, f64)> = self.weights(&points[number]).collect();
             weights.sort_by(|a, b| b.1.total_cmp(&a.1));
             let entry = |(name, weight): &(&str, f64)| format!("{} {:.2}%", report::printable(name), 100.0 * weight);
@@ -25,7 +34,7 @@ impl Solution {
 
     pub(super) fn headlines(&self) -> Vec<String> {
         let (front, problem, answer) = (self.front(), &self.problem, &self.answer);
-        let mut lines: Vec<String> = widest_gap(front).into_iter().collect();
+        let mut lines: Vec<String> = self.gap_line().into_iter().collect();
         let tracking = self.estimate.tracked.as_ref().map_or(String::new(), |index| format!(", tracking {index}"));
         let rules = describe_constraints(problem.constraints());
         lines.push(format!("{}: a universe of {}; {rules}{tracking}", self.title, problem.asset_count()));
@@ -44,20 +53,44 @@ impl Solution {
                 format!("no bound on the {} is known, since the risk may reach zero", self.ratio_name())
             }
             Objective::MaxSharpe => {
-                format!("no portfolio has a {} above {:.6} {unit}", self.ratio_name(), bound * periods.sqrt())
+                let bound = gaps::rounded_up(bound * periods.sqrt(), 6);
+                format!("no portfolio has a {} above {bound:.6} {unit}", self.ratio_name())
             }
-            _ => format!("no portfolio within that volatility has a return above {:.6} {unit}", bound * periods),
+            _ => {
+                let bound = gaps::rounded_up(bound * periods, 6);
+                format!("no portfolio within that volatility has a return above {bound:.6} {unit}")
+            }
         }));
-        let (highest, bound) = (problem.highest_return().mean_return(), problem.return_bound());
-        // A gap leaves the two a little apart by design.
-        if answer.objective == Objective::Front
-            && bound - highest > 1e-3 * (bound - front.points[0].portfolio.mean_return())
-        {
-            lines.push(format!(
-                "the highest return is not proved: {highest:.4e} was found, and none is above {bound:.4e}"
-            ));
+        let highest = problem.highest_return().mean_return();
+        if answer.objective == Objective::Front && !self.is_highest(highest) {
+            let bound = gaps::scientific_bound(problem.return_bound(), 4);
+            lines.push(format!("the highest return is not proved: {highest:.4e} was found, and none is above {bound}"));
         }
         lines
+    }
+
+    /// Whether no portfolio has more return, as far as the printed figures show.
+    fn is_highest(&self, mean_return: f64) -> bool {
+        let unseen = (LAST_FIGURE * mean_return.abs()).max(2.0 * self.problem.return_resolution());
+        self.problem.proved_return_bound().rules_out_above(mean_return + unseen).is_some()
+    }
+
+    /// The gap in the quantity that was asked for.
+    fn gap_line(&self) -> Option<String> {
+        let front = self.front();
+        let is_cut_short = front.points.iter().any(|point| point.status == Status::TimeLimit);
+        let advice = if is_cut_short { "; a longer --time narrows it" } else { "" };
+        let Some(bound) = self.return_bound() else {
+            let widest = gaps::percent(gaps::widest(front)?);
+            return Some(format!("widest gap between a risk and its bound: {widest} of the risk{advice}"));
+        };
+        let (found, is_proved) = (front.points[0].portfolio.mean_return(), front.points[0].status == Status::Optimal);
+        let gap = match (bound - found) / found.abs() {
+            _ if is_proved => "0% of the return".to_owned(),
+            share if share.is_finite() => format!("{} of the return", gaps::percent(share)),
+            _ => format!("{} a period", gaps::scientific_bound(bound - found, 1)),
+        };
+        Some(format!("gap between the return and its bound: {gap}{advice}"))
     }
 
     /// The names of the root of the risk, and of the return.
@@ -93,13 +126,6 @@ impl Solution {
             .map(|shares| format!("; cash {:.2}", (1.0 - invested).max(0.0) * shares.capital));
         format!("risk {risk:.4e}, return {mean_return:.4e}; {scaled}{turnover}{}", cash.unwrap_or_default())
     }
-}
-
-fn widest_gap(front: &Front) -> Option<String> {
-    let widest = gaps::widest(front)?;
-    let is_cut_short = front.points.iter().any(|point| point.status == Status::TimeLimit);
-    let advice = if is_cut_short { "; a longer --time narrows it" } else { "" };
-    Some(format!("widest gap between a risk and its bound: {} of the risk{advice}", gaps::percent(widest)))
 }
 
 /// The floors and ceilings that whole lots leave, where they differ from the stated ones.
@@ -164,14 +190,15 @@ fn certified(problem: &Problem, front: &Front) -> Vec<String> {
         .zip(gaps::to_complete_front(front))
         .filter(|_| front.points.len() > 1 && front.complete_ranges.is_none())
     {
-        lines.push(format!("certified HV gap at the grid's returns: {at_grid:.2e}"));
-        lines.push(format!("certified HV gap to the complete front: at most {complete:.2e}; more --points narrow it"));
+        let [at_grid, complete] = [at_grid, complete].map(|gap| gaps::scientific_bound(gap, 2));
+        lines.push(format!("certified HV gap at the grid's returns: {at_grid}"));
+        lines.push(format!("certified HV gap to the complete front: at most {complete}; more --points narrow it"));
     }
     let error = problem.instance().rounding_error();
     if error > 0.0 {
         lines.push(format!(
-            "absolute tolerance: {:.1e} in risk, since the covariance matrix is rounded and slightly indefinite",
-            error
+            "absolute tolerance: {} in risk, since the covariance matrix is rounded and slightly indefinite",
+            gaps::scientific_bound(error, 1)
         ));
     }
     lines
