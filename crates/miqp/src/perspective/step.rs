@@ -15,6 +15,10 @@ const FEASIBILITY_TOLERANCE: f64 = 1e-12;
 /// After a whole step that changed λ by less than this share, what the linearisation left out is negligible.
 const SETTLED_PRICE: f64 = 1e-5;
 
+/// Newton's method needs fewer whole steps than this. More mean that a variable outside the basis fills a sliver of a
+/// place, which only a pricing can free.
+const MAX_WHOLE_STEPS: u32 = 12;
+
 /// The filled places as a function of λ at a fixed point.
 #[derive(Default)]
 struct Census {
@@ -38,7 +42,7 @@ impl Perspective {
     pub(super) fn settle(&mut self, pool: &Pool, allowance: &mut Allowance) {
         // The price may move by this factor less one in a step. It shrinks if the steps go to and fro.
         let (mut trust, mut last_change) = (1.0, 0.0);
-        let mut stops_at_knots = true;
+        let (mut stops_at_knots, mut whole_steps) = (true, 0);
         while allowance.grants_step(self.work) {
             let census = self.take_census(pool);
             let before = self.places;
@@ -56,7 +60,8 @@ impl Perspective {
                     let is_linear =
                         census.moving == 0.0 && (census.calm[0]..=census.calm[1]).contains(&self.places.threshold);
                     let is_small = (self.places.price - before.price).abs() <= SETTLED_PRICE * before.price.abs();
-                    if !is_cut_short && (is_linear || is_small) {
+                    whole_steps += u32::from(!is_cut_short);
+                    if !is_cut_short && (is_linear || is_small || whole_steps > MAX_WHOLE_STEPS) {
                         break;
                     }
                     trust *= if price_change * last_change < 0.0 { 0.4 } else { 1.0 };
