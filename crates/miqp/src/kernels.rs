@@ -66,6 +66,17 @@ pub(crate) fn add_outer_product(matrix: &mut [f64], stride: usize, rows: usize, 
     }
 }
 
+/// The inner product, summed in lanes.
+#[inline]
+pub(crate) fn dot(first: &[f64], second: &[f64]) -> f64 {
+    let ((blocks, rest), (other_blocks, other_rest)) = (first.as_chunks::<LANES>(), second.as_chunks::<LANES>());
+    let mut sums = [0.0; LANES];
+    for (block, other) in blocks.iter().zip(other_blocks) {
+        sums = std::array::from_fn(|lane| sums[lane] + block[lane] * other[lane]);
+    }
+    sums.iter().sum::<f64>() + rest.iter().zip(other_rest).map(|(a, b)| a * b).sum::<f64>()
+}
+
 /// `out = constant + slope · values`.
 #[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn fill_affine(constant: f64, slope: f64, values: &[f64], out: &mut [f64]) {

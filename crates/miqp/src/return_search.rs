@@ -68,6 +68,12 @@ impl<'a> ReturnSearch<'a> {
         }
     }
 
+    /// See [`Tree::tracing`].
+    #[must_use]
+    pub fn tracing(self, feasible: Vec<Portfolio>) -> Self {
+        Self { tree: self.tree.tracing(feasible), ..self }
+    }
+
     /// The portfolio of the highest return found.
     pub fn best(&self) -> Option<&Portfolio> {
         self.best.as_ref()

@@ -142,6 +142,27 @@ impl RuledSelection<'_> {
         is_closed
     }
 
+    /// Shows `visit` some good portfolios within the limit, as `enumerate` does. That must have been called before.
+    pub fn search_beam(&mut self, problem: &Problem, question: Question, visit: &mut dyn FnMut(Portfolio) -> f64) {
+        let (ranges, mut limit) = (&self.ranges, question.limit);
+        loop {
+            let (before, mut visits) = (limit, 0);
+            let nodes = self.lattice.search_beam(&self.pool, limit, &mut |counts: &[u32]| {
+                let portfolio = portfolio_of(problem, ranges, counts);
+                visits += 1;
+                if problem.admits(&portfolio) && problem.reaches(&portfolio, question.return_floor) {
+                    limit = visit(portfolio);
+                }
+                limit
+            });
+            self.work += (ranges.len() as u64).pow(2) * (60 + 20 * visits) + WORK_PER_NODE * nodes;
+            // A narrower gap gives thinner slabs, which guide the search better.
+            if limit <= self.bound || limit >= self.bound.midpoint(before) {
+                return;
+            }
+        }
+    }
+
     /// Two selections that share this one's portfolios, the more promising last. `None` if it has only one.
     pub fn split(&self, problem: &Problem) -> Option<[Vec<Range>; 2]> {
         let step = |variable: usize| self.pool.step(variable);

@@ -33,7 +33,7 @@ pub(super) struct Reach {
     /// Where each level's terms start, and where the last one's end.
     starts: Vec<usize>,
     /// Each row's sum over the levels that are fixed.
-    sums: Vec<f64>,
+    pub sums: Vec<f64>,
 }
 
 impl Reach {

@@ -4,6 +4,7 @@ use super::bounding::Verdict;
 use super::choice::Branch;
 use super::frame::Frame;
 use super::loading::MAX_GATHERED_ASSETS;
+use super::tracer::Step;
 use super::twins::best_twin;
 use super::{Node, Task, Tree};
 use crate::pool::Pool;
@@ -15,73 +16,97 @@ const MAX_DEPTH: usize = 96;
 const COMPACTED_SHARE: f64 = 0.4;
 const SMALL_POOL: usize = 32;
 
+/// What one frame's search keeps from step to step.
+struct Dive {
+    wants_rounding: bool,
+    wants_repair: bool,
+    /// The twins that the branch's variable beats.
+    beaten: Vec<usize>,
+}
+
 impl Tree<'_> {
     /// Searches the node in frame `depth`. One child of each branch goes to the next frame, the other stays.
     pub(super) fn explore(&mut self, task: &mut Task, depth: usize) {
-        let cardinality = self.problem.formulation().cardinality;
-        let mut wants_rounding = depth == 0;
-        let mut wants_repair = depth == 0 && self.problem.formulation().has_rules();
-        let mut beaten = Vec::new();
+        let wants_repair = depth == 0 && self.problem.formulation().has_rules();
+        let mut dive = Dive { wants_rounding: depth == 0, wants_repair, beaten: Vec::new() };
         loop {
-            let frame = &self.frames[depth];
-            let (domain, start) = (frame.domain(), task.progress.work);
-            if domain.live_count() < cardinality.min {
+            let has_optimum = task.is_tracing() && task.tracer.is_in(&self.node_of(task, depth));
+            let (step, verdict) = self.advance(task, depth, &mut dive);
+            let is_done = verdict == Verdict::Pruned;
+            if has_optimum {
+                task.assert_optimum_kept(step, (!is_done).then(|| self.node_of(task, depth)));
+            }
+            if is_done {
                 return;
             }
-            if domain.taken.len() == cardinality.max || domain.undecided_count == 0 {
-                return self.close_frame(task, depth, &[]);
-            }
-            if domain.live_count() == cardinality.min {
-                return self.close_frame(task, depth, &domain.undecided().collect::<Vec<_>>());
-            }
-            if task.should_pause() || depth == MAX_DEPTH {
-                return task.progress.open.push(frame.to_node(&self.pools[frame.pool], task.scale));
-            }
-            match self.enforce_counts(depth) {
-                Verdict::Pruned => return,
-                Verdict::Changed => continue,
-                Verdict::Open => {}
-            }
-            match self.assess(task, depth) {
-                Verdict::Pruned => return,
-                Verdict::Changed => continue,
-                Verdict::Open => {}
-            }
-            let frame = &self.frames[depth];
-            if task.floor_for(frame.bound) > self.pools[frame.pool].return_floor {
-                // Only a tie with more return is left to find, which a higher floor bounds far better.
-                let node = frame.to_node(&self.pools[frame.pool], task.scale);
-                // Rounding must not take the bound back out of the ties.
-                let bound = if task.is_tie(node.bound * task.scale) { node.bound } else { node.bound.next_up() };
-                return task.progress.open.push(Node { bound, ..node });
-            }
-            let limit = task.limit;
-            if !self.try_relaxed_selection(task, depth) && std::mem::take(&mut wants_rounding) {
-                self.round_relaxation(task, depth);
-            }
-            if std::mem::take(&mut wants_repair) {
-                self.repair_relaxation(task, depth);
-            }
-            if task.limit < limit {
-                continue;
-            }
-            let mut branch = self.choose_branch(task, depth);
-            if matches!(branch, Branch::Selection(_)) && self.play_endgame(task, depth) {
-                return;
-            }
-            match self.refit_if_due(task, depth) {
-                Verdict::Pruned => return,
-                Verdict::Changed => continue,
-                Verdict::Open => {}
-            }
-            if self.is_worth_compacting(depth) {
-                self.compact(task, depth);
-                let (Branch::Selection(variable) | Branch::Lots { variable, .. }) = &mut branch;
-                *variable = self.variables.partition_point(|other| other < variable);
-            }
-            self.follow(task, depth, branch, &mut beaten);
-            self.frames[depth].schedule.add(task.progress.work - start);
         }
+    }
+
+    /// Takes the first step that changes the frame or finishes it.
+    fn advance(&mut self, task: &mut Task, depth: usize, dive: &mut Dive) -> (Step, Verdict) {
+        let (cardinality, domain) = (self.problem.formulation().cardinality, self.frames[depth].domain());
+        let start = task.progress.work;
+        if domain.live_count() < cardinality.min {
+            return (Step::Cardinality, Verdict::Pruned);
+        }
+        let is_full = domain.taken.len() == cardinality.max;
+        if is_full || domain.undecided_count == 0 || domain.live_count() == cardinality.min {
+            let others = if is_full { Vec::new() } else { domain.undecided().collect() };
+            self.close_frame(task, depth, &others);
+            return (Step::Cardinality, Verdict::Pruned);
+        }
+        if task.should_pause() || depth == MAX_DEPTH {
+            task.progress.open.push(self.node_of(task, depth));
+            return (Step::Pause, Verdict::Pruned);
+        }
+        if let verdict @ (Verdict::Pruned | Verdict::Changed) = self.enforce_counts(depth) {
+            return (Step::CountPropagation, verdict);
+        }
+        if let verdict @ (Verdict::Pruned | Verdict::Changed) = self.assess(task, depth) {
+            return (Step::BoundAndFixing, verdict);
+        }
+        if let verdict @ (Verdict::Pruned | Verdict::Changed) = self.bound_by_counts(task, depth) {
+            return (Step::CountBound, verdict);
+        }
+        let frame = &self.frames[depth];
+        if task.floor_for(frame.bound) > self.pools[frame.pool].return_floor {
+            // Only a tie with more return is left to find, which a higher floor bounds far better.
+            let node = self.node_of(task, depth);
+            // Rounding must not take the bound back out of the ties.
+            let bound = if task.is_tie(node.bound * task.scale) { node.bound } else { node.bound.next_up() };
+            task.progress.open.push(Node { bound, ..node });
+            return (Step::Pause, Verdict::Pruned);
+        }
+        let limit = task.limit;
+        if !self.try_relaxed_selection(task, depth) && std::mem::take(&mut dive.wants_rounding) {
+            self.round_relaxation(task, depth);
+        }
+        if std::mem::take(&mut dive.wants_repair) {
+            self.repair_relaxation(task, depth);
+        }
+        if task.limit < limit {
+            return (Step::Heuristic, Verdict::Changed);
+        }
+        let mut branch = self.choose_branch(task, depth);
+        if matches!(branch, Branch::Selection(_)) && self.play_endgame(task, depth) {
+            return (Step::Endgame, Verdict::Pruned);
+        }
+        if let verdict @ (Verdict::Pruned | Verdict::Changed) = self.refit_if_due(task, depth) {
+            return (Step::Refit, verdict);
+        }
+        if self.is_worth_compacting(depth) {
+            self.compact(task, depth);
+            let (Branch::Selection(variable) | Branch::Lots { variable, .. }) = &mut branch;
+            *variable = self.variables.partition_point(|other| other < variable);
+        }
+        self.follow(task, depth, branch, &mut dive.beaten);
+        self.frames[depth].schedule.add(task.progress.work - start);
+        (Step::Branch, Verdict::Changed)
+    }
+
+    pub(super) fn node_of(&self, task: &Task, depth: usize) -> Node {
+        let frame = &self.frames[depth];
+        frame.to_node(&self.pools[frame.pool], task.scale)
     }
 
     /// Searches the first child, and turns the frame into the second.

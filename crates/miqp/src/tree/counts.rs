@@ -2,8 +2,8 @@
 
 use model::CountRule;
 
-use super::Tree;
 use super::bounding::Verdict;
+use super::{Task, Tree};
 
 impl Tree<'_> {
     /// Drops the rest of a full group, and all assets outside the groups that need every place which is left.
@@ -43,5 +43,34 @@ impl Tree<'_> {
             self.variables.iter().for_each(|&variable| frame.drop(pool, variable));
         }
         if frame.domain().live_count() < live_before { Verdict::Changed } else { Verdict::Open }
+    }
+
+    /// Bounds the node and fixes its variables by the cheapest selection that the counts allow.
+    pub(super) fn bound_by_counts(&mut self, task: &mut Task, depth: usize) -> Verdict {
+        let (cardinality, frame) = (self.problem.formulation().cardinality, &mut self.frames[depth]);
+        let (pool, undecided_before) = (&self.pools[frame.pool], frame.domain().undecided_count);
+        for partition in &self.partitions {
+            let (relaxed, assets) = (&frame.relaxed, &pool.data.assets);
+            let Some(cost) = self.cheapest.find(partition, cardinality, &relaxed.domain, assets, &relaxed.costs) else {
+                return Verdict::Pruned;
+            };
+            let bound = relaxed.constant + cost;
+            task.progress.work += 100 * undecided_before as u64;
+            if !bound.is_finite() {
+                continue;
+            }
+            if task.discards(bound) {
+                return Verdict::Pruned;
+            }
+            frame.bound = frame.bound.max(bound);
+            for &(variable, is_chosen, added) in &self.cheapest.changes {
+                match task.discards(bound + added) {
+                    true if is_chosen => frame.take(pool, variable),
+                    true => frame.drop(pool, variable),
+                    false => {}
+                }
+            }
+        }
+        if frame.domain().undecided_count < undecided_before { Verdict::Changed } else { Verdict::Open }
     }
 }

@@ -14,6 +14,7 @@ mod frame;
 mod leaf;
 mod loading;
 mod node;
+mod partition;
 mod ranges;
 mod refit;
 mod repairing;
@@ -21,6 +22,7 @@ mod selections;
 mod stretching;
 mod tabu;
 mod task;
+mod tracer;
 mod twins;
 mod wishes;
 
@@ -32,7 +34,9 @@ use self::frame::Frame;
 use self::leaf::Leaf;
 pub use self::node::Node;
 pub(crate) use self::node::Range;
+use self::partition::{CheapestSelection, Partition};
 use self::task::Task;
+use self::tracer::{Step, Tracer};
 use crate::perspective::{Guess, Site};
 use crate::pool::Pool;
 use crate::ruled::RuledSelection;
@@ -117,6 +121,8 @@ pub struct Tree<'a> {
     spare_pool: Pool<'a>,
     /// Of the node last assessed.
     certificate: Certificate,
+    partitions: Vec<Partition>,
+    cheapest: CheapestSelection,
     leaf: Leaf<'a>,
     ruled: RuledSelection<'a>,
     last_trial: Vec<Range>,
@@ -125,6 +131,7 @@ pub struct Tree<'a> {
     variables: Vec<usize>,
     slopes: Vec<f64>,
     sites: Vec<(Site, Option<f64>)>,
+    traced: Vec<Portfolio>,
 }
 
 impl<'a> Tree<'a> {
@@ -137,6 +144,8 @@ impl<'a> Tree<'a> {
             spare_frame: Frame::default(),
             spare_pool: Pool::default(),
             certificate: Certificate::default(),
+            partitions: Partition::all_of(problem.formulation()),
+            cheapest: CheapestSelection::default(),
             leaf: Leaf::default(),
             ruled: RuledSelection::default(),
             last_trial: Vec::new(),
@@ -145,32 +154,52 @@ impl<'a> Tree<'a> {
             variables: Vec::new(),
             slopes: Vec::new(),
             sites: Vec::new(),
+            traced: Vec::new(),
         }
+    }
+
+    /// For tests: each search then panics at the first step that cuts off the best of these feasible portfolios. They
+    /// must include an optimum's ties.
+    #[must_use]
+    pub fn tracing(self, feasible: Vec<Portfolio>) -> Self {
+        Self { traced: feasible, ..self }
     }
 
     /// Searches the nodes, last first, until none is left or the effort is spent.
     pub fn search(&mut self, goal: Goal, open: Vec<Node>, effort: Effort) -> Progress {
-        let (diagonal, expected_work, cardinality) =
-            (goal.diagonal, goal.expected_work, self.problem.formulation().cardinality);
+        let (diagonal, expected_work) = (goal.diagonal, goal.expected_work);
         let mut task = Task::new(self.problem, goal, open, effort);
+        task.tracer = Tracer::new(self.problem, &self.traced, task.incumbent.return_floor());
         self.forget_selections();
         while !task.should_pause() {
             let Some(node) = task.progress.open.pop() else { break };
-            let (fewest, most) = (node.taken.len(), node.taken.len() + node.undecided.len());
-            if most < cardinality.min || fewest > cardinality.max || task.discards(node.bound * task.scale) {
-                continue;
+            let (waiting, has_optimum) = (task.progress.open.len(), task.is_tracing() && task.tracer.is_in(&node));
+            let is_loaded = self.open_node(&mut task, &node, diagonal, expected_work);
+            if has_optimum {
+                task.assert_optimum_kept(Step::Loading, is_loaded.then(|| self.node_of(&task, 0)));
             }
-            let waiting = task.progress.open.len();
-            if fewest == most || fewest == cardinality.max {
-                self.selection.clone_from(&node.taken);
-                self.close_selection(node.bound * task.scale, &mut task);
-            } else if self.load(&mut task, &node, diagonal, expected_work) {
+            if is_loaded {
                 self.explore(&mut task, 0);
             }
             // A pause unwinds from the deepest node, which should be the first to resume.
             task.progress.open[waiting..].reverse();
         }
         task.finish()
+    }
+
+    /// Loads a node that leaves a choice of assets, and says so. Any other is dealt with at once.
+    fn open_node(&mut self, task: &mut Task, node: &Node, diagonal: Option<&Diagonal>, expected_work: u64) -> bool {
+        let cardinality = self.problem.formulation().cardinality;
+        let (fewest, most) = (node.taken.len(), node.taken.len() + node.undecided.len());
+        if most < cardinality.min || fewest > cardinality.max || task.discards(node.bound * task.scale) {
+            return false;
+        }
+        if fewest == most || fewest == cardinality.max {
+            self.selection.clone_from(&node.taken);
+            self.close_selection(node.bound * task.scale, task);
+            return false;
+        }
+        self.load(task, node, diagonal, expected_work)
     }
 
     /// The weights of the relaxation of the whole problem at a return floor. They are zero if it is out of reach.

@@ -4,6 +4,7 @@ use model::Portfolio;
 
 use super::leaf::MAX_TIES;
 use super::node::{Node, Range};
+use super::tracer::Step;
 use super::{Task, Tree};
 use crate::ruled::Question;
 
@@ -20,6 +21,7 @@ impl Tree<'_> {
     pub(super) fn close_selection(&mut self, mut bound: f64, task: &mut Task) {
         let mut halves: Vec<(Vec<Range>, f64)> = Vec::new();
         loop {
+            let has_optimum = task.is_tracing() && task.tracer.is_among(&self.selection, &[]);
             if !task.discards(bound) {
                 match self.solve_selection(task, Some(bound)) {
                     Closing::Done(discarded) => task.give_up(discarded.max(bound)),
@@ -27,6 +29,10 @@ impl Tree<'_> {
                         halves.extend(parts.into_iter().map(|part| (part, own_bound.max(bound))))
                     }
                 }
+            }
+            if has_optimum {
+                let left = halves.iter().map(|(half, bound)| Node::leaf(half.clone(), bound / task.scale));
+                task.assert_optimum_kept(Step::Leaf, left);
             }
             if !halves.is_empty() && task.should_pause() {
                 let nodes = halves.drain(..).rev().map(|(half, bound)| Node::leaf(half, bound / task.scale));
@@ -125,6 +131,12 @@ impl Tree<'_> {
             if ties > MAX_TIES { task.limit.min(task.tie_level().next_down()) } else { task.limit }
         };
         let is_closed = self.ruled.bound > question.limit || self.ruled.enumerate(self.problem, question, &mut visit);
+        if !is_closed {
+            self.ruled.search_beam(self.problem, Question { limit: task.limit, ..question }, &mut |portfolio| {
+                task.offer(portfolio);
+                task.limit
+            });
+        }
         task.progress.work += std::mem::take(&mut self.ruled.work);
         if !is_closed {
             if task.limit == question.limit {

@@ -3,6 +3,7 @@
 use model::{Portfolio, Problem};
 
 use super::repairing::Repairs;
+use super::tracer::{Step, Tracer};
 use super::{Effort, Goal, Node, Progress};
 use crate::Incumbent;
 use crate::diagonal::LowRank;
@@ -22,6 +23,7 @@ pub(super) struct Task<'t> {
     pub reward: f64,
     pub repairs: Repairs,
     pub progress: Progress,
+    pub tracer: Tracer,
     cutoff: f64,
     gap: f64,
     enough: f64,
@@ -42,6 +44,7 @@ impl<'t> Task<'t> {
             reward: goal.reward,
             repairs: Repairs::default(),
             progress: Progress { open, ..Progress::default() },
+            tracer: Tracer::default(),
             cutoff: goal.cutoff,
             gap: goal.gap,
             enough: goal.enough,
@@ -112,6 +115,19 @@ impl<'t> Task<'t> {
             self.is_paused = self.progress.work >= self.effort.work || (self.effort.is_over)();
         }
         self.is_paused
+    }
+
+    #[inline]
+    pub fn is_tracing(&self) -> bool {
+        self.tracer.is_following(self.limit.min(self.tie_level()))
+    }
+
+    /// Call after a step on a node that held a known optimum, with what is left of that node.
+    pub fn assert_optimum_kept(&self, step: Step, left: impl IntoIterator<Item = Node>) {
+        if self.is_tracing() {
+            let left: Vec<Node> = left.into_iter().collect();
+            self.tracer.assert_kept(step, left.iter().chain(&self.progress.open), self.scale);
+        }
     }
 
     pub fn finish(self) -> Progress {

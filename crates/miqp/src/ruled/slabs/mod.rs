@@ -7,7 +7,12 @@
 //!
 //! Turnover is linearised at x̂. What that leaves out is convex, and is charged to each variable's level.
 
+mod beam;
+mod level;
+
+use self::level::{Above, Level};
 use super::reach::Reach;
+use crate::kernels::dot;
 use crate::kink::Kink;
 use crate::perspective::Perspective;
 use crate::pool::{Pool, RETURN, ROUNDING};
@@ -20,36 +25,6 @@ const MAX_STIFFNESS: f64 = 1e7;
 
 /// A search starts again with thinner slabs once its gap has shrunk by this factor.
 const REFACTOR_RATIO: f64 = 8.0;
-
-#[derive(Debug, Clone, Copy, Default)]
-struct Level {
-    variable: usize,
-    centre: f64,
-    step: f64,
-    /// The fewest and the most steps.
-    fewest: f64,
-    most: f64,
-    slope: f64,
-    /// The least of `slope·d` in the range, which the solver's error can make negative.
-    least_linear: f64,
-    /// Today's lots, and how far the linearisation takes the variable to be below them, from 0 to 1.
-    origin: f64,
-    below: f64,
-    /// How much of them the centre keeps.
-    kept: f64,
-    is_free: bool,
-    pivot: f64,
-    /// The lots that the lower levels and the eliminated variable can take.
-    lower_below: f64,
-    upper_below: f64,
-}
-
-impl Level {
-    /// What the linearisation of turnover leaves out at these lots.
-    fn extra_trade(&self, lots: f64) -> f64 {
-        2.0 * (self.below * (lots - self.centre) - lots.min(self.origin) + self.kept)
-    }
-}
 
 /// `A = offset + vector·d`.
 #[derive(Debug, Clone)]
@@ -268,37 +243,17 @@ impl SlabLattice {
         lots_left: f64,
         visit: &mut dyn FnMut(&[u32]) -> f64,
     ) -> Result<(), Stop> {
-        let Some(k) = height.checked_sub(1) else { return self.reach_leaf(lots_left, visit) };
-        let (level, size, trade_price) = (self.levels[k], self.levels.len(), self.trade_price);
-        let multipliers = &self.factor[k * size + height..][..size - height];
-        let shift: f64 =
-            multipliers.iter().zip(&self.offsets[height..]).map(|(multiplier, offset)| multiplier * offset).sum();
-        // Cash may miss its range by the rounding of the shares' values.
-        let rounding = if level.step == 1.0 { 0.0 } else { 0.01 };
-        let (least, most) = self.reach.range(k);
-        let lowest = level.fewest.max((least.max(lots_left - level.upper_below - rounding) / level.step).ceil());
-        let highest = level.most.min((most.min(lots_left - level.lower_below + rounding) / level.step).floor());
-        let cost = |count: f64| {
-            let (lots, offset) = (count * level.step, count * level.step - level.centre);
-            let own = level.slope * offset - level.least_linear + trade_price * level.extra_trade(lots);
-            let is_allowed = (lowest..=highest).contains(&count);
-            if is_allowed { excess + 0.5 * level.pivot * (offset + shift).powi(2) + own } else { f64::INFINITY }
+        let Some(k) = height.checked_sub(1) else {
+            self.offer_point(lots_left, visit);
+            return if self.gap * REFACTOR_RATIO < self.factored_gap { Err(Stop::Refactor) } else { Ok(()) };
         };
-        let vertex = |slope: f64| level.centre - shift - (level.slope + 2.0 * trade_price * slope) / level.pivot;
-        let ideal = vertex(level.below).max(level.origin).min(vertex(level.below - 1.0));
-        let mut up = (ideal / level.step).min(highest + 1.0).max(lowest).ceil();
-        let mut down = up - 1.0;
-        let (mut up_cost, mut down_cost) = (cost(up), cost(down));
-        while up_cost.min(down_cost) <= self.gap + self.allowance {
-            self.nodes_left = self.nodes_left.checked_sub(1).ok_or(Stop::OutOfNodes)?;
-            let (count, reached) = if up_cost <= down_cost { (up, up_cost) } else { (down, down_cost) };
-            if count == up {
-                up += 1.0;
-                up_cost = cost(up);
-            } else {
-                down -= 1.0;
-                down_cost = cost(down);
+        let level = self.levels[k];
+        for (count, cost) in level.counts(self.above(k, &self.offsets, lots_left), self.trade_price) {
+            let reached = excess + cost;
+            if reached > self.gap + self.allowance {
+                break;
             }
+            self.nodes_left = self.nodes_left.checked_sub(1).ok_or(Stop::OutOfNodes)?;
             self.offsets[k] = count * level.step - level.centre;
             self.shifts[level.variable] = self.offsets[k];
             self.counts[level.variable] = count as u32;
@@ -310,7 +265,16 @@ impl SlabLattice {
         Ok(())
     }
 
-    fn reach_leaf(&mut self, lots_left: f64, visit: &mut dyn FnMut(&[u32]) -> f64) -> Result<(), Stop> {
+    /// `offsets` holds those of the levels above level k, and `reach` their sums.
+    #[inline]
+    fn above(&self, k: usize, offsets: &[f64], lots_left: f64) -> Above {
+        let size = self.levels.len();
+        let multipliers = &self.factor[k * size + k + 1..(k + 1) * size];
+        Above { shift: dot(multipliers, &offsets[k + 1..]), lots_left, reach: self.reach.range(k) }
+    }
+
+    /// Shows `visit` the point in `shifts` and `counts`, unless the slabs rule it out.
+    fn offer_point(&mut self, lots_left: f64, visit: &mut dyn FnMut(&[u32]) -> f64) {
         let last = self.eliminated.variable;
         self.shifts[last] = lots_left - self.eliminated.centre;
         self.counts[last] = lots_left.round() as u32;
@@ -319,13 +283,12 @@ impl SlabLattice {
             let terms = slab.vector.iter().zip(&self.shifts).map(|(entry, shift)| entry * shift);
             let slack = slab.offset + terms.sum::<f64>();
             if slack < -1e-3 * self.gap - 1e-10 * self.base.abs() - self.allowance {
-                return Ok(());
+                return;
             }
             priced += slack;
         }
         if priced <= 1.01 * (self.gap + self.allowance) + 1e-10 * self.base.abs() {
             self.gap = self.gap.min(visit(&self.counts) - self.base);
         }
-        if self.gap * REFACTOR_RATIO < self.factored_gap { Err(Stop::Refactor) } else { Ok(()) }
     }
 }

@@ -1,0 +1,82 @@
+//! A debugging aid that follows a known optimum through the search, and panics at the first step that cuts it off.
+//!
+//! Of tied optima a step may keep any one, as the branch on twins does. A step may give up the last one only once the
+//! incumbent is as good.
+
+use model::{Portfolio, Problem};
+
+use super::node::{Node, Range};
+
+/// Risks within this share of the least are optimal too.
+const TIE: f64 = 1e-12;
+
+/// The value of whole shares may pass the end of a range by this many lots.
+const RANGE_SLACK: f64 = 0.01;
+
+/// What the search did last.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Step {
+    Loading,
+    Cardinality,
+    Pause,
+    CountPropagation,
+    BoundAndFixing,
+    CountBound,
+    Heuristic,
+    Endgame,
+    Refit,
+    Branch,
+    Leaf,
+}
+
+/// The optima at one return floor. It is empty unless a test has given some.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Tracer {
+    /// Each one's variables with their lots.
+    optima: Vec<Vec<(usize, f64)>>,
+    /// Their `½x'Σx`.
+    value: f64,
+}
+
+impl Tracer {
+    /// Follows those of the feasible portfolios that have the least risk at the floor.
+    pub fn new(problem: &Problem, feasible: &[Portfolio], return_floor: f64) -> Self {
+        let reaching = || feasible.iter().filter(|portfolio| problem.reaches(portfolio, return_floor));
+        let Some(least) = reaching().min_by(|a, b| a.risk().total_cmp(&b.risk())) else { return Self::default() };
+        let most_risk = least.risk() + (TIE * least.risk()).max(0.01 * problem.risk_tolerance(least));
+        let optima = reaching().filter(|portfolio| portfolio.risk() <= most_risk);
+        Self {
+            optima: optima.map(|portfolio| problem.amounts(portfolio.holdings()).collect()).collect(),
+            value: 0.5 * f64::from(problem.total_lots()).powi(2) * (most_risk + problem.risk_tolerance(least)),
+        }
+    }
+
+    /// Whether there is an optimum that a search with this limit on `½x'Σx` has yet to find.
+    #[inline]
+    pub fn is_following(&self, limit: f64) -> bool {
+        !self.optima.is_empty() && self.value < limit
+    }
+
+    pub fn is_in(&self, node: &Node) -> bool {
+        self.is_among(&node.taken, &node.undecided)
+    }
+
+    /// Whether an optimum holds all of `taken`, some of `undecided` and nothing else.
+    pub fn is_among(&self, taken: &[Range], undecided: &[Range]) -> bool {
+        let fits = |range: &Range, &(variable, lots): &(usize, f64)| {
+            let allowed = f64::from(range.min) - RANGE_SLACK..=f64::from(range.max) + RANGE_SLACK;
+            range.asset == variable && allowed.contains(&lots)
+        };
+        self.optima.iter().any(|optimum| {
+            taken.iter().all(|range| optimum.iter().any(|held| fits(range, held)))
+                && optimum.iter().all(|held| taken.iter().chain(undecided).any(|range| fits(range, held)))
+        })
+    }
+
+    /// Panics unless one of the nodes holds an optimum under a bound that is true of it. `scale` is `½x'Σx` over risk.
+    pub fn assert_kept<'n>(&self, step: Step, nodes: impl IntoIterator<Item = &'n Node>, scale: f64) {
+        let bounds = nodes.into_iter().filter(|node| self.is_in(node)).map(|node| scale * node.bound);
+        let Some(bound) = bounds.min_by(f64::total_cmp) else { panic!("{step:?} cut off the known optimum") };
+        assert!(bound <= self.value, "{step:?} gave the bound {bound:e} above the known optimum {:e}", self.value);
+    }
+}
