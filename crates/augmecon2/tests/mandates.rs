@@ -17,8 +17,14 @@ fn run() -> Run {
     Run::new(Budget::evaluations(3_000_000), 0)
 }
 
-fn assert_equals_enumeration(seed: u64, backend: Backend, tolerance: f64) {
-    let Some(problem) = finished(random_mandate(seed)) else { return };
+/// The seeds' mandates that have a portfolio, which are most.
+fn feasible_mandates(seeds: u64) -> Vec<(u64, Problem)> {
+    let kept: Vec<_> = (0..seeds).filter_map(|seed| Some((seed, finished(random_mandate(seed))?))).collect();
+    assert!(2 * kept.len() as u64 > seeds, "{} of {seeds}", kept.len());
+    kept
+}
+
+fn assert_equals_enumeration((seed, problem): (u64, Problem), backend: Backend, tolerance: f64) {
     let all = all_portfolios(&problem);
     let method = Augmecon2::default().with_steps(5).with_backend(backend).with_gap(0.0);
     for point in method.optimize(&problem, &mut run()).unwrap().points {
@@ -31,12 +37,12 @@ fn assert_equals_enumeration(seed: u64, backend: Backend, tolerance: f64) {
 
 #[test]
 fn native_equals_enumeration_under_each_rule_and_mixtures() {
-    (0..1200).for_each(|seed| assert_equals_enumeration(seed, Backend::Native, 1e-9));
+    feasible_mandates(1200).into_iter().for_each(|case| assert_equals_enumeration(case, Backend::Native, 1e-9));
 }
 
 #[test]
 fn the_complete_set_under_a_mandate_misses_nothing() {
-    for (seed, problem) in (0..400).filter_map(|seed| Some((seed, finished(random_mandate(seed))?))) {
+    for (seed, problem) in feasible_mandates(400) {
         let front = Augmecon2::default().with_steps(2).with_complete(true).optimize(&problem, &mut run()).unwrap();
         let found: Vec<Portfolio> = front.points.iter().map(|point| point.portfolio.clone()).collect();
         assert!(front.is_complete(&problem), "seed {seed}: {:?} to {}", front.complete_ranges, problem.return_bound());
@@ -50,16 +56,12 @@ fn the_complete_set_under_a_mandate_misses_nothing() {
 #[cfg(feature = "highs")]
 #[test]
 fn highs_equals_enumeration_under_each_rule_and_mixtures() {
-    (0..64).for_each(|seed| assert_equals_enumeration(seed, Backend::Highs, 2e-7));
+    feasible_mandates(64).into_iter().for_each(|case| assert_equals_enumeration(case, Backend::Highs, 2e-7));
 }
 
 /// Whole lots are among the continuous weights, so no bound may be above the best of them.
-fn assert_continuous_weights_close(seed: u64, backend: Backend) {
-    let draft = random_mandate(seed);
-    let (in_lots, all) = (draft.problem(), all_portfolios(draft.problem()));
-    if in_lots.constraints().shares.is_some() || all.is_empty() {
-        return;
-    }
+fn assert_continuous_weights_close(seed: u64, in_lots: &Problem, backend: Backend) {
+    let all = all_portfolios(in_lots);
     let problem =
         finished(Draft::new(in_lots.instance().clone(), &in_lots.constraints().clone().with_lot(0.0)).unwrap());
     let problem = problem.unwrap_or_else(|| panic!("seed {seed}"));
@@ -77,16 +79,16 @@ fn assert_continuous_weights_close(seed: u64, backend: Backend) {
 
 #[test]
 fn continuous_weights_close_their_gap_under_the_rules() {
-    (0..500).for_each(|seed| assert_continuous_weights_close(seed, Backend::Native));
+    let mut in_lots = feasible_mandates(500);
+    in_lots.retain(|(_, problem)| problem.constraints().shares.is_none());
+    assert!(in_lots.len() > 200, "{}", in_lots.len());
+    in_lots.iter().for_each(|(seed, problem)| assert_continuous_weights_close(*seed, problem, Backend::Native));
 }
 
 #[test]
 fn one_portfolio_equals_enumeration() {
-    for seed in 0..600 {
-        let Some(problem) = (if seed % 3 == 0 { Some(random_problem(seed)) } else { finished(random_mandate(seed)) })
-        else {
-            continue;
-        };
+    let mut ratios = 0;
+    for (seed, problem) in (400..600).map(|seed| (seed, random_problem(seed))).chain(feasible_mandates(400)) {
         let (all, method) = (all_portfolios(&problem), Augmecon2::default().with_gap(0.0));
         let risk_free =
             all[0].mean_return().min(problem.highest_return().mean_return() - 1e11 * problem.return_tolerance());
@@ -98,6 +100,7 @@ fn one_portfolio_equals_enumeration() {
             assert_eq!(found.point.status, Status::Optimal, "seed {seed}: {found:?}");
             assert_close(ratio(&found.point.portfolio), best, 1e-8 * best, &format!("seed {seed}"));
             assert_close(found.bound, best, 1e-8 * best, &format!("bound, seed {seed}"));
+            ratios += 1;
         }
         let most_risk = 1.001 * all[all.len() / 2].risk() + 1e-12 * problem.instance().covariance()[0];
         let within = all.iter().filter(|portfolio| portfolio.risk() <= most_risk).map(Portfolio::mean_return);
@@ -106,4 +109,5 @@ fn one_portfolio_equals_enumeration() {
         let most = within.fold(f64::NEG_INFINITY, f64::max);
         assert_close(found.portfolio.mean_return(), most, 10.0 * problem.return_tolerance(), &format!("seed {seed}"));
     }
+    assert!(ratios > 300, "{ratios}");
 }

@@ -1,0 +1,236 @@
+//! Seeded small mandates, with twins and assets that are excluded or too dear, and all their portfolios.
+
+use model::{Rng, seeded_rng};
+use paretofolio::{AssetBounds, Attribute, Attributes, Cardinality, Mandate, Market, Positions};
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+const SECTORS: [&str; 3] = ["a", "b", "c"];
+const CAPITAL: f64 = 1000.0;
+const SLACK: f64 = 1e-10;
+
+#[derive(Debug, Clone)]
+struct Asset {
+    mean: f64,
+    loadings: Vec<f64>,
+    sector: usize,
+    beta: f64,
+    /// The weight of a lot or a share.
+    step: f64,
+    is_excluded: bool,
+    today: f64,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Rule {
+    EachSectorAtMost(f64),
+    EachSectorAtLeast(f64),
+    FirstSectorAtLeast(f64),
+    EachCountAtMost(usize),
+    EachCountAtLeast(usize),
+    BetaAtMost(f64),
+    TurnoverAtMost(f64),
+}
+
+const RULES: [Rule; 10] = [
+    Rule::EachSectorAtMost(0.5),
+    Rule::EachSectorAtMost(0.7),
+    Rule::EachSectorAtLeast(0.1),
+    Rule::FirstSectorAtLeast(0.3),
+    Rule::EachCountAtMost(1),
+    Rule::EachCountAtMost(2),
+    Rule::EachCountAtLeast(1),
+    Rule::BetaAtMost(0.95),
+    Rule::TurnoverAtMost(0.7),
+    Rule::TurnoverAtMost(1.2),
+];
+
+#[derive(Debug, Clone)]
+pub struct Case {
+    assets: Vec<Asset>,
+    fewest: usize,
+    most: usize,
+    floor: f64,
+    ceiling: f64,
+    /// Set with whole shares.
+    max_cash: Option<f64>,
+    cost: f64,
+    rules: Vec<Rule>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Figures {
+    pub risk: f64,
+    pub mean_return: f64,
+}
+
+fn draw_assets(has_shares: bool, rng: &mut Rng) -> Vec<Asset> {
+    let (lot, mut assets) = (*[0.1, 0.0625].choose(rng).unwrap(), Vec::<Asset>::new());
+    for _ in 0..rng.random_range(4..=7) {
+        let price = if rng.random_bool(0.15) { 1200 } else { rng.random_range(45..160) };
+        let fresh = Asset {
+            mean: rng.random_range(-0.01..0.03),
+            loadings: (0..8).map(|_| rng.random_range(-0.02..0.03)).collect(),
+            sector: rng.random_range(0..SECTORS.len()),
+            beta: f64::from(rng.random_range(4..16)) / 10.0,
+            step: if has_shares { f64::from(price) / CAPITAL } else { lot },
+            is_excluded: rng.random_bool(0.1),
+            today: if rng.random_bool(0.5) { f64::from(rng.random_range(5..15)) / 100.0 } else { 0.0 },
+        };
+        assets.push(match (assets.last(), rng.random_range(0..8)) {
+            (Some(twin), 0) => twin.clone(),
+            (Some(twin), 1) => Asset { mean: twin.mean, loadings: twin.loadings.clone(), ..fresh },
+            _ => fresh,
+        });
+    }
+    assets[0].sector = 0;
+    assets
+}
+
+impl Case {
+    pub fn draw(seed: u64) -> Self {
+        let rng = &mut seeded_rng(seed);
+        let (has_shares, most, rule_count) = (seed.is_multiple_of(2), rng.random_range(2..=4), rng.random_range(0..=2));
+        let mut rules: Vec<Rule> = RULES.sample(rng, rule_count).copied().collect();
+        rules.dedup_by_key(|rule| std::mem::discriminant(rule));
+        Self {
+            assets: draw_assets(has_shares, rng),
+            fewest: if rng.random_bool(0.5) { most } else { 2 },
+            most,
+            floor: *[0.0, 0.11].choose(rng).unwrap(),
+            ceiling: *[1.0, 0.6].choose(rng).unwrap(),
+            max_cash: has_shares.then(|| *[0.0, 0.01, 0.08].choose(rng).unwrap()),
+            cost: *[0.0, 0.0, 0.01].choose(rng).unwrap(),
+            rules,
+        }
+    }
+
+    fn name(index: usize) -> String {
+        format!("S{index}")
+    }
+
+    fn named<T>(&self, value: impl Fn(&Asset) -> T) -> Vec<(String, T)> {
+        self.assets.iter().enumerate().map(|(index, asset)| (Self::name(index), value(asset))).collect()
+    }
+
+    pub fn market(&self) -> Market {
+        let names: Vec<String> = (0..self.assets.len()).map(Self::name).collect();
+        let mut csv = format!("asset,mean,{}\n", names.join(","));
+        for (name, asset) in names.iter().zip(&self.assets) {
+            let covariance =
+                |other: &Asset| asset.loadings.iter().zip(&other.loadings).map(|(a, b)| a * b).sum::<f64>();
+            let row: Vec<String> = self.assets.iter().map(|other| format!("{:e}", covariance(other))).collect();
+            csv += &format!("{name},{:e},{}\n", asset.mean, row.join(","));
+        }
+        crate::market_of(csv)
+    }
+
+    pub fn mandate(&self) -> Mandate {
+        let attributes = Attributes::default()
+            .with_column("sector", Attribute::of_texts(self.named(|asset| SECTORS[asset.sector])))
+            .with_column("beta", Attribute::of_numbers(self.named(|asset| asset.beta)))
+            .with_column("price", Attribute::of_numbers(self.named(|asset| (asset.step * CAPITAL).round())));
+        let excluded = self.named(|asset| asset.is_excluded).into_iter().filter(|(_, is_excluded)| *is_excluded);
+        let mut mandate = Mandate::default()
+            .with_cardinality(Cardinality::between(self.fewest, self.most))
+            .with_floor(self.floor)
+            .with_ceiling(self.ceiling)
+            .with_bounds(excluded.map(|(name, _)| AssetBounds::new(name, None, Some(0.0))).collect())
+            .with_attributes(attributes)
+            .with_current(Positions::Weights(self.named(|asset| asset.today)))
+            .with_cost(self.cost)
+            .with_horizon("1".parse::<paretofolio::Span>().unwrap());
+        mandate = match self.max_cash {
+            Some(most) => mandate.with_capital(CAPITAL).with_max_cash(most),
+            None => mandate.with_lot(self.assets[0].step),
+        };
+        for rule in &self.rules {
+            let limit = match *rule {
+                Rule::EachSectorAtMost(most) => format!("sector <= {most}"),
+                Rule::EachSectorAtLeast(least) => format!("sector >= {least}"),
+                Rule::FirstSectorAtLeast(least) => format!("sector:a >= {least}"),
+                Rule::EachCountAtMost(most) => format!("count(sector) <= {most}"),
+                Rule::EachCountAtLeast(least) => format!("count(sector) >= {least}"),
+                Rule::BetaAtMost(most) => format!("beta <= {most}"),
+                Rule::TurnoverAtMost(most) => {
+                    mandate.max_turnover = Some(most);
+                    continue;
+                }
+            };
+            mandate.limits.push(limit.parse().unwrap());
+        }
+        mandate
+    }
+
+    pub fn weights<'w>(&self, named: impl Iterator<Item = (&'w str, f64)>) -> Vec<f64> {
+        let mut weights = vec![0.0; self.assets.len()];
+        named.for_each(|(name, weight)| weights[name[1..].parse::<usize>().unwrap()] = weight);
+        weights
+    }
+
+    fn sum(&self, weights: &[f64], term: impl Fn(&Asset, f64) -> f64) -> f64 {
+        self.assets.iter().zip(weights).map(|(asset, &weight)| term(asset, weight)).sum()
+    }
+
+    fn turnover(&self, weights: &[f64]) -> f64 {
+        self.sum(weights, |asset, weight| (weight - asset.today).abs())
+    }
+
+    pub fn figures(&self, weights: &[f64]) -> Figures {
+        let exposure = |factor: usize| self.sum(weights, |asset, weight| weight * asset.loadings[factor]);
+        Figures {
+            risk: (0..self.assets[0].loadings.len()).map(|factor| exposure(factor).powi(2)).sum(),
+            mean_return: self.sum(weights, |asset, weight| weight * asset.mean) - self.cost * self.turnover(weights),
+        }
+    }
+
+    pub fn allows(&self, weights: &[f64]) -> bool {
+        let held = || self.assets.iter().zip(weights).filter(|(_, weight)| **weight > 0.0);
+        let fits = |(asset, &weight): (&Asset, &f64)| {
+            let is_whole = (weight / asset.step - (weight / asset.step).round()).abs() < 1e-6;
+            is_whole && !asset.is_excluded && (self.floor - SLACK..=self.ceiling + SLACK).contains(&weight)
+        };
+        let cash = 1.0 - weights.iter().sum::<f64>();
+        (-SLACK..=self.max_cash.unwrap_or(0.0) + SLACK).contains(&cash)
+            && (self.fewest..=self.most).contains(&held().count())
+            && held().all(fits)
+            && self.rules.iter().all(|&rule| self.meets(rule, weights))
+    }
+
+    fn meets(&self, rule: Rule, weights: &[f64]) -> bool {
+        let mut sectors = self.assets.iter().map(|asset| asset.sector);
+        let weight_of = |sector: usize| self.sum(weights, |asset, weight| weight * f64::from(asset.sector == sector));
+        let count_of = |sector: usize| {
+            self.sum(weights, |asset, weight| f64::from(asset.sector == sector && weight > 0.0)) as usize
+        };
+        match rule {
+            Rule::EachSectorAtMost(most) => sectors.all(|sector| weight_of(sector) <= most + SLACK),
+            Rule::EachSectorAtLeast(least) => sectors.all(|sector| weight_of(sector) >= least - SLACK),
+            Rule::FirstSectorAtLeast(least) => weight_of(0) >= least - SLACK,
+            Rule::EachCountAtMost(most) => sectors.all(|sector| count_of(sector) <= most),
+            Rule::EachCountAtLeast(least) => sectors.all(|sector| count_of(sector) >= least),
+            Rule::BetaAtMost(most) => self.sum(weights, |asset, weight| weight * asset.beta) <= most + SLACK,
+            Rule::TurnoverAtMost(most) => self.turnover(weights) <= most + SLACK,
+        }
+    }
+
+    /// The figures of every feasible portfolio.
+    pub fn enumerate(&self) -> Vec<Figures> {
+        let mut found = Vec::new();
+        self.extend(&mut Vec::new(), &mut found);
+        found
+    }
+
+    fn extend(&self, weights: &mut Vec<f64>, found: &mut Vec<Figures>) {
+        let Some(asset) = self.assets.get(weights.len()) else {
+            return found.extend(self.allows(weights).then(|| self.figures(weights)));
+        };
+        let is_full = weights.iter().filter(|&&weight| weight > 0.0).count() == self.most;
+        let left = if is_full { 0.0 } else { 1.0 + SLACK - weights.iter().sum::<f64>() };
+        for count in 0..=(left / asset.step) as u32 {
+            weights.push(f64::from(count) * asset.step);
+            self.extend(weights, found);
+            weights.pop();
+        }
+    }
+}
