@@ -2,6 +2,7 @@
 
 use model::{Instance, Problem};
 
+use crate::kernels::add_rows;
 use crate::kink::Kink;
 use crate::quadratic::Quadratic;
 
@@ -55,6 +56,8 @@ pub(crate) struct Pool<'a> {
     pub cash: Option<usize>,
     /// Row after row.
     pub coefficients: Vec<f64>,
+    /// The same, variable after variable.
+    columns: Vec<f64>,
     /// D, all zero unless `budget_curvature` is set. Entries may be negative.
     pub diagonal: Vec<f64>,
     /// A ρ that makes `Σ - D + ρ11'` positive semidefinite.
@@ -86,7 +89,7 @@ impl<'a> Pool<'a> {
         };
         let means = formulation.instance.means();
         self.add_row(|asset| means[asset] - origin, -formulation.cost, least, f64::INFINITY);
-        for rule in &formulation.rows {
+        for rule in &formulation.ranged_rows {
             self.add_row(|asset| rule.coefficients[asset], rule.per_trade, rule.lower, rule.upper);
             let row = self.rows.last_mut().expect("it was just added");
             let rounding = if row.lower == row.upper || problem.is_continuous() {
@@ -98,6 +101,7 @@ impl<'a> Pool<'a> {
             row.upper += rounding;
         }
         self.list_kinked();
+        self.list_columns();
         self.diagonal.clear();
         self.diagonal.resize(count, 0.0);
         self.budget_curvature = None;
@@ -110,6 +114,14 @@ impl<'a> Pool<'a> {
         let largest =
             self.coefficients[start..].iter().fold(0.0, |most, entry| entry.abs().max(most)) + 2.0 * per_trade.abs();
         self.rows.push(Row { lower, upper, per_trade, scale: if largest > 0.0 { largest } else { 1.0 } });
+    }
+
+    fn list_columns(&mut self) {
+        let count = self.count();
+        self.columns.clear();
+        for variable in 0..count {
+            self.columns.extend(self.coefficients[variable..].iter().step_by(count));
+        }
     }
 
     fn list_kinked(&mut self) {
@@ -142,6 +154,7 @@ impl<'a> Pool<'a> {
         for row in whole.coefficients.chunks_exact(whole.count()) {
             self.coefficients.extend(variables.iter().map(|&variable| row[variable]));
         }
+        self.list_columns();
         self.diagonal.clear();
         self.diagonal.extend(variables.iter().map(|&variable| whole.diagonal[variable]));
         self.budget_curvature = whole.budget_curvature;
@@ -160,6 +173,20 @@ impl<'a> Pool<'a> {
     #[inline]
     pub fn coefficient(&self, row: usize, variable: usize) -> f64 {
         self.coefficients[row * self.count() + variable]
+    }
+
+    /// A variable's coefficients in all rows.
+    #[inline]
+    pub fn column(&self, variable: usize) -> &[f64] {
+        &self.columns[variable * self.rows.len()..][..self.rows.len()]
+    }
+
+    /// Sets `sums` to all rows at these `(variable, lots)`, of which `kept` lots in all save turnover.
+    #[inline]
+    pub fn sum_rows(&self, point: &[(usize, f64)], kept: f64, sums: &mut Vec<f64>) {
+        sums.clear();
+        sums.extend(self.rows.iter().map(|row| -2.0 * row.per_trade * kept));
+        add_rows(&self.columns, self.rows.len(), point, sums);
     }
 
     /// A variable's part of a row's value.

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use crate::lots::LotRules;
 use crate::mandate::nearest_name;
+use crate::ranged::merge_parallel;
 use crate::{Cardinality, Constraints, Instance, Limit};
 
 /// A sum of weights in whole lots or shares meets a limit to this share of its largest coefficient.
@@ -61,6 +62,8 @@ pub struct Formulation {
     pub steps: Vec<f64>,
     /// The limits on weights, and that on turnover.
     pub rows: Vec<LinearRule>,
+    /// The same limits in fewer rows: those whose coefficients are in proportion are one row with two sides.
+    pub ranged_rows: Vec<LinearRule>,
     /// The limits on counts.
     pub counts: Vec<CountRule>,
     /// Today's lots of each variable. Empty without a current portfolio.
@@ -82,6 +85,7 @@ impl Formulation {
             cash: None,
             steps: lots.steps.clone(),
             rows: Vec::new(),
+            ranged_rows: Vec::new(),
             counts: Vec::new(),
             current: Vec::new(),
             liquidation: 0.0,
@@ -95,6 +99,7 @@ impl Formulation {
             added.map_err(|cause| format!("the limit {limit}: {cause}"))?;
         }
         formulation.add_rebalancing(constraints, f64::from(lots.total))?;
+        formulation.ranged_rows = merge_parallel(&formulation.rows);
         Ok(formulation)
     }
 

@@ -18,6 +18,7 @@ mod lots;
 mod mandate;
 mod portfolio;
 mod problem;
+mod ranged;
 mod readings;
 mod rounding;
 mod run;

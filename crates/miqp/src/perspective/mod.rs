@@ -64,6 +64,8 @@ pub(crate) struct Perspective {
     is_regularised: bool,
     terms: Vec<(usize, f64)>,
     direction: Vec<f64>,
+    /// The value of each row, or its rate along `direction`.
+    row_sums: Vec<f64>,
     candidates: Vec<usize>,
     entrants: Vec<(f64, Site)>,
 }

@@ -175,8 +175,7 @@ impl Perspective {
         let row = pool.data.row(variable);
         let entry = |other: usize| row[other] - if other == variable { pool.diagonal[variable] } else { 0.0 };
         let product: f64 = self.support().map(|site| entry(site.variable) * site.lots).sum();
-        let priced =
-            self.rows.iter().enumerate().map(|(index, row)| row.multiplier * pool.coefficient(index, variable));
+        let priced = self.rows.iter().zip(pool.column(variable)).map(|(row, entry)| row.multiplier * entry);
         product + priced.sum::<f64>()
     }
 }

@@ -76,9 +76,11 @@ impl Perspective {
 
     /// Centres the rows on their present multipliers, so that the next step goes for the sides themselves.
     pub(super) fn recentre(&mut self, pool: &Pool, urgency: f64) {
-        for row in 0..self.rows.len() {
-            let value: f64 = self.support().map(|site| pool.row_term(row, site.variable, site.lots)).sum();
-            let row = &mut self.rows[row];
+        self.terms.clear();
+        self.terms.extend(self.basic.iter().chain(&self.pinned).map(|site| (site.variable, site.lots)));
+        let kept = self.terms.iter().map(|&(variable, lots)| pool.kink(variable).kept(lots)).sum();
+        pool.sum_rows(&self.terms, kept, &mut self.row_sums);
+        for (row, &value) in self.rows.iter_mut().zip(&self.row_sums) {
             row.value = value;
             row.residual = row.side.map_or(0.0, |side| urgency * (value - side));
         }

@@ -47,10 +47,11 @@ impl Perspective {
             let census = self.take_census(pool);
             let before = self.places;
             let (price_change, is_cut_short) = self.find_direction(pool, &census, trust);
+            self.find_row_rates(pool);
             let (length, event) = self.first_event(pool, price_change, stops_at_knots);
             // Two pieces can each send a variable back to the other, so it does not wait at a knot twice running.
             stops_at_knots = !matches!(event, Some(Event::Knot(_))) || length > 1e-6;
-            self.advance(pool, length, price_change, census.moving > 0.0);
+            self.advance(length, price_change, census.moving > 0.0);
             match event {
                 Some(Event::Corner(place, corner)) => self.leave(pool, place, corner),
                 Some(Event::Knot(place)) => self.cross_knot(pool, place),
@@ -190,7 +191,7 @@ impl Perspective {
                     consider(-sign * force, sign * self.direction[index], 0.0, Event::Release(index));
                 }
                 None if range.lower.is_finite() || range.upper.is_finite() => {
-                    let rate = self.row_rate(pool, index);
+                    let rate = self.row_sums[index];
                     let slack = ROW_NOISE * pool.total * range.scale;
                     for (side, sign) in [(range.lower, -1.0), (range.upper, 1.0)] {
                         let room = sign * (side - row.value);
@@ -206,10 +207,10 @@ impl Perspective {
         (length, event)
     }
 
-    fn advance(&mut self, pool: &Pool, length: f64, price_change: f64, are_knots_moving: bool) {
+    fn advance(&mut self, length: f64, price_change: f64, are_knots_moving: bool) {
         let (first, price) = (self.rows.len(), self.places.price);
         for index in 0..first {
-            let rate = if self.rows[index].side.is_none() { self.row_rate(pool, index) } else { 0.0 };
+            let rate = if self.rows[index].side.is_none() { self.row_sums[index] } else { 0.0 };
             let row = &mut self.rows[index];
             row.value += length * rate;
             row.multiplier += length * self.direction[index];
@@ -225,8 +226,11 @@ impl Perspective {
         self.places.set_price(price + change + second_order);
     }
 
-    fn row_rate(&self, pool: &Pool, row: usize) -> f64 {
-        let rates = &self.direction[self.rows.len()..];
-        self.basic.iter().zip(rates).map(|(site, rate)| site.coefficient(pool, row) * rate).sum()
+    fn find_row_rates(&mut self, pool: &Pool) {
+        let moves = || self.basic.iter().zip(&self.direction[self.rows.len()..]);
+        self.terms.clear();
+        self.terms.extend(moves().map(|(site, &rate)| (site.variable, rate)));
+        let kept = moves().map(|(site, rate)| site.selling * rate).sum();
+        pool.sum_rows(&self.terms, kept, &mut self.row_sums);
     }
 }

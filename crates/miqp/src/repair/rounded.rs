@@ -110,7 +110,7 @@ impl Rounded {
         rounded.add_count_row(|_| true, cardinality.min, cardinality.max);
         rounded.add_return_row(formulation, total, return_floor);
         let rule_slack = if problem.is_continuous() { 1.0 } else { slack };
-        for rule in &formulation.rows {
+        for rule in &formulation.ranged_rows {
             let sides = [rule.lower, rule.upper];
             rounded.add_linear_row(|asset| rule.coefficients[asset], rule.per_trade, sides, rule_slack);
         }
