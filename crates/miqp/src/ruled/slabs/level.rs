@@ -42,6 +42,13 @@ impl Level {
         2.0 * (self.below * (lots - self.centre) - lots.min(self.origin) + self.kept)
     }
 
+    /// As `counts`, for the level alone with this curvature.
+    pub fn choices(self, curvature: f64) -> impl Iterator<Item = (f64, f64)> {
+        let (lower_below, upper_below) = (f64::NEG_INFINITY, f64::INFINITY);
+        let alone = Self { pivot: curvature.max(f64::MIN_POSITIVE), lower_below, upper_below, ..self };
+        alone.counts(Above { shift: 0.0, lots_left: 0.0, reach: (lower_below, upper_below) }, 0.0)
+    }
+
     /// The allowed counts with what each adds to the excess, outward from the minimiser.
     #[inline]
     pub fn counts(

@@ -8,6 +8,7 @@
 //! Turnover is linearised at x̂. What that leaves out is convex, and is charged to each variable's level.
 
 mod beam;
+mod blocks;
 mod level;
 
 use self::level::{Above, Level};
@@ -25,6 +26,10 @@ const MAX_STIFFNESS: f64 = 1e7;
 
 /// A search starts again with thinner slabs once its gap has shrunk by this factor.
 const REFACTOR_RATIO: f64 = 8.0;
+
+/// With whole shares, a search that is still running after this many nodes starts again within what the blocks leave.
+/// A small selection does so sooner, since its blocks cost less.
+const NODES_BEFORE_BLOCKS: u64 = 1000;
 
 /// `A = offset + vector·d`.
 #[derive(Debug, Clone)]
@@ -49,6 +54,8 @@ pub(super) struct SlabLattice {
     eliminated: Level,
     slabs: Vec<Slab>,
     reach: Reach,
+    /// The nodes until the blocks are worth their cost, since the centre was set.
+    nodes_before_blocks: u64,
     /// No point's objective is below this by more than its excess.
     base: f64,
     /// The price of turnover in the objective itself, and the price that the levels charge.
@@ -119,6 +126,7 @@ impl SlabLattice {
         let mut vector = vec![0.0; count];
         vector[eliminated] = self.eliminated.slope;
         self.slabs.push(Slab { vector, offset: -self.eliminated.least_linear, trade_price: 0.0, is_equation: false });
+        self.nodes_before_blocks = if has_cash { NODES_BEFORE_BLOCKS.min((count * count) as u64) } else { u64::MAX };
         self.counts.resize(count, 0);
         self.shifts.resize(count, 0.0);
         risk
@@ -127,9 +135,21 @@ impl SlabLattice {
     /// Shows `visit` the counts of every point whose objective may be at most `limit`; it answers with the limit that
     /// is still wanted. Returns the limit up to which the search is complete, or `None` if it ran out of nodes.
     pub fn enumerate(&mut self, pool: &Pool, limit: f64, visit: &mut dyn FnMut(&[u32]) -> f64) -> Option<f64> {
+        // The blocks narrow the ranges for this limit alone.
+        let mut ranges = vec![[0.0; 2]; pool.count()];
+        self.levels.iter().for_each(|level| ranges[level.variable] = [level.fewest, level.most]);
+        let reached = self.search(pool, limit, visit);
+        self.levels.iter_mut().for_each(|level| [level.fewest, level.most] = ranges[level.variable]);
+        reached
+    }
+
+    fn search(&mut self, pool: &Pool, limit: f64, visit: &mut dyn FnMut(&[u32]) -> f64) -> Option<f64> {
         self.gap = limit - self.base;
         let mut ridge = RIDGE;
         while self.gap >= 0.0 {
+            if self.nodes_before_blocks == 0 && !self.narrow_by_blocks(pool) {
+                break;
+            }
             if !self.factorise(pool, ridge) {
                 // Only a matrix that is indefinite within the accepted rounding gets here.
                 ridge = Some(100.0 * ridge).filter(|&ridge| ridge < 1.0)?;
@@ -254,6 +274,12 @@ impl SlabLattice {
                 break;
             }
             self.nodes_left = self.nodes_left.checked_sub(1).ok_or(Stop::OutOfNodes)?;
+            if self.nodes_before_blocks > 0 {
+                self.nodes_before_blocks -= 1;
+                if self.nodes_before_blocks == 0 {
+                    return Err(Stop::Refactor);
+                }
+            }
             self.offsets[k] = count * level.step - level.centre;
             self.shifts[level.variable] = self.offsets[k];
             self.counts[level.variable] = count as u32;
