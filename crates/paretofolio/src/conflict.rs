@@ -72,7 +72,7 @@ fn shut_out_group<'p>(problem: &'p Problem, limit: &Limit) -> Option<&'p str> {
 fn rules(stated: &Constraints, assets: usize) -> Vec<Rule> {
     let mut rules: Vec<Rule> = Vec::new();
     let steps = stated.shares.as_ref().map_or(format!("lot {}", stated.lot), |shares| {
-        format!("whole shares of a capital of {} with at most {} in cash", shares.capital, shares.max_cash)
+        format!("whole shares (capital {}, at most {} in cash)", shares.capital, shares.max_cash)
     });
     rules.push((steps, Box::new(lift_steps)));
     rules.push((format!("floor {}", stated.floor), Box::new(|constraints| constraints.floor = 0.0)));

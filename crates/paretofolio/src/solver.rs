@@ -208,11 +208,9 @@ impl Solver {
     fn sharpe_warnings(&self, problem: &Problem, risk_free: f64, objective: Objective) -> Vec<String> {
         let (rate, mut warnings) = (self.risk_free, Vec::new());
         if rate.abs() > HIGHEST_USUAL_RATE {
-            warnings.push(format!(
-                "--risk-free {rate} means {}%; for {rate}%, write {rate}% or {}",
-                100.0 * rate,
-                rate / 100.0
-            ));
+            // Rounding hides the binary noise of the two conversions.
+            let [percent, share] = [100.0 * rate, rate / 100.0].map(|value| (value * 1e10).round() / 1e10);
+            warnings.push(format!("--risk-free {rate} means {percent}%; for {rate}%, write {rate}% or {share}"));
         }
         if problem.proved_return_bound().rules_out_above(risk_free.next_down()).is_some()
             && matches!(objective, Objective::Front | Objective::MaxSharpe)

@@ -61,7 +61,8 @@ impl Solution {
                 format!("no portfolio within that volatility has a return above {bound:.6} {unit}")
             }
         }));
-        let highest = problem.highest_return().mean_return();
+        let returns = front.points.iter().map(|point| point.portfolio.mean_return());
+        let highest = returns.fold(problem.highest_return().mean_return(), f64::max);
         if answer.objective == Objective::Front && !self.is_highest(highest) {
             let bound = gaps::scientific_bound(problem.return_bound(), 4);
             lines.push(format!("the highest return is not proved: {highest:.4e} was found, and none is above {bound}"));
