@@ -143,8 +143,20 @@ impl Collector {
         self.remove_impossible(are_returns);
         let Self { series, sources, faults, notes, warnings, is_synthetic, .. } = self;
         let calendar = calendar_of(&series);
-        let mut prices =
-            Prices { series, calendar, are_returns, origin, faults, notes, warnings, is_synthetic, index: None };
+        let (has_times, files, index) = (sources.iter().any(|source| source.has_times), Vec::new(), None);
+        let mut prices = Prices {
+            series,
+            calendar,
+            are_returns,
+            origin,
+            faults,
+            notes,
+            warnings,
+            is_synthetic,
+            has_times,
+            files,
+            index,
+        };
         let (Some(first), Some(last)) = (prices.calendar.first(), prices.calendar.last()) else {
             prices.check_values(None, None)?;
             return Err(prices.error("there are no values under the header"));

@@ -60,8 +60,8 @@ pub(crate) fn quoted(text: &str) -> String {
     if start.len() < text.len() { format!("{start:?}…") } else { format!("{start:?}") }
 }
 
-/// The first few names, and how many more there are.
-pub(crate) fn listed(names: &[&str]) -> String {
+/// The first few names in quotes, and how many more there are.
+pub fn listed(names: &[&str]) -> String {
     const NAMED: usize = 8;
     let shown: Vec<String> = names.iter().take(NAMED).map(|name| quoted(name)).collect();
     let rest = names.len() - shown.len();

@@ -1,6 +1,7 @@
 //! From histories to an instance, with an account of what was done.
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use model::{Constraints, Instance};
@@ -38,6 +39,8 @@ pub struct Estimate {
     pub last_prices: Option<Vec<f64>>,
     /// The index, if the returns are measured against one.
     pub tracked: Option<String>,
+    /// The files that it was read from.
+    pub files: Vec<PathBuf>,
 }
 
 impl Estimate {
@@ -56,6 +59,7 @@ impl Estimate {
             return_floor: None,
             last_prices: None,
             tracked: None,
+            files: Vec::new(),
         }
     }
 }
@@ -129,6 +133,7 @@ impl Prices {
             periods_per_year,
             last_prices,
             tracked,
+            files: self.files.iter().chain(index.into_iter().flat_map(Self::files)).cloned().collect(),
             is_synthetic: self.is_synthetic,
             ..Estimate::given(moments.instance, notes)
         })

@@ -26,6 +26,7 @@ impl Prices {
             faults: self.faults.clone(),
             notes: Vec::new(),
             warnings: Vec::new(),
+            files: self.files.clone(),
             index: None,
             ..*self
         };

@@ -41,6 +41,17 @@ impl Data {
 pub fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Data, Error> {
     options.validate()?;
     let files = list_files(paths)?;
+    let mut data = read_listed(&files, options)?;
+    // The working folder may change before a result is saved.
+    let sources = files.iter().filter_map(|(file, _)| std::path::absolute(file).ok()).collect();
+    match &mut data {
+        Data::Moments(estimate) => estimate.files = sources,
+        Data::Prices(prices) => prices.files = sources,
+    }
+    Ok(data)
+}
+
+fn read_listed(files: &[(PathBuf, bool)], options: &ReadOptions) -> Result<Data, Error> {
     let first = &files[0].0;
     if frangioni::is_named_by(first) {
         if let Some((other, _)) = files.iter().find(|(file, _)| file.with_extension("") != first.with_extension("")) {
@@ -57,7 +68,7 @@ pub fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Data, Error> {
         documents.into_iter().try_for_each(|document| intake.add(document, is_alone))?;
         Ok(intake)
     };
-    if let [file] = &files[..] {
+    if let [file] = files {
         let documents = open(file)?;
         if let [Document { path, content: Content::Text(text), .. }] = &documents[..]
             && let Some(format) = benchmark::detect(&text.content)

@@ -3,10 +3,9 @@
 //! [`read`] recognises what it is given. Prices become an instance through [`Prices::estimate`], and both steps say in
 //! their notes what they did to the data.
 
-mod attributes;
+mod account;
 mod audit;
 mod benchmark;
-mod bounds;
 mod clean;
 mod code_page;
 mod collector;
@@ -22,11 +21,12 @@ mod intake;
 mod layout;
 mod matrix;
 mod moments;
+mod names;
 mod options;
 mod oversize;
 mod period;
-mod positions;
 mod prices;
+mod remarks;
 mod span;
 mod suspicion;
 mod synthetic;
@@ -34,19 +34,19 @@ mod table;
 mod text;
 mod vocabulary;
 
-pub use attributes::read_attributes;
+pub use account::{Account, Described, Positions, names_groups, read_attributes, read_bounds, read_positions};
 pub use benchmark::read_benchmark;
-pub use bounds::read_bounds;
-pub use error::Error;
+pub use error::{Error, listed};
 pub use estimate::{Estimate, periods_per_year};
 pub use frame::{Frame, read_csv};
 pub use holding::Growth;
 pub use index::read_index;
 pub use input::{Data, read};
+pub use names::Names;
 pub use options::{DateOrder, Decimal, Estimation, InputKind, Missing, ReadOptions, Returns, Unit};
 pub use period::Period;
-pub use positions::{Positions, read_positions};
 pub use prices::Prices;
+pub use remarks::Remarks;
 pub use span::Span;
 pub use synthetic::{MarketShape, synthetic_instance, synthetic_returns};
 pub use text::read_text;

@@ -103,6 +103,16 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
     /// The worksheet of a workbook.
     pub sheet: Option<String>,
+    /// The header of the names in the files of holdings, attributes and bounds.
+    pub asset_column: Option<String>,
+    /// The header of the weights in a file of holdings.
+    pub weight_column: Option<String>,
+    /// The header of the numbers of shares there.
+    pub shares_column: Option<String>,
+    /// The header of the amounts of money there.
+    pub value_column: Option<String>,
+    /// The header of the index in a file with several series.
+    pub index_column: Option<String>,
 }
 
 impl ReadOptions {
@@ -124,6 +134,11 @@ model::setters!(ReadOptions {
     with_decimal => decimal: Option<Decimal>,
     with_encoding => encoding: Option<String>,
     with_sheet => sheet: Option<String>,
+    with_asset_column => asset_column: Option<String>,
+    with_weight_column => weight_column: Option<String>,
+    with_shares_column => shares_column: Option<String>,
+    with_value_column => value_column: Option<String>,
+    with_index_column => index_column: Option<String>,
 });
 
 /// The series whose mean and covariance are taken.

@@ -1,6 +1,7 @@
 //! Price histories as the files give them: each asset on its own calendar.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use crate::error::Origin;
 use crate::{Error, Period};
@@ -75,6 +76,9 @@ pub struct Prices {
     pub(crate) notes: Vec<String>,
     pub(crate) warnings: Vec<String>,
     pub(crate) is_synthetic: bool,
+    /// Whether any date had a time of day, and so may be that of another time zone.
+    pub(crate) has_times: bool,
+    pub(crate) files: Vec<PathBuf>,
     pub(crate) index: Option<Box<Prices>>,
 }
 
@@ -87,6 +91,11 @@ impl Prices {
     /// The index that came with the prices, as in OR-Library's index-tracking files.
     pub fn index(&self) -> Option<&Self> {
         self.index.as_deref()
+    }
+
+    /// The files that they were read from.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// An error about the data as a whole.

@@ -10,6 +10,7 @@ use crate::{Error, code_page};
 const SAMPLE: usize = 512;
 
 /// A file's text, with Unix line ends.
+#[derive(Clone)]
 pub(crate) struct Text {
     pub content: String,
     /// The encoding, if it had to be guessed.

@@ -1,10 +1,12 @@
 //! What the words of a header mean. The words themselves are in `vocabulary.toml`.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::LazyLock;
 
 use serde::Deserialize;
 use unicode_normalization::UnicodeNormalization;
+
+use crate::account::AccountWords;
 
 /// A word of at most this many letters or digits may be a ticker, as LOW, OPEN, NAV and MA are.
 const TICKER_LETTERS: usize = 4;
@@ -34,7 +36,11 @@ pub(crate) struct Vocabulary {
     pub currencies: Words,
     pub summaries: Words,
     pub means: Words,
+    pub volatilities: Words,
     pub crsp: Words,
+    pub accounts: AccountWords,
+    per_cent: Words,
+    markets: Markets,
     pub french: Vec<String>,
     pub hangul: String,
     month_names: Vec<Words>,
@@ -46,6 +52,9 @@ pub(crate) struct Vocabulary {
 
 /// A word for comparison: lower-case letters without accents, and digits.
 pub(crate) fn key(text: &str) -> String {
+    if text.is_ascii() {
+        return text.chars().filter(char::is_ascii_alphanumeric).map(|letter| letter.to_ascii_lowercase()).collect();
+    }
     text.nfkd().filter(|character| character.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
@@ -62,7 +71,8 @@ impl From<Vec<String>> for Words {
 
 impl Words {
     pub fn rank(&self, cell: &str) -> Option<usize> {
-        self.0.get(&key(cell)).or_else(|| self.0.get(&key(undecorated(cell)))).copied()
+        let bare = undecorated(cell);
+        self.0.get(&key(cell)).or_else(|| self.0.get(&key(Some(bare).filter(|bare| *bare != cell)?))).copied()
     }
 
     pub fn has(&self, cell: &str) -> bool {
@@ -130,6 +140,21 @@ impl From<HashMap<Role, Words>> for Roles {
     }
 }
 
+/// The markets that each code of an exchange may stand for, a bit for each.
+#[derive(Deserialize)]
+#[serde(from = "BTreeMap<String, Vec<String>>")]
+struct Markets(HashMap<String, u64>);
+
+impl From<BTreeMap<String, Vec<String>>> for Markets {
+    fn from(markets: BTreeMap<String, Vec<String>>) -> Self {
+        let mut bits = HashMap::new();
+        for (market, codes) in markets.into_values().enumerate() {
+            codes.into_iter().for_each(|code| *bits.entry(code).or_insert(0) |= 1 << market);
+        }
+        Self(bits)
+    }
+}
+
 /// A heading such as `AAPL.Volume`, taken apart.
 pub(crate) struct Compound<'h> {
     pub ticker: &'h str,
@@ -192,6 +217,18 @@ impl Vocabulary {
         let word = key(word);
         let mut months = (1..).zip(&self.month_names).filter(|(_, names)| names.has_abbreviated(&word));
         months.next().filter(|_| months.next().is_none()).map(|(month, _)| month)
+    }
+
+    /// The markets that a code in lower case stands for, or 0.
+    pub fn markets_of(&self, code: &str) -> u64 {
+        self.markets.0.get(code).copied().unwrap_or(0)
+    }
+
+    /// Whether a heading says that its values are in per cent.
+    pub fn is_per_cent(&self, heading: &str) -> bool {
+        let mut words = heading.split(|character: char| !character.is_alphabetic());
+        // PCT is a ticker.
+        heading.contains(['%', '％']) || (heading != "PCT" && words.any(|word| self.per_cent.has(word)))
     }
 
     pub fn is_date_filler(&self, word: &str) -> bool {

@@ -14,6 +14,9 @@ use crate::{Cardinality, Constraints, Instance, Limit};
 /// A sum of weights in whole lots or shares meets a limit to this share of its largest coefficient.
 pub(crate) const ROW_TOLERANCE: f64 = 1e-12;
 
+/// An error names this many more assets.
+const NAMED_ASSETS: usize = 8;
+
 /// `lower ≤ Σ coefficient_i·x_i + per_trade·Σ (|x_i - current_i| - current_i) ≤ upper`, with x in lots.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -133,10 +136,18 @@ impl Formulation {
         let (column, instance) = (constraints.attributes.column(&limit.column)?, Arc::clone(&self.instance));
         let names = instance.names();
         let assets = || (0..lots.min.len()).filter(|&asset| lots.is_eligible(asset));
-        if let Some(asset) = assets().find(|&asset| column.text(&names[asset]).is_none()) {
+        let undescribed: Vec<&String> =
+            assets().map(|asset| &names[asset]).filter(|name| column.text(name).is_none()).collect();
+        // An asset without a group is not in the one that a limit names.
+        if let Some((name, others)) = undescribed.split_first().filter(|_| limit.group.is_none()) {
             let strangers = column.assets().filter(|other| !names.iter().any(|name| name == other));
-            let (name, nearest) = (&names[asset], nearest_name(&names[asset], strangers));
-            return Err(format!("asset {name:?} has no value in the column {:?}{nearest}", limit.column));
+            let (nearest, shown) = (nearest_name(name, strangers), &others[..others.len().min(NAMED_ASSETS)]);
+            let more = if others.is_empty() {
+                String::new()
+            } else {
+                format!(". Neither have {} more, such as {shown:?}", others.len())
+            };
+            return Err(format!("asset {name:?} has no value in the column {:?}{nearest}{more}", limit.column));
         }
         let total = f64::from(lots.total);
         let (lower, upper) = limit.range_under(constraints, &names[..lots.min.len()]);

@@ -34,8 +34,8 @@ pub use formulation::{CountRule, Formulation, LinearRule};
 pub use front::{Front, FrontPoint, GridProof, Objectives, Status, non_dominated};
 pub use instance::{CashMoments, Instance, MAX_ASSETS};
 pub use mandate::{
-    Attribute, Attributes, Limit, Rebalancing, Relation, SHARE_EQUATION_TOLERANCE, WholeShares, nearest_name,
-    parse_share,
+    Attribute, Attributes, Limit, Rebalancing, Relation, SHARE_EQUATION_TOLERANCE, WholeShares, folded, nearest_name,
+    parse_share, per_cent_advice,
 };
 pub use portfolio::{Holding, Portfolio};
 pub use problem::Problem;

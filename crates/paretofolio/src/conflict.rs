@@ -114,7 +114,7 @@ fn lift_steps(constraints: &mut Constraints) {
 fn lift_bounds(constraints: &mut Constraints) {
     let (attributes, limits) = (Arc::clone(&constraints.attributes), &constraints.limits);
     let lacks_value = |asset: &str| {
-        limits.iter().any(|limit| {
+        limits.iter().filter(|limit| limit.group.is_none()).any(|limit| {
             attributes.find(&limit.column).ok().flatten().is_none_or(|column| column.text(asset).is_none())
         })
     };

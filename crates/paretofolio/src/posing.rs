@@ -1,9 +1,10 @@
 //! From a market and a mandate to a problem that is known to have a solution.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use market::Estimate;
+use market::{Estimate, listed};
 use miqp::{Effort, ReturnSearch};
 use model::{Constraints, Draft, Problem, Refusal, Verdict};
 
@@ -69,7 +70,7 @@ impl Market {
     }
 
     pub(crate) fn state(&self, mandate: &Mandate) -> Result<Stated, Error> {
-        let loaded = mandate.loaded()?;
+        let loaded = mandate.loaded(self)?;
         let mut estimate = loaded.estimate(self)?;
         let subject = format!("the constraints on {}{}", self.name, mandate.files_in_words());
         let constraints = loaded.constraints(self, &mut estimate).map_err(|error| error.within(&subject))?;
@@ -79,7 +80,23 @@ impl Market {
 
 impl Stated {
     pub fn pose(&self, purpose: Purpose) -> Result<Problem, Error> {
-        self.search(purpose).map_err(|refusal| Error::from(refusal).within(&self.subject))
+        self.search(purpose).map_err(|refusal| self.with_strangers(refusal.into()).within(&self.subject))
+    }
+
+    /// A failure loses the warnings, so it names the unmatched holdings whose sale uses up the turnover.
+    pub fn with_strangers(&self, error: Error) -> Error {
+        let Some(rebalancing) = &self.constraints.rebalancing else { return error };
+        let universe: HashSet<&String> = self.estimate.instance.names().iter().collect();
+        let outside = rebalancing.current.iter().filter(|(name, _)| !universe.contains(name));
+        let strangers: Vec<&str> = outside.map(|(name, _)| &name[..]).collect();
+        let add =
+            |cause| format!("{cause}; these holdings are not in the universe, and so are sold: {}", listed(&strangers));
+        match error {
+            _ if strangers.is_empty() => error,
+            Error::Impossible(cause) => Error::Impossible(add(cause)),
+            Error::Undecided(cause) => Error::Undecided(add(cause)),
+            other => other,
+        }
     }
 
     /// A first portfolio comes before all else, so that whatever ends the search later leaves one.

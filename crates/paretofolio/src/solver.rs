@@ -184,7 +184,9 @@ impl Solver {
             let posed = stated.pose(purpose);
             let posed =
                 if is_trial { posed } else { posed.map_err(|error| defaults.with_advice(error, stated, clock)) };
-            let failure = match posed.and_then(|problem| asked.require_floor(&problem).map(|()| problem)) {
+            let failure = match posed.and_then(|problem| {
+                asked.require_floor(&problem).map(|()| problem).map_err(|error| stated.with_strangers(error))
+            }) {
                 Ok(problem) => match asked.answer(&algorithm.engine, &problem, &mut self.run(clock.time_left())) {
                     Ok((front, bound)) => {
                         let note = first_failure.map(|failure| lot_note(&failure, stated.constraints.lot));
@@ -195,7 +197,7 @@ impl Solver {
                         return Ok((problem, answer));
                     }
                     Err(failure @ Error::Impossible(_)) if is_trial => failure,
-                    Err(failure) => return Err(failure),
+                    Err(failure) => return Err(stated.with_strangers(failure)),
                 },
                 Err(failure @ (Error::Impossible(_) | Error::Undecided(_))) if is_trial => failure,
                 Err(failure) => return Err(failure),

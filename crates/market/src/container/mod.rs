@@ -56,12 +56,21 @@ pub(crate) fn open(path: &Path, is_incidental: bool, options: &ReadOptions) -> R
     Ok(opener.documents)
 }
 
-/// The table of a file that is to hold just one: of a workbook, the first.
-pub(crate) fn open_table(path: &Path, options: &ReadOptions) -> Result<Table, Error> {
+/// The tables of a file that is to hold one document: all sheets of a workbook, or a text under each delimiter that it
+/// may have, the likeliest first.
+pub(crate) fn open_readings(path: &Path, options: &ReadOptions) -> Result<impl Iterator<Item = Vec<Table>>, Error> {
     let options = options.clone().with_sheet(None);
     let documents = <[Document; 1]>::try_from(open(path, false, &options)?);
     let [document] = documents.map_err(|_| Error::in_file(path, "the archive must hold exactly one table"))?;
-    Ok(document.into_tables()?.remove(0))
+    let text = if let Content::Text(text) = &document.content { Some(text.clone()) } else { None };
+    let (path, first) = (document.path.clone(), document.into_tables()?);
+    let tried = first[0].delimiter;
+    let others = delimited::DELIMITERS.into_iter().filter(move |&delimiter| Some(delimiter) != tried);
+    let reread = move |delimiter: u8| {
+        let text = text.as_ref().filter(|text| text.content.contains(char::from(delimiter)))?;
+        delimited::parse_with(&path, text, Some(delimiter), 0).ok().filter(|table| !table.rows.is_empty())
+    };
+    Ok([first].into_iter().chain(others.filter_map(reread).map(|table| vec![table])))
 }
 
 impl Document {

@@ -9,7 +9,7 @@ use crate::Error;
 use crate::text::Text;
 
 /// In order of preference: a file with semicolons may well have as many decimal commas.
-const DELIMITERS: [u8; 4] = *b"\t;|,";
+pub(crate) const DELIMITERS: [u8; 4] = *b"\t;|,";
 
 const SAMPLE_ROWS: usize = 60;
 
@@ -20,11 +20,16 @@ pub(crate) fn parse(path: &Path, text: &Text) -> Result<Table, Error> {
         [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', delimiter] => Some(*delimiter),
         _ => None,
     };
-    let delimiter = declared.or_else(|| detect(content));
+    parse_with(path, text, declared.or_else(|| detect(content)), usize::from(declared.is_some()))
+}
+
+/// Without a delimiter, spaces divide the cells. The first `skipped` rows are left out.
+pub(crate) fn parse_with(path: &Path, text: &Text, delimiter: Option<u8>, skipped: usize) -> Result<Table, Error> {
+    let content = &text.content;
     let rows = match delimiter {
         Some(delimiter) => {
             let is_blank = |row: &Result<Row, _>| row.as_ref().is_ok_and(|row| row.used_width() == 0);
-            rows(content, delimiter).skip(usize::from(declared.is_some())).filter(|row| !is_blank(row)).collect()
+            rows(content, delimiter).skip(skipped).filter(|row| !is_blank(row)).collect()
         }
         None => {
             let rows = (1..).zip(content.lines()).map(|(line, text)| Row::new(line, words(text)));

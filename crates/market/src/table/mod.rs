@@ -3,7 +3,6 @@
 pub(crate) mod date_column;
 pub(crate) mod dates;
 pub(crate) mod delimited;
-pub(crate) mod keyed;
 pub(crate) mod numbers;
 
 use std::fmt::Display;
@@ -119,10 +118,4 @@ impl Table {
 /// A header for comparison: lower case, with letters and digits only.
 pub(crate) fn normalised(header: &str) -> String {
     header.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-/// The first of `names`, which are normalised, that a header of the row has.
-pub(crate) fn find_column(header: &Row, names: &[&str]) -> Option<usize> {
-    let cells: Vec<String> = header.cells().map(normalised).collect();
-    names.iter().find_map(|name| cells.iter().position(|cell| cell == name))
 }

@@ -9,6 +9,7 @@ use super::nearest_name;
 pub struct Attribute {
     texts: BTreeMap<String, String>,
     numbers: Option<BTreeMap<String, f64>>,
+    is_per_cent: bool,
     fault: Option<String>,
 }
 
@@ -23,12 +24,23 @@ impl Attribute {
         let finite = values.into_iter().filter(|(_, number)| number.is_finite());
         let numbers: BTreeMap<String, f64> = finite.map(|(asset, number)| (asset.into(), number)).collect();
         let texts = numbers.iter().map(|(asset, number)| (asset.clone(), number.to_string())).collect();
-        Self { texts, numbers: Some(numbers), fault: None }
+        Self { texts, numbers: Some(numbers), ..Self::default() }
     }
 
     /// A column that could not be read. That is an error only if a rule uses it.
     pub fn faulty(cause: impl Into<String>) -> Self {
         Self { fault: Some(cause.into()), ..Self::default() }
+    }
+
+    /// Marks fractions that their file wrote as bare per cent, so that a limit may do the same.
+    #[must_use]
+    pub fn written_in_per_cent(self) -> Self {
+        Self { is_per_cent: true, ..self }
+    }
+
+    /// Whether it has that mark.
+    pub fn is_written_in_per_cent(&self) -> bool {
+        self.is_per_cent
     }
 
     /// Whether the column holds numbers.
@@ -60,6 +72,11 @@ impl Attribute {
     }
 }
 
+/// The name of a column or a group, without what case and spacing add to it.
+pub fn folded(name: &str) -> String {
+    name.chars().filter(|character| !character.is_whitespace()).flat_map(char::to_lowercase).collect()
+}
+
 /// Named columns.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Attributes {
@@ -75,11 +92,37 @@ impl Attributes {
         self
     }
 
-    /// The column of this name, or else the only one that differs from it just in case. Fails if it could not be read.
+    /// Every asset that has a value in some column.
+    pub fn assets(&self) -> BTreeSet<&str> {
+        self.columns.iter().flat_map(|(_, column)| column.assets()).collect()
+    }
+
+    /// The same with other names for the assets.
+    #[must_use]
+    pub fn renamed(&self, new_name: impl Fn(&str) -> String) -> Self {
+        let rename = |(name, column): &(String, Attribute)| {
+            let texts = column.texts.iter().map(|(asset, text)| (new_name(asset), text.clone())).collect();
+            let numbers = column
+                .numbers
+                .as_ref()
+                .map(|numbers| numbers.iter().map(|(asset, number)| (new_name(asset), *number)).collect());
+            (name.clone(), Attribute { texts, numbers, is_per_cent: column.is_per_cent, fault: column.fault.clone() })
+        };
+        Self { columns: self.columns.iter().map(rename).collect() }
+    }
+
+    /// The name of the column that [`Attributes::find`] gives.
+    pub fn heading(&self, name: &str) -> Option<&str> {
+        let headings = || self.columns.iter().map(|(heading, _)| &heading[..]);
+        let alike: Vec<&str> = headings().filter(|heading| folded(heading) == folded(name)).collect();
+        headings().find(|heading| *heading == name).or(alike.first().copied().filter(|_| alike.len() == 1))
+    }
+
+    /// The column of this name, or else the only one that differs from it just in case or spacing.
+    /// Fails if it could not be read.
     pub fn find(&self, name: &str) -> Result<Option<&Attribute>, String> {
-        let alike: Vec<_> =
-            self.columns.iter().filter(|(other, _)| other.to_lowercase() == name.to_lowercase()).collect();
-        let found = alike.iter().find(|(other, _)| other == name).or(alike.first().filter(|_| alike.len() == 1));
+        let heading = self.heading(name);
+        let found = self.columns.iter().find(|(other, _)| Some(&other[..]) == heading);
         found.map(|(_, column)| column.fault.clone().map_or(Ok(column), Err)).transpose()
     }
 

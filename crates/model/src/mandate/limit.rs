@@ -31,7 +31,7 @@ const SPELLINGS: [(&str, Relation); 6] = [
 ];
 
 /// One limit: `sector <= 0.25`, `sector:Energy >= 5%`, `count(sector) <= 2` or `beta <= 0.9`.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Limit {
     /// The column of the attributes.
@@ -44,9 +44,23 @@ pub struct Limit {
     pub relation: Relation,
     /// The right-hand side.
     pub value: f64,
+    pub(crate) has_per_cent_sign: bool,
+}
+
+/// How the value was written does not count.
+impl PartialEq for Limit {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.column, &self.group, self.is_count, self.relation, self.value)
+            == (&other.column, &other.group, other.is_count, other.relation, other.value)
+    }
 }
 
 impl Limit {
+    /// Whether its value was written as `25%`, which leaves no doubt about the unit.
+    pub fn has_per_cent_sign(&self) -> bool {
+        self.has_per_cent_sign
+    }
+
     /// The least and the most that are allowed.
     pub fn range(&self) -> (f64, f64) {
         match self.relation {
@@ -90,6 +104,12 @@ pub fn parse_share(text: &str) -> Result<f64, String> {
     value.filter(|value: &f64| value.is_finite()).ok_or_else(|| format!("{text:?} is not a number such as 0.25 or 25%"))
 }
 
+/// `; for 30%, write 30% or 0.3` for a share that was likely meant in per cent, or else nothing.
+pub fn per_cent_advice(value: f64) -> String {
+    let share = parse_share(&format!("{value}%")).ok().filter(|_| value > 1.0 && value <= 200.0);
+    share.map_or(String::new(), |share| format!("; for {value}%, write {value}% or {share}"))
+}
+
 impl FromStr for Limit {
     type Err = String;
 
@@ -106,6 +126,7 @@ impl FromStr for Limit {
         let named = counted.unwrap_or(subject);
         let (column, group) =
             named.split_once(':').map_or((named, None), |(column, group)| (column, Some(group.trim())));
+        let has_per_cent_sign = value.contains('%');
         let value = parse_share(value).map_err(|cause| refusal(&cause))?;
         if column.trim().is_empty() || group == Some("") || column.contains(['<', '>', '=']) {
             return Err(refusal("write one column or column:group, then one comparison"));
@@ -114,7 +135,7 @@ impl FromStr for Limit {
             return Err(refusal("a count is a whole number"));
         }
         let (column, group) = (column.trim().to_owned(), group.map(str::to_owned));
-        Ok(Self { column, group, is_count: counted.is_some(), relation, value })
+        Ok(Self { column, group, is_count: counted.is_some(), relation, value, has_per_cent_sign })
     }
 }
 

@@ -3,8 +3,8 @@
 mod attributes;
 mod limit;
 
-pub use attributes::{Attribute, Attributes};
-pub use limit::{Limit, Relation, SHARE_EQUATION_TOLERANCE, parse_share};
+pub use attributes::{Attribute, Attributes, folded};
+pub use limit::{Limit, Relation, SHARE_EQUATION_TOLERANCE, parse_share, per_cent_advice};
 
 /// Today's portfolio, and what it takes to leave it.
 #[derive(Debug, Clone, Default, PartialEq)]

@@ -1,5 +1,8 @@
 //! What a portfolio must satisfy, as a user states it.
 
+mod groups;
+mod loading;
+mod rebalancing;
 mod resolve;
 mod source;
 mod universe;
@@ -12,6 +15,7 @@ use market::{Positions, Prices, ReadOptions, Span};
 use model::{AssetBounds, Attributes, Cardinality, Limit};
 use serde::Deserialize;
 
+use self::loading::Loaded;
 use self::source::{Source, Tracked, names, share};
 pub(crate) use self::universe::Universe;
 pub use self::words::describe_constraints;
@@ -72,6 +76,9 @@ pub struct Mandate {
     folders: Vec<PathBuf>,
     #[serde(skip)]
     pub(crate) universe: Universe,
+    /// Set once the files are read and the names matched.
+    #[serde(skip)]
+    loaded: Option<Arc<Loaded>>,
 }
 
 model::setters!(Mandate {
@@ -123,7 +130,7 @@ impl Mandate {
         Self { current: Some(Source::Given(positions)), ..self }
     }
 
-    /// The same from a table of `asset,weight` or `asset,shares`.
+    /// The same from a table of weights, shares or money, such as a broker's export.
     #[must_use]
     pub fn with_current_file(self, path: impl Into<PathBuf>) -> Self {
         Self { current: Some(Source::File(path.into())), ..self }

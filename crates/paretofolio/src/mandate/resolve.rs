@@ -1,19 +1,19 @@
 //! From a mandate and a market to an estimate and the constraints on it.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use market::{Estimate, Positions, Prices, Span};
-use model::{Attributes, Constraints, Rebalancing, WholeShares, nearest_name};
+use market::{Estimate, Names, Prices, Remarks, listed};
+use model::{Attributes, Constraints, WholeShares, nearest_name};
 
 use super::{Mandate, Source, Tracked};
 use crate::error::check;
 use crate::{Error, Market};
 
-const DEFAULT_HORIZON: Span = Span::Months(12);
 const DEFAULT_MAX_CASH: f64 = 0.01;
 
-/// At most this many holdings outside the universe get a warning of their own.
-const NAMED_STRANGERS: usize = 5;
+/// A given price that differs from the data's by this factor is likely old, or in another currency.
+const DISTANT_PRICE: f64 = 1.25;
 
 /// An index, and the assets without it if it was one of them.
 pub(crate) struct Index {
@@ -22,22 +22,6 @@ pub(crate) struct Index {
 }
 
 impl Mandate {
-    /// Reads the mandate's files, so that many solves read them once.
-    pub(crate) fn loaded(&self) -> Result<Self, Error> {
-        let mut loaded = self.clone();
-        if let Some(path) = loaded.bounds_file.take() {
-            loaded.bounds.extend(market::read_bounds(&self.locate(&path), &self.reading)?);
-        }
-        if let Some(Source::File(path)) = &self.attributes {
-            loaded.attributes = Some(Source::Given(market::read_attributes(&self.locate(path), &self.reading)?.into()));
-        }
-        if let Some(Source::File(path)) = &self.current {
-            let positions = market::read_positions(&self.locate(path), &self.reading, self.capital.is_some())?;
-            loaded.current = Some(Source::Given(positions));
-        }
-        Ok(loaded)
-    }
-
     /// The files that the constraints come from, for a message.
     pub(crate) fn files_in_words(&self) -> String {
         let attributes = if let Some(Source::File(path)) = &self.attributes { Some(path) } else { None };
@@ -56,7 +40,12 @@ impl Mandate {
             Tracked::Named(name) => name,
         };
         let (path, own) = (self.locate(name.as_ref()), prices.index().filter(|_| name == "index"));
-        let (series, others) = match (prices.split_off(name), own) {
+        let mut column = name.clone();
+        if own.is_none() && !path.exists() {
+            let doubt = Names::new(prices.tickers()).respell([&mut column], &mut Remarks::default());
+            doubt.map_or(Ok(()), |cause| Err(Error::Input(format!("--track: {cause}"))))?;
+        }
+        let (series, others) = match (prices.split_off(&column), own) {
             (Some((others, series)), _) => (series, Some(others)),
             (None, Some(own)) => (own.clone(), None),
             (None, None) if path.exists() => (market::read_index(&path, &self.reading)?, None),
@@ -79,6 +68,11 @@ impl Mandate {
 
     /// Warnings go to the estimate. The mandate must be loaded.
     pub(crate) fn constraints(&self, market: &Market, estimate: &mut Estimate) -> Result<Constraints, Error> {
+        if let Some(loaded) = &self.loaded {
+            estimate.notes.extend_from_slice(&loaded.remarks.notes);
+            estimate.warnings.extend_from_slice(&loaded.remarks.warnings);
+            estimate.files.extend_from_slice(&loaded.files);
+        }
         let stated = estimate.constraints.clone().unwrap_or_default();
         let others = stated.bounds.iter().filter(|own| self.bounds.iter().all(|bounds| bounds.asset != own.asset));
         let attributes = if let Some(Source::Given(attributes)) = &self.attributes {
@@ -99,103 +93,73 @@ impl Mandate {
             .with_attributes(attributes)
             .with_rebalancing(rebalancing)
             .with_shares(shares);
+        warn_of_ungrouped(&constraints, estimate);
         self.universe.fit(constraints, market, estimate)
     }
 
-    fn shares(&self, estimate: &Estimate, attributes: &Attributes) -> Result<Option<WholeShares>, Error> {
+    fn shares(&self, estimate: &mut Estimate, attributes: &Attributes) -> Result<Option<WholeShares>, Error> {
         let Some(capital) = self.capital else {
             check(self.board_lot.is_none() && self.max_cash.is_none(), "--board-lot and --max-cash need --capital")?;
             return Ok(None);
         };
         check(self.lot.is_none(), "--capital buys whole shares, so it excludes --lot")?;
-        let (mut prices, mut board_lots) = (Vec::new(), Vec::new());
-        for (asset, name) in estimate.instance.names().iter().enumerate() {
-            let last = estimate.last_prices.as_ref().map(|prices| prices[asset]);
-            let missing =
-                || Error::Input(format!("--capital needs a price of asset {name:?}; give it as the attribute `price`"));
-            let price = number_of(attributes, "price", name)?.or(last).ok_or_else(missing)?;
-            check(price > 0.0, format_args!("the price of asset {name:?} is {price}; it must be above 0"))?;
+        let prices = self.share_prices(estimate, attributes)?;
+        let mut board_lots = Vec::new();
+        for name in estimate.instance.names() {
             let lot = number_of(attributes, "lot", name)?.unwrap_or(self.board_lot.unwrap_or(1).into());
             let is_whole = lot.fract() == 0.0 && (1.0..=u32::MAX.into()).contains(&lot);
             check(
                 is_whole,
                 format_args!("the board lot of asset {name:?} is {lot}; it must be a whole number from 1"),
             )?;
-            prices.push(price);
             board_lots.push(lot as u32);
         }
         Ok(Some(WholeShares::new(capital, prices, board_lots, self.max_cash.unwrap_or(DEFAULT_MAX_CASH))))
     }
 
-    fn rebalancing(
-        &self,
-        estimate: &mut Estimate,
-        attributes: &Attributes,
-        shares: Option<&WholeShares>,
-        periods_per_year: Option<f64>,
-    ) -> Result<Option<Rebalancing>, Error> {
-        check(self.cost.is_some() || self.horizon.is_none(), "--horizon needs --cost")?;
-        let Some(Source::Given(positions)) = &self.current else {
-            check(self.max_turnover.is_none() && self.cost.is_none(), "--max-turnover and --cost need --current")?;
-            return Ok(None);
-        };
-        let instance = Arc::clone(&estimate.instance);
-        let index_of = |name: &str| instance.names().iter().position(|other| other == name);
-        let (held, is_in_shares) = match positions {
-            Positions::Weights(held) => (held, false),
-            Positions::Shares(held) => (held, true),
-            _ => return Err(Error::Input("today's portfolio must be weights or shares".to_owned())),
-        };
-        check(!is_in_shares || shares.is_some(), "today's portfolio is in shares, which needs --capital")?;
-        let (mut current, mut strangers) = (Vec::new(), 0);
-        for (name, amount) in held.iter().filter(|(_, amount)| *amount != 0.0) {
-            let weight = match (shares.filter(|_| is_in_shares), index_of(name)) {
-                (None, _) => Some(*amount),
-                (Some(shares), Some(asset)) => Some(amount * shares.prices[asset] / shares.capital),
-                (Some(shares), None) => {
-                    number_of(attributes, "price", name)?.map(|price| amount * price / shares.capital)
-                }
-            };
-            strangers += usize::from(index_of(name).is_none());
-            if index_of(name).is_none() && (strangers <= NAMED_STRANGERS || weight.is_none()) {
-                let uncounted =
-                    if weight.is_none() { ", and without a price adds nothing to the turnover" } else { "" };
-                let nearest = nearest_name(name, instance.names().iter().map(String::as_str));
-                estimate.warnings.push(format!(
-                    "{name:?} is held today but is not in the universe, so it is sold{uncounted}{nearest}"
-                ));
-            }
-            current.push((name.clone(), weight.unwrap_or(0.0)));
+    /// The attribute `price`, or else the data's last prices.
+    fn share_prices(&self, estimate: &mut Estimate, attributes: &Attributes) -> Result<Vec<f64>, Error> {
+        let is_stale =
+            self.loaded.as_ref().is_some_and(|loaded| loaded.has_stale_prices) && estimate.last_prices.is_some();
+        if is_stale && attributes.heading("price").is_some() {
+            let cause = "the attributes list some portfolio's holdings, so their column of prices is not used";
+            estimate.notes.push(format!("{cause}; shares are bought at the data's last prices"));
         }
-        estimate.warnings.extend(
-            (strangers > NAMED_STRANGERS).then(|| format!("{strangers} holdings in all are not in the universe")),
-        );
-        let invested: f64 = current.iter().map(|(_, weight)| weight).sum();
-        estimate
-            .warnings
-            .extend((invested > 1.001).then(|| format!("today's holdings are worth {invested:.3} times the capital")));
+        let (mut prices, mut replaced, mut distant) = (Vec::new(), 0, Vec::new());
+        for (asset, name) in estimate.instance.names().iter().enumerate() {
+            let last = estimate.last_prices.as_ref().map(|prices| prices[asset]);
+            let given = if is_stale { None } else { number_of(attributes, "price", name)? };
+            let missing =
+                || Error::Input(format!("--capital needs a price of asset {name:?}; give it as the attribute `price`"));
+            let price = given.or(last).ok_or_else(missing)?;
+            check(price > 0.0, format_args!("the price of asset {name:?} is {price}; it must be above 0"))?;
+            replaced += usize::from(last.is_some_and(|last| last != price));
+            distant.extend(last.filter(|last| (price / last).max(last / price) > DISTANT_PRICE).map(|_| &name[..]));
+            prices.push(price);
+        }
+        estimate.notes.extend((replaced > 0).then(|| format!("the attribute `price` replaces {replaced} last prices")));
+        let warning = format!("the attribute `price` is far from the data's last price of {}", listed(&distant));
+        estimate.warnings.extend((!distant.is_empty()).then_some(warning));
+        Ok(prices)
+    }
+}
 
-        let (cost, horizon) = (self.cost.unwrap_or(0.0), self.horizon.unwrap_or(DEFAULT_HORIZON));
-        check(
-            (0.0..1.0).contains(&cost),
-            format_args!("the cost is {cost}; it is a share of the value traded, such as 0.001 or 0.1%"),
-        )?;
-        let periods = horizon.periods(periods_per_year).or((cost == 0.0).then_some(1.0)).ok_or_else(|| {
-            Error::Input(format!(
-                "the data has no dates to measure a horizon of {horizon} by; give --horizon as a number of periods"
-            ))
-        })?;
-        Ok(Some(
-            Rebalancing::default()
-                .with_current(current)
-                .with_max_turnover(self.max_turnover)
-                .with_cost_per_period(cost / periods),
-        ))
+/// A limit on one group takes the assets without a group to be outside it.
+fn warn_of_ungrouped(constraints: &Constraints, estimate: &mut Estimate) {
+    let named = constraints.limits.iter().filter(|limit| limit.group.is_some());
+    for heading in named.filter_map(|limit| constraints.attributes.heading(&limit.column)).collect::<BTreeSet<_>>() {
+        let Ok(Some(column)) = constraints.attributes.find(heading) else { continue };
+        let names = estimate.instance.names().iter().map(String::as_str);
+        let is_excluded =
+            |name: &str| constraints.bounds.iter().any(|own| own.asset == name && own.ceiling == Some(0.0));
+        let ungrouped: Vec<&str> = names.filter(|name| column.text(name).is_none() && !is_excluded(name)).collect();
+        let warning = format!("assets without a value under {heading:?} are in no group: {}", listed(&ungrouped));
+        estimate.warnings.extend((!ungrouped.is_empty()).then_some(warning));
     }
 }
 
 /// An asset's value in an optional column of numbers.
-fn number_of(attributes: &Attributes, column: &str, asset: &str) -> Result<Option<f64>, Error> {
+pub(super) fn number_of(attributes: &Attributes, column: &str, asset: &str) -> Result<Option<f64>, Error> {
     let Some(attribute) = attributes.find(column).map_err(Error::Input)? else { return Ok(None) };
     check(attribute.is_numeric(), format_args!("the attribute `{column}` must be a column of numbers"))?;
     Ok(attribute.number(asset))

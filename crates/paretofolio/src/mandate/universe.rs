@@ -134,7 +134,7 @@ fn rest_single_assets(constraints: &mut Constraints, assets: &Assets, warnings: 
 }
 
 fn exclude_undescribed(constraints: &mut Constraints, names: &[String], warnings: &mut Vec<String>) {
-    for limit in &constraints.limits {
+    for limit in constraints.limits.iter().filter(|limit| limit.group.is_none()) {
         let Ok(Some(column)) = constraints.attributes.find(&limit.column) else { continue };
         for name in names.iter().filter(|name| column.text(name).is_none()) {
             let excluded = AssetBounds::new(name, None, Some(0.0));

@@ -95,7 +95,7 @@ impl Rolling {
         )?;
         let objective = solver.objective.unwrap_or(Objective::MinRisk);
         check(objective != Objective::Front, "a rolling backtest holds one portfolio; choose an --objective")?;
-        let (solver, mandate) = (solver.clone().with_objective(objective), mandate.loaded()?);
+        let (solver, mandate) = (solver.clone().with_objective(objective), mandate.loaded(market)?);
         let calendar = prices.window(&market.estimation)?;
         let mut places = self.schedule(market, calendar)?;
         let index = mandate.index_to_compare(market, self.index.as_ref())?;

@@ -71,6 +71,11 @@ class ProblemOptions(TypedDict, total=False):
     decimal: Literal["point", "comma"] | None
     encoding: str | None
     sheet: str | None
+    asset_column: str | None
+    weight_column: str | None
+    shares_column: str | None
+    value_column: str | None
+    index_column: str | None
     data_dir: PathLike | None
     offline: bool | None
     mirror: str | None

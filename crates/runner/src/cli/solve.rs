@@ -73,7 +73,7 @@ pub struct RuleArgs {
     /// Such as 'sector <= 0.25', 'sector:Energy >= 5%', 'count(sector) <= 2' or 'beta <= 0.9'; it repeats
     #[arg(long, value_name = "RULE")]
     pub limit: Vec<Limit>,
-    /// Today's portfolio, as asset,weight or asset,shares
+    /// Today's portfolio in weights, shares or money, such as a broker's export
     #[arg(long, value_name = "FILE")]
     pub current: Option<PathBuf>,
     /// The most that buys and sells may add up to; replacing everything is 2
@@ -201,6 +201,21 @@ pub struct ReadingArgs {
     /// The worksheet of a workbook
     #[arg(long, value_name = "NAME")]
     pub sheet: Option<String>,
+    /// The header of the names in the files of holdings, attributes and bounds
+    #[arg(long, value_name = "NAME")]
+    pub asset_column: Option<String>,
+    /// The header of the weights in the file of holdings
+    #[arg(long, value_name = "NAME")]
+    pub weight_column: Option<String>,
+    /// The header of the numbers of shares there
+    #[arg(long, value_name = "NAME")]
+    pub shares_column: Option<String>,
+    /// The header of the amounts of money there
+    #[arg(long, value_name = "NAME")]
+    pub value_column: Option<String>,
+    /// The header of the index in a file with several series
+    #[arg(long, value_name = "NAME")]
+    pub index_column: Option<String>,
 }
 
 #[derive(Debug, Args)]

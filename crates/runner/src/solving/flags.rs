@@ -20,6 +20,11 @@ pub fn read_options(args: &SolveArgs) -> ReadOptions {
         .with_decimal(flags.decimal)
         .with_encoding(flags.encoding.clone())
         .with_sheet(flags.sheet.clone())
+        .with_asset_column(flags.asset_column.clone())
+        .with_weight_column(flags.weight_column.clone())
+        .with_shares_column(flags.shares_column.clone())
+        .with_value_column(flags.value_column.clone())
+        .with_index_column(flags.index_column.clone())
 }
 
 pub fn market(args: &SolveArgs, library: &Library) -> Result<Market> {

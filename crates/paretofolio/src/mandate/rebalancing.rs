@@ -1,0 +1,107 @@
+//! From today's holdings to shares of the capital, and what leaving them costs.
+
+use std::collections::HashMap;
+
+use market::{Estimate, Positions, Span, listed};
+use model::{Attributes, Rebalancing, WholeShares, nearest_name};
+
+use super::resolve::number_of;
+use super::{Mandate, Source};
+use crate::Error;
+use crate::error::check;
+
+const DEFAULT_HORIZON: Span = Span::Months(12);
+
+/// At most this many holdings outside the universe get a warning of their own.
+const NAMED_STRANGERS: usize = 5;
+
+impl Mandate {
+    pub(super) fn rebalancing(
+        &self,
+        estimate: &mut Estimate,
+        attributes: &Attributes,
+        shares: Option<&WholeShares>,
+        periods_per_year: Option<f64>,
+    ) -> Result<Option<Rebalancing>, Error> {
+        check(self.cost.is_some() || self.horizon.is_none(), "--horizon needs --cost")?;
+        let Some(Source::Given(positions)) = &self.current else {
+            check(self.max_turnover.is_none() && self.cost.is_none(), "--max-turnover and --cost need --current")?;
+            return Ok(None);
+        };
+        let current = self.current_weights(positions, estimate, attributes, shares)?;
+        let invested: f64 = current.iter().map(|(_, weight)| weight).sum();
+        estimate
+            .warnings
+            .extend((invested > 1.001).then(|| format!("today's holdings are worth {invested:.3} times the capital")));
+
+        let (cost, horizon) = (self.cost.unwrap_or(0.0), self.horizon.unwrap_or(DEFAULT_HORIZON));
+        check(
+            (0.0..1.0).contains(&cost),
+            format_args!("the cost is {cost}; it is a share of the value traded, such as 0.001 or 0.1%"),
+        )?;
+        let periods = horizon.periods(periods_per_year).or((cost == 0.0).then_some(1.0)).ok_or_else(|| {
+            Error::Input(format!(
+                "the data has no dates to measure a horizon of {horizon} by; give --horizon as a number of periods"
+            ))
+        })?;
+        Ok(Some(
+            Rebalancing::default()
+                .with_current(current)
+                .with_max_turnover(self.max_turnover)
+                .with_cost_per_period(cost / periods),
+        ))
+    }
+
+    fn current_weights(
+        &self,
+        positions: &Positions,
+        estimate: &mut Estimate,
+        attributes: &Attributes,
+        shares: Option<&WholeShares>,
+    ) -> Result<Vec<(String, f64)>, Error> {
+        let (held, is_in_shares) = match positions {
+            Positions::Weights(held) => (held, false),
+            Positions::Shares(held) => (held, true),
+            _ => return Err(Error::Input("today's portfolio must be weights or shares".to_owned())),
+        };
+        check(!is_in_shares || shares.is_some(), "today's portfolio is in shares, which needs --capital")?;
+        let names = estimate.instance.names();
+        let assets: HashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
+        let own_price = |name: &str| self.loaded.as_ref()?.held_prices.get(name).copied();
+        let (mut current, mut strangers, mut unpriced) = (Vec::new(), Vec::new(), Vec::new());
+        for (name, amount) in held.iter().filter(|(_, amount)| *amount != 0.0) {
+            let asset = assets.get(&name[..]);
+            strangers.extend(asset.is_none().then_some(&name[..]));
+            let weight = match (shares.filter(|_| is_in_shares), asset) {
+                (None, _) => *amount,
+                (Some(shares), Some(&asset)) => amount * shares.prices[asset] / shares.capital,
+                (Some(shares), None) => {
+                    let price = own_price(name)
+                        .map_or_else(|| number_of(attributes, "price", name), |price| Ok(Some(price)))?;
+                    unpriced.extend(price.is_none().then_some(&name[..]));
+                    amount * price.unwrap_or(0.0) / shares.capital
+                }
+            };
+            current.push((name.clone(), weight));
+        }
+        for name in strangers.iter().take(NAMED_STRANGERS) {
+            let nearest = nearest_name(name, names.iter().map(String::as_str));
+            estimate
+                .warnings
+                .push(format!("{name:?} is held today but is not in the universe, so it is sold{nearest}"));
+        }
+        if let Some(others) = strangers.get(NAMED_STRANGERS..).filter(|others| !others.is_empty()) {
+            let count = strangers.len();
+            estimate
+                .warnings
+                .push(format!("{count} holdings in all are not in the universe; the others are {}", listed(others)));
+        }
+        estimate.warnings.extend((!unpriced.is_empty()).then(|| {
+            format!(
+                "a sale without a price adds nothing to the turnover; give the attribute `price` of {}",
+                listed(&unpriced)
+            )
+        }));
+        Ok(current)
+    }
+}
