@@ -40,6 +40,7 @@ pub(crate) struct Vocabulary {
     pub crsp: Words,
     pub accounts: AccountWords,
     per_cent: Words,
+    adjustments: Words,
     markets: Markets,
     pub french: Vec<String>,
     pub hangul: String,
@@ -165,11 +166,19 @@ pub(crate) struct Compound<'h> {
 impl Vocabulary {
     pub fn field(&self, cell: &str) -> Option<Field> {
         let (whole, word) = (key(cell), key(undecorated(cell)));
-        let known = self.fields.0.get(&whole).or_else(|| self.fields.0.get(&word)).copied();
+        let adjusted = || self.is_adjusted_close(cell).then_some((Role::Adjusted, usize::MAX));
+        let known = self.fields.0.get(&whole).copied().or_else(adjusted).or_else(|| self.fields.0.get(&word).copied());
         let (role, rank) = known.or_else(|| self.is_indicator(&word).then_some((Role::Other, 0)))?;
         let is_short = word.is_ascii() && word.len() <= TICKER_LETTERS;
         let may_be_name = role == Role::Value || (is_short && role != Role::Adjusted);
         Some(Field { role, rank, may_be_name })
+    }
+
+    /// A word for the close beside nothing but words for adjusting, as in `Split-adjusted closing price`.
+    fn is_adjusted_close(&self, cell: &str) -> bool {
+        let words = cell.split(|character: char| !character.is_alphanumeric()).filter(|word| !word.is_empty());
+        let (marks, rest): (Vec<&str>, Vec<&str>) = words.partition(|word| self.adjustments.has(word));
+        !marks.is_empty() && self.fields.0.get(&key(&rest.concat())).is_some_and(|(role, _)| *role <= Role::Close)
     }
 
     /// A name, perhaps with a length and its unit.

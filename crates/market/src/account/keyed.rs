@@ -255,7 +255,8 @@ impl<'n> Keyed<'n> {
     pub fn doubt_per_cent(&self, column: usize, shares: impl IntoIterator<Item = f64>) -> Option<String> {
         let heading = self.header.cell(column);
         let is_bare = self.rows.iter().all(|row| !row.cell(column).contains('%'));
-        let is_unsure = self.table.delimiter.is_none() && is_bare && WORDS.is_per_cent(heading);
+        let tells_formats = self.table.origin.path.extension().is_some_and(|end| end.eq_ignore_ascii_case("xlsx"));
+        let is_unsure = self.table.delimiter.is_none() && !tells_formats && is_bare && WORDS.is_per_cent(heading);
         (is_unsure && shares.into_iter().all(|share| share.abs() <= 0.01)).then(|| {
             format!(
                 "the values under {} are read as per cent, so 0.5 is 0.5%; if they are fractions, change the heading",

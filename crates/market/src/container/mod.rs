@@ -1,6 +1,7 @@
 //! What a file holds, whatever it is packed in.
 
 mod archive;
+mod compound;
 mod folder;
 mod workbook;
 
@@ -99,7 +100,8 @@ impl Opener<'_> {
             return Err(Error::in_file(path, "archives are nested too deeply; unpack it first"));
         }
         let options = self.options;
-        let sheets = |format| workbook::parse(path, bytes, format, options.sheet.as_deref()).map(Content::Sheets);
+        let sheets =
+            |bytes: &[u8], format| workbook::parse(path, bytes, format, options.sheet.as_deref()).map(Content::Sheets);
         let content = match bytes {
             [0x1F, 0x8B, ..] => {
                 let inner = self.allowance.gunzip(path, bytes)?;
@@ -112,9 +114,11 @@ impl Opener<'_> {
                     self.is_incidental |= members.len() > 1;
                     return members.into_iter().try_for_each(|(path, bytes)| self.unpack(&path, &bytes, depth + 1));
                 };
-                sheets(format)?
+                sheets(bytes, format)?
             }
-            [0xD0, 0xCF, 0x11, 0xE0, ..] => sheets(Format::Xls)?,
+            [0xD0, 0xCF, 0x11, 0xE0, ..] => sheets(bytes, Format::Xls).or_else(|error| {
+                compound::with_workbook_alone(bytes).and_then(|mended| sheets(&mended, Format::Xls).ok()).ok_or(error)
+            })?,
             _ => match foreign_format(bytes) {
                 Some(format) => Content::Foreign(format!("this is {format}")),
                 None => Content::Text(text::decode(path, bytes, options.encoding.as_deref())?),

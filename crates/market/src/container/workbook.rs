@@ -4,11 +4,13 @@ use std::fmt::Display;
 use std::io::{Cursor, Read};
 use std::path::Path;
 
-use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Xls, Xlsb, Xlsx};
+use calamine::{Data, Ods, Reader, SheetType, SheetVisible, StyleRange, Xls, Xlsb, Xlsx};
 
 use super::archive::Zip;
 use crate::Error;
+use crate::table::numbers::is_number;
 use crate::table::{Row, Table, UNSAVED_FORMULA};
+use crate::vocabulary::WORDS;
 
 /// Excel's own limit.
 const MAX_COLUMNS: usize = 16_384;
@@ -18,6 +20,9 @@ const MAX_CELLS: usize = 200_000_000;
 
 /// An ods sheet is held whole, and one line of it can repeat a cell a billion times.
 const MAX_ODS_CELLS: u64 = 10_000_000;
+
+/// Headings stand within this many rows.
+const HEADING_ROWS: usize = 100;
 
 type Bytes<'b> = Cursor<&'b [u8]>;
 
@@ -126,7 +131,29 @@ fn unreadable(error: impl Display) -> String {
 
 fn streamed_sheet(workbook: &mut Xlsx<Bytes>, name: &str) -> Result<Vec<Row>, String> {
     let (rows, are_placeholders) = stream(workbook, name, false)?;
-    if are_placeholders { Ok(stream(workbook, name, true)?.0) } else { Ok(rows) }
+    let mut rows = if are_placeholders { stream(workbook, name, true)?.0 } else { rows };
+    if rows.iter().take(HEADING_ROWS).flat_map(Row::cells).any(|cell| WORDS.is_per_cent(cell) && !is_number(cell)) {
+        let styles = workbook.worksheet_style(name).map_err(unreadable)?;
+        rows.iter_mut().for_each(|row| *row = with_per_cent_signs(row, &styles));
+    }
+    Ok(rows)
+}
+
+/// A cell that shows 5% holds 0.05. It gets its sign back, so that a heading's per cent does not divide it again.
+fn with_per_cent_signs(row: &Row, styles: &StyleRange) -> Row {
+    let shows_per_cent = |column: usize| {
+        let format = styles.get((row.line as u32 - 1, column as u32)).and_then(|style| style.number_format.as_ref());
+        // A sign in quotes or after a backslash is only shown.
+        let scales = |code: &str| code.split('"').step_by(2).any(|part| part.replace("\\%", "").contains('%'));
+        format.is_some_and(|format| matches!(format.format_id, Some(9 | 10)) || scales(&format.format_code))
+    };
+    let spell = |(column, cell): (usize, &str)| {
+        let number = cell.parse::<f64>().ok().filter(|_| shows_per_cent(column)).map(|number| format!("{number:e}"));
+        let parts = number.as_ref().and_then(|number| number.split_once('e'));
+        let signed = parts.and_then(|(digits, power)| Some(format!("{digits}e{}%", power.parse::<i32>().ok()? + 2)));
+        signed.unwrap_or_else(|| cell.to_owned())
+    };
+    Row::new(row.line, row.cells().enumerate().map(spell))
 }
 
 /// Also says whether all formulas are 0, which is what some writers save for a value that they cannot compute.

@@ -20,11 +20,20 @@ pub(super) struct Track {
     pub traded: Option<usize>,
     /// The cumulative factor of splits, where the values are not adjusted.
     pub divisor: Option<usize>,
+    pub volume: Option<usize>,
 }
 
 impl Track {
     pub fn plain(name: &str, column: usize) -> Self {
-        Self { name: name.to_owned(), column, label: name.to_owned(), role: None, traded: None, divisor: None }
+        Self {
+            name: name.to_owned(),
+            column,
+            label: name.to_owned(),
+            role: None,
+            traded: None,
+            divisor: None,
+            volume: None,
+        }
     }
 }
 
@@ -169,6 +178,7 @@ impl Sheet<'_, '_> {
             role,
             traded,
             divisor,
+            volume: best_of(Role::Volume),
         })
     }
 }

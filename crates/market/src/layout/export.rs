@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::SEARCHED;
 use super::columns::{Column, Layout, Shape, Sheet};
+use super::{SEARCHED, rivals};
 use crate::Error;
-use crate::error::quoted;
+use crate::error::{listed, quoted};
 use crate::table::numbers::any_number;
 use crate::vocabulary::{Field, Role, WORDS, key};
 
@@ -59,7 +59,17 @@ pub(super) fn recognise(sheet: &Sheet) -> Result<Option<Layout>, Error> {
         ),
         None => (Shape::Single, format!("a table for each ticker, named after it, {{dates}}, values in {values_in}")),
     };
-    Ok(Some(Layout { shape, tracks: vec![track], description, warnings: Vec::new() }))
+    let is_equal =
+        |column: &&Column| column.index != track.column && column.field.map(|field| field.role) == track.role;
+    let equals: Vec<&str> = values.iter().filter(is_equal).map(|column| column.label).collect();
+    let description = match equals[..] {
+        [_, ..] if given_price.is_none() => {
+            format!("{description} and not in {} (--price-column chooses)", listed(&equals))
+        }
+        _ => description,
+    };
+    let warnings = rivals::doubt(sheet, &track, ticker.map(|ticker| ticker.index)).into_iter().collect();
+    Ok(Some(Layout { shape, tracks: vec![track], description, warnings }))
 }
 
 /// Tickers such as LOW, OPEN and NAV exist, so short familiar words need the data on their side.

@@ -11,6 +11,7 @@ mod columns;
 mod counters;
 mod export;
 mod header;
+mod rivals;
 mod series;
 mod start;
 mod values;

@@ -6,7 +6,7 @@ use super::columns::{Layout, Shape, identify};
 use super::header::Header;
 use super::values::{Cell, Convention};
 use crate::collector::{Collector, Source};
-use crate::error::quoted;
+use crate::error::{listed, quoted};
 use crate::prices::Quote;
 use crate::table::Row;
 use crate::table::numbers::{detect_decimal, why_unreadable};
@@ -80,7 +80,8 @@ fn read_rows(
             }
             if !cell.is_empty() && cell != ticker {
                 ticker = cell;
-                series = vec![collector.series_of(cell).map_err(|cause| table.error(row, cause))?];
+                series =
+                    vec![collector.series_of(cell.trim_start_matches('\'')).map_err(|cause| table.error(row, cause))?];
             }
         }
         for (track, &index) in layout.tracks.iter().zip(&series) {
@@ -89,6 +90,7 @@ fn read_rows(
             }
             let cell = row.cell(track.column);
             match convention.read(cell) {
+                Cell::Value(0.0) if convention.is_suspended(row, track) => codes += 1,
                 Cell::Value(value) => {
                     let divisor = convention.positive(row, track.divisor);
                     // Without its factor, a price is not on the scale of the others.
@@ -111,6 +113,12 @@ fn tell(body: &Body, layout: &Layout, convention: &Convention, codes: usize, col
     if codes > 0 {
         collector
             .warn(&format!("{origin}: {codes} values are the vendor's codes for a missing one, and count as gaps"));
+    }
+    let marked: Vec<&str> =
+        layout.tracks.iter().map(|track| &track.label[..]).filter(|label| label.ends_with("(%)")).collect();
+    if !marked.is_empty() && !convention.is_declared {
+        let advice = "but the table is not read as returns in per cent; --unit percent says that all of it is";
+        collector.warn(&format!("{origin}: {} speak of per cent, {advice}", listed(&marked)));
     }
     if convention.is_french {
         collector.note("read as a file of Kenneth French's library: returns in per cent, and -99.99 for none");

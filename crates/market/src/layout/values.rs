@@ -35,14 +35,18 @@ impl Convention {
         let is_crsp = header.is_crsp();
         let is_french = has_french_titles(body, header) && sample().any(|value| value <= -1.0);
         let are_named_returns = !tracks.is_empty() && tracks.iter().all(|track| track.role == Some(Role::Return));
-        let stated = if is_french || (are_named_returns && tracks.iter().all(|track| track.label.contains('%'))) {
+        // A coupon or a leverage in the name of a fund that has prices is no unit.
+        let is_marked = |track: &Track| WORDS.is_per_cent(&track.label);
+        let are_per_cent = !tracks.is_empty() && tracks.iter().all(is_marked);
+        let stated = if is_french || (are_per_cent && (are_named_returns || sample().any(|value| value < 0.0))) {
             Some(Unit::Percent)
         } else {
             // A total return index is a price.
             (are_named_returns && (is_crsp || sample().all(|value| value.abs() < 0.5))).then_some(Unit::Fraction)
         };
+        let is_declared = options.unit.is_some() || is_french || is_crsp || stated == Some(Unit::Percent);
         let unit = options.unit.or(stated.filter(|_| options.input != Some(InputKind::Prices)));
-        Self { decimal, unit, is_declared: options.unit.is_some() || is_french || is_crsp, is_crsp, is_french }
+        Self { decimal, unit, is_declared, is_crsp, is_french }
     }
 
     pub fn read(&self, cell: &str) -> Cell {
@@ -65,6 +69,13 @@ impl Convention {
             None if self.is_crsp => Cell::Value(number.abs()),
             None => Cell::Value(number),
         }
+    }
+
+    /// Some vendors write a close of zero for a day on which trading was suspended.
+    pub fn is_suspended(&self, row: &Row, track: &Track) -> bool {
+        let is_idle =
+            |column: usize| is_missing(row.cell(column)) || parse(row.cell(column), self.decimal) == Some(0.0);
+        self.unit.is_none() && track.volume.is_some_and(is_idle)
     }
 
     /// A price as traded, or a factor of splits.
