@@ -1,7 +1,6 @@
 //! The oddities of the histories within a window.
 
 use crate::Period;
-use crate::clean::Window;
 use crate::error::{listed, quoted};
 use crate::prices::Series;
 
@@ -56,7 +55,7 @@ impl<'a> Audit<'a> {
         }
     }
 
-    pub fn warnings(mut self, window: &Window) -> Vec<String> {
+    pub fn warnings(mut self, periods: usize) -> Vec<String> {
         let mut warnings = Vec::new();
         if !self.jumps.is_empty() {
             self.jumps.sort_by(|a, b| b.2.ln_1p().abs().total_cmp(&a.2.ln_1p().abs()));
@@ -70,7 +69,7 @@ impl<'a> Audit<'a> {
                 largest.join(", ")
             ));
         }
-        let is_sparse = |gap: &&(&str, usize)| gap.1 as f64 > FILLED_SHARE * window.calendar.len() as f64;
+        let is_sparse = |gap: &&(&str, usize)| gap.1 as f64 > FILLED_SHARE * periods as f64;
         let sparse: Vec<&str> = self.gaps.iter().filter(is_sparse).map(|gap| gap.0).collect();
         warnings.extend((!sparse.is_empty()).then(|| {
             format!("over a fifth of the values are filled in, which distorts the risk of {}", listed(&sparse))

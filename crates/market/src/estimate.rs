@@ -92,7 +92,8 @@ impl Prices {
         }
         let (count, names) = (window.assets.len(), window.assets.iter().map(|series| series.name.clone()).collect());
         let observations = values.len() / count;
-        let index_levels = index.map(|index| index.levels_beside(self, calendar)).transpose()?;
+        let (index_levels, index_remarks) = index.map(|index| index.levels_beside(self, calendar)).transpose()?.unzip();
+        let index_remarks = index_remarks.unwrap_or_default();
         let index_returns = index_levels.map(|levels| {
             returns_of(estimation.returns, levels.windows(2).map(|pair| pair[1] / pair[0] - 1.0).collect(), &levels)
         });
@@ -117,13 +118,15 @@ impl Prices {
                 .map(|name| format!("risk and return are those of the portfolio less the index {}", quoted(name))),
         );
         notes.push(audit.gap_note(self.are_returns));
+        notes.extend(index_remarks.notes);
         notes.extend(moments.shrinkage.map(|intensity| format!("Ledoit-Wolf shrinkage with intensity {intensity:.4}")));
         if observations <= count && !estimation.shrinkage {
             notes.push(
                 "there are no more returns than assets, so the covariance is singular; consider --shrinkage".to_owned(),
             );
         }
-        let mut warnings = [&self.warnings[..], &window.warnings, &audit.warnings(&window)].concat();
+        let mut warnings =
+            [&self.warnings[..], &window.warnings, &audit.warnings(calendar.len()), &index_remarks.warnings].concat();
         warnings.extend(self.look_alike_warning());
         let periods_per_year = periods_per_year(calendar).filter(|_| estimation.returns != Returns::Cumulative);
         let last_price = |series: &&Series| series.last_price(calendar[calendar.len() - 1], self.are_returns);

@@ -40,7 +40,7 @@ pub use error::{Error, listed};
 pub use estimate::{Estimate, periods_per_year};
 pub use frame::{Frame, read_csv};
 pub use holding::Growth;
-pub use index::read_index;
+pub use index::{IndexPath, read_index};
 pub use input::{Data, read};
 pub use names::Names;
 pub use options::{DateOrder, Decimal, Estimation, InputKind, Missing, ReadOptions, Returns, Unit};

@@ -21,6 +21,10 @@ impl Period {
         Some(from.duration_until(to).as_secs_f64() / 86_400.0)
     }
 
+    pub(crate) fn day_before(self) -> Self {
+        if let Self::Date(date) = self { Self::Date(date.yesterday().unwrap_or(date)) } else { self }
+    }
+
     pub(crate) fn is_date(self) -> bool {
         matches!(self, Self::Date(_))
     }

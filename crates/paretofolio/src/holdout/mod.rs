@@ -3,7 +3,7 @@
 mod outputs;
 mod run;
 
-use market::{Growth, Period, Prices};
+use market::{Growth, Period, Prices, Remarks};
 use metrics::{mean, standard_deviation};
 use model::{Front, Problem};
 use serde::{Deserialize, Serialize};
@@ -18,6 +18,7 @@ use crate::solution::Highlights;
 pub struct HoldOut {
     assets: Growth,
     index: Option<(String, Vec<f64>)>,
+    index_remarks: Remarks,
     /// Paid at the purchase, on each unit of turnover.
     cost: f64,
 }
@@ -55,12 +56,6 @@ struct Outcome {
     max_drawdown: f64,
 }
 
-/// An index's name, and its growth on a calendar.
-pub(crate) fn index_growth(index: &Prices, calendar: &[Period]) -> Result<(String, Vec<f64>), Error> {
-    let names: Vec<String> = index.tickers().map(str::to_owned).collect();
-    Ok((names.concat(), index.growth(&names, calendar)?.values.remove(0)))
-}
-
 /// The largest fall from a peak, of values that start from 1.
 pub(crate) fn max_drawdown(values: &[f64]) -> f64 {
     let fall = |(peak, deepest): (f64, f64), &value: &f64| (peak.max(value), deepest.max(1.0 - value / peak));
@@ -77,8 +72,15 @@ impl HoldOut {
         index: Option<&Prices>,
     ) -> Result<Self, Error> {
         let calendar = prices.holding_calendar(bought, sold)?;
-        let index = index.map(|index| index_growth(index, calendar)).transpose()?;
-        Ok(Self { assets: prices.growth(tickers, calendar)?, index, cost: 0.0 })
+        let path = index.map(|index| index.path_beside(prices, calendar)).transpose()?;
+        let (index, remarks) = path.map(|path| ((path.name, path.values), path.remarks)).unzip();
+        let index_remarks = remarks.unwrap_or_default();
+        Ok(Self { assets: prices.growth(tickers, calendar)?, index, index_remarks, cost: 0.0 })
+    }
+
+    /// What looks wrong with the index.
+    pub fn warnings(&self) -> &[String] {
+        &self.index_remarks.warnings
     }
 
     /// Sets what the outputs call the index.

@@ -41,10 +41,11 @@ impl BuyAndHold {
         let is_from_cash = mandate.cost.is_some() && mandate.max_turnover.is_none() && !mandate.has_current();
         let mandate =
             if is_from_cash { &mandate.clone().with_current(Positions::Weights(Vec::new())) } else { mandate };
-        let solution = solver.solve(&fitted, mandate)?;
+        let mut solution = solver.solve(&fitted, mandate)?;
         let tickers = solution.problem().instance().names();
         let hold_out = HoldOut::new(prices, tickers, split, market.estimation.to, index.as_ref())?
             .with_cost(mandate.cost.unwrap_or(0.0));
+        solution.add_source(&hold_out.index_remarks, index.as_ref().map_or(&[], Prices::files));
         let mut outcomes = hold_out.test(solution.problem(), solution.front(), solution.risk_free());
         // The three highlights of a single portfolio are one. `--min-return` keeps the columns of a front.
         if !matches!(solver.objective, None | Some(Objective::Front | Objective::MinReturn(_))) {

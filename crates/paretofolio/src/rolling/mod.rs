@@ -6,13 +6,14 @@
 mod account;
 mod outputs;
 
-use market::{Missing, Period, Positions, Prices, Span};
+use std::path::PathBuf;
+
+use market::{IndexPath, Missing, Period, Positions, Prices, Span};
 use model::Status;
 
 use self::account::Account;
 pub use self::account::Performance;
 use crate::error::check;
-use crate::holdout::index_growth;
 use crate::mandate::Universe;
 use crate::{Error, Mandate, Market, Objective, Solution, Solver, describe_constraints};
 
@@ -74,6 +75,7 @@ pub struct Rolled {
     /// What looked wrong in any fit.
     pub warnings: Vec<String>,
     refits: Vec<Refit>,
+    inputs: Vec<PathBuf>,
     title: String,
     description: String,
     is_annual: bool,
@@ -99,11 +101,12 @@ impl Rolling {
         let calendar = prices.window(&market.estimation)?;
         let mut places = self.schedule(market, calendar)?;
         let index = mandate.index_to_compare(market, self.index.as_ref())?;
-        let index = index.map(|index| index_growth(&index, &calendar[places[0]..])).transpose()?;
+        let mut rolled = Rolled::new(market);
+        rolled.inputs.extend_from_slice(index.as_ref().map_or(&[], Prices::files));
+        let index = index.map(|index| index.path_beside(prices, &calendar[places[0]..])).transpose()?;
 
         let cost = mandate.cost.unwrap_or(0.0);
         let (mut account, mut equal) = (Account::new(cost), Account::new(cost));
-        let mut rolled = Rolled::new(market);
         let mut universe = Vec::new();
         for step in 0..places.len() - 1 {
             let (place, date) = (places[step], calendar[places[step]]);
@@ -131,7 +134,13 @@ impl Rolling {
             equal.hold(prices, held)?;
         }
         rolled.calendar = calendar[places[0]..=places[places.len() - 1]].to_vec();
-        let index = index.map(|(name, values)| (name, Account::of_values(values[..rolled.calendar.len()].to_vec())));
+        if let Some(IndexPath { remarks, .. }) = &index {
+            let notes: Vec<String> =
+                remarks.notes.iter().filter(|note| !rolled.notes.contains(note)).cloned().collect();
+            rolled.notes.extend(notes);
+            remarks.warnings.iter().for_each(|warning| rolled.warn(None, warning));
+        }
+        let index = index.map(|path| (path.name, Account::of_values(path.values[..rolled.calendar.len()].to_vec())));
         let measure = |name: &str, own: &Account| {
             own.performance(name, market.periods_per_year(), solver.risk_free, index.as_ref().map(|(_, index)| index))
         };
@@ -209,10 +218,22 @@ fn on_the_day(mandate: &Mandate, account: &Account, is_first: bool) -> Mandate {
 
 impl Rolled {
     fn new(market: &Market) -> Self {
-        let (calendar, performances, trades, notes, warnings, refits, description) = Default::default();
+        let (calendar, performances, trades, notes, warnings, refits, inputs, description) = Default::default();
         let (title, is_annual, is_synthetic) =
             (market.title(), market.periods_per_year().is_some(), market.estimate.is_synthetic);
-        Self { calendar, performances, trades, notes, warnings, refits, title, description, is_annual, is_synthetic }
+        Self {
+            calendar,
+            performances,
+            trades,
+            notes,
+            warnings,
+            refits,
+            inputs,
+            title,
+            description,
+            is_annual,
+            is_synthetic,
+        }
     }
 
     /// Trades to a solution's portfolio.
@@ -221,6 +242,7 @@ impl Rolled {
         let trades = solution.trades(point);
         if is_first {
             self.notes = solution.notes().to_vec();
+            self.inputs.extend_from_slice(solution.inputs());
             account.start_from(trades.iter().map(|&(name, current, _)| (name.to_owned(), current)).collect());
         }
         // The second fit is the first with a turnover limit.
@@ -231,10 +253,7 @@ impl Rolled {
             let is_new = !self.notes.iter().any(|known| known.ends_with(note));
             self.notes.extend(is_new.then(|| format!("on {date}: {note}")));
         }
-        for warning in solution.warnings() {
-            let is_new = !self.warnings.iter().any(|known| known.ends_with(warning));
-            self.warnings.extend(is_new.then(|| format!("on {date}: {warning}")));
-        }
+        solution.warnings().iter().for_each(|warning| self.warn(Some(date), warning));
         let turnover =
             account.trade_to(solution.weights(point).map(|(name, weight)| (name.to_owned(), weight)).collect());
         self.trades.extend(trades.into_iter().map(|(name, current, target)| Trade {
@@ -244,6 +263,13 @@ impl Rolled {
             target,
         }));
         self.refits.push(Refit { date, turnover, fitted: Some((point.clone(), problem.readings(&point.portfolio))) });
+    }
+
+    /// Gives each warning once, with the first date that it holds on.
+    fn warn(&mut self, date: Option<Period>, warning: &str) {
+        if !self.warnings.iter().any(|known| known.ends_with(warning)) {
+            self.warnings.push(date.map_or(warning.to_owned(), |date| format!("on {date}: {warning}")));
+        }
     }
 
     /// One date without a portfolio is no reason to lose the others.

@@ -7,9 +7,10 @@ mod page;
 mod summary;
 mod tables;
 
+use std::path::PathBuf;
 use std::time::Duration;
 
-use market::Estimate;
+use market::{Estimate, Remarks};
 use model::{Front, FrontPoint, Problem};
 use report::{Page, Section};
 
@@ -131,6 +132,20 @@ impl Solution {
         sections.push(data_section(self.notes(), self.warnings()));
         files.add("report.html", Page { title: self.title.clone(), sections }.to_html());
         Ok(files)
+    }
+
+    /// Tells of more data that a result rests on.
+    pub(crate) fn add_source(&mut self, remarks: &Remarks, files: &[PathBuf]) {
+        let Estimate { notes, warnings, .. } = &mut self.estimate;
+        for (known, lines) in [(notes, &remarks.notes), (warnings, &remarks.warnings)] {
+            let new: Vec<String> = lines.iter().filter(|line| !known.contains(line)).cloned().collect();
+            known.extend(new);
+        }
+        self.estimate.files.extend_from_slice(files);
+    }
+
+    pub(crate) fn inputs(&self) -> &[PathBuf] {
+        &self.estimate.files
     }
 
     pub(crate) fn title(&self) -> &str {

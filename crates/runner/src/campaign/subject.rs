@@ -97,6 +97,7 @@ impl Loader<'_> {
                 let given = index.map(|path| paretofolio::read_index(path, &spec.read)).transpose()?;
                 let index = mandate.index_to_compare(&market, given.as_ref())?;
                 let hold_out = HoldOut::new(prices, instance.names(), split, backtest.to, index.as_ref())?;
+                tell(&[], hold_out.warnings(), &format!("{}: ", spec.name));
                 Some(hold_out.with_index_name(backtest.index_name.clone()).with_cost(mandate.cost.unwrap_or(0.0)))
             }
             _ => return Err(bad_input("a backtest needs prices, and `estimate.to` as the date of purchase")),
