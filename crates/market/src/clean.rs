@@ -57,12 +57,15 @@ pub(crate) fn window<'a>(prices: &'a Prices, estimation: &Estimation) -> Result<
     let (first, last) = (calendar[0], calendar[calendar.len() - 1]);
     let patience = ((STALE_SHARE * calendar.len() as f64) as usize).max(GRACE_PERIODS).min(calendar.len() - 2);
     let reason_to_drop = |series: &Series| match series.until(last) {
+        quotes if prices.are_returns && quotes.iter().any(|quote| quote.value == -1.0) => Some("a total loss"),
         _ if estimation.missing == Missing::Complete => {
             (series.quotes.len() < all.len()).then_some("not priced on every date of the data")
         }
         [] => Some("no price up to the window's end"),
         [earliest, ..] if earliest.period > first => Some("listed after the window opens (a later --from keeps them)"),
-        [.., latest] if latest.period < calendar[calendar.len() - 1 - patience] => {
+        [.., latest]
+            if latest.period < calendar[calendar.len() - 1 - patience] && !estimation.halted.contains(&series.name) =>
+        {
             Some("no longer priced at the window's end (an earlier --to keeps them)")
         }
         _ => None,

@@ -215,18 +215,22 @@ impl Collector {
     fn remove_impossible(&mut self, are_returns: bool) {
         let least = if are_returns { -1.0 } else { 0.0 };
         for Series { name, quotes, .. } in &mut self.series {
-            for Quote { period, value, file, line } in
-                quotes.extract_if(.., |quote| !(quote.value > least && quote.value.is_finite()))
-            {
+            // Nothing is earned after a total loss, so a -1 before other returns is in per cent.
+            let last_move = quotes.iter().rfind(|quote| quote.value != 0.0).filter(|_| are_returns);
+            let total_loss = last_move.filter(|quote| quote.value == least).map(|quote| quote.period);
+            let is_possible =
+                |quote: &Quote| (quote.value > least && quote.value.is_finite()) || Some(quote.period) == total_loss;
+            for Quote { period, value, file, line } in quotes.extract_if(.., |quote| !is_possible(quote)) {
                 let cause = || {
                     let name = quoted(name);
                     if are_returns {
                         format!(
-                            "the return of {name} on {period} is {value}, which no holding can earn. If the table is in per cent, say --unit percent"
+                            "the return of {name} on {period} is {value}, which no holding can earn{}. If the table is in per cent, say --unit percent",
+                            if value == least { " and then go on" } else { "" }
                         )
                     } else {
                         format!(
-                            "the price of {name} on {period} is {value}, at or below zero. If the table holds returns, say --input returns, or --unit percent"
+                            "the price of {name} on {period} is {value}, at or below zero. If the table holds returns, say --input returns, or --unit percent. For a total loss, give a tiny price"
                         )
                     }
                 };

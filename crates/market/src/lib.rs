@@ -19,6 +19,7 @@ mod index;
 mod input;
 mod intake;
 mod layout;
+mod listing;
 mod matrix;
 mod moments;
 mod names;

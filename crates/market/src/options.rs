@@ -182,6 +182,16 @@ pub struct Estimation {
     pub to: Option<Period>,
     /// Default: fill.
     pub missing: Missing,
+    #[serde(skip)]
+    pub(crate) halted: Vec<String>,
+}
+
+impl Estimation {
+    /// Keeps these assets though they have no recent price, since they will trade again.
+    #[must_use]
+    pub fn with_halted(self, halted: Vec<String>) -> Self {
+        Self { halted, ..self }
+    }
 }
 
 model::setters!(Estimation {

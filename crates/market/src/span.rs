@@ -2,6 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
+use jiff::civil::Date;
 use serde::{Deserialize, Deserializer, de};
 
 use crate::Period;
@@ -29,7 +30,7 @@ impl Span {
     }
 
     /// The place of the first period of a calendar that is at least `times` of this span after the one at `place`.
-    /// It may be past the end. `None` for a calendar span if the periods are not dates.
+    /// Rather than leave the month or the week aimed at, it takes the last period in it. It may be past the end. `None` for a calendar span if the periods are not dates.
     pub fn shift(self, calendar: &[Period], place: usize, times: i64) -> Option<usize> {
         let span = match self {
             Self::Periods(count) => return Some((place as i64 + times * i64::from(count)).max(0) as usize),
@@ -38,8 +39,22 @@ impl Span {
         };
         let Period::Date(date) = calendar[place] else { return None };
         let beyond = if times < 0 { 0 } else { calendar.len() };
-        let shifted = span.and_then(|span| date.checked_add(span));
-        Some(shifted.map_or(beyond, |date| calendar.partition_point(|&period| period < Period::Date(date))))
+        let Ok(aim) = span.and_then(|span| date.checked_add(span)) else { return Some(beyond) };
+        let next = calendar.partition_point(|&period| period < Period::Date(aim));
+        let is_in_reach =
+            |place: usize| matches!(calendar[place], Period::Date(own) if self.is_in_one_period(own, aim));
+        let is_overshot =
+            next > 0 && next - 1 != place && next < calendar.len() && !is_in_reach(next) && is_in_reach(next - 1);
+        Some(next - usize::from(is_overshot))
+    }
+
+    fn is_in_one_period(self, a: Date, b: Date) -> bool {
+        let week = |date: Date| (date.iso_week_date().year(), date.iso_week_date().week());
+        match self {
+            Self::Months(_) => a.first_of_month() == b.first_of_month(),
+            Self::Days(days) if days.is_multiple_of(7) => week(a) == week(b),
+            _ => a == b,
+        }
     }
 }
 

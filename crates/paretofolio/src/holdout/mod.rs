@@ -56,6 +56,11 @@ struct Outcome {
     max_drawdown: f64,
 }
 
+/// Nothing moves after a total loss.
+pub(crate) fn returns_of(values: &[f64]) -> Vec<f64> {
+    values.windows(2).map(|pair| if pair[0] > 0.0 { pair[1] / pair[0] - 1.0 } else { 0.0 }).collect()
+}
+
 /// The largest fall from a peak, of values that start from 1.
 pub(crate) fn max_drawdown(values: &[f64]) -> f64 {
     let fall = |(peak, deepest): (f64, f64), &value: &f64| (peak.max(value), deepest.max(1.0 - value / peak));
@@ -147,7 +152,7 @@ impl HoldOut {
     }
 
     fn outcome(&self, values: &[f64]) -> Outcome {
-        let returns: Vec<f64> = values.windows(2).map(|pair| pair[1] / pair[0] - 1.0).collect();
+        let returns = returns_of(values);
         let volatility = standard_deviation(&returns) * self.assets.periods_per_year.unwrap_or(1.0).sqrt();
         Outcome {
             mean_profit: mean(values) - 1.0,

@@ -1,6 +1,7 @@
 //! What a portfolio must satisfy, as a user states it.
 
 mod groups;
+mod halts;
 mod loading;
 mod rebalancing;
 mod resolve;
@@ -76,6 +77,8 @@ pub struct Mandate {
     folders: Vec<PathBuf>,
     #[serde(skip)]
     pub(crate) universe: Universe,
+    #[serde(skip)]
+    pub(crate) halted: Vec<String>,
     /// Set once the files are read and the names matched.
     #[serde(skip)]
     loaded: Option<Arc<Loaded>>,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use market::{Estimate, Names, Prices, Remarks, listed};
 use model::{Attributes, Constraints, WholeShares, nearest_name};
 
-use super::{Mandate, Source, Tracked};
+use super::{Mandate, Source, Tracked, halts};
 use crate::error::check;
 use crate::{Error, Market};
 
@@ -94,7 +94,9 @@ impl Mandate {
             .with_rebalancing(rebalancing)
             .with_shares(shares);
         warn_of_ungrouped(&constraints, estimate);
-        self.universe.fit(constraints, market, estimate)
+        let mut constraints = self.universe.fit(constraints, market, estimate)?;
+        halts::freeze(&self.halted, &mut constraints, estimate);
+        Ok(constraints)
     }
 
     fn shares(&self, estimate: &mut Estimate, attributes: &Attributes) -> Result<Option<WholeShares>, Error> {

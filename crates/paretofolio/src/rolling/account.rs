@@ -6,7 +6,10 @@ use market::{Period, Prices};
 use metrics::{mean, standard_deviation};
 
 use crate::Error;
-use crate::holdout::max_drawdown;
+use crate::holdout::{max_drawdown, returns_of};
+
+/// Less than this share of an account is the rounding of a total loss.
+const WIPED_OUT: f64 = 1e-12;
 
 /// What came of one way to invest. Rates are annual, or per period if the data has no dates.
 #[derive(Debug, Clone, PartialEq)]
@@ -81,10 +84,12 @@ impl Account {
         let gain = |period: usize| {
             self.weights.iter().zip(&growth).map(|((_, weight), own)| weight * (own[period] - 1.0)).sum::<f64>()
         };
+        let left = |period: usize| Some(1.0 + gain(period)).filter(|&left| left > WIPED_OUT).unwrap_or(0.0);
         let (start, last) = (self.value() * std::mem::replace(&mut self.kept, 1.0), calendar.len() - 1);
-        self.values.extend((1..=last).map(|period| start * (1.0 + gain(period))));
-        let whole = 1.0 + gain(last);
+        self.values.extend((1..=last).map(|period| start * left(period)));
+        let whole = left(last);
         self.weights.iter_mut().zip(&growth).for_each(|((_, weight), own)| *weight *= own[last] / whole);
+        self.weights.retain(|(_, weight)| weight.is_normal());
         Ok(())
     }
 
@@ -112,6 +117,6 @@ impl Account {
     }
 
     fn returns(&self) -> Vec<f64> {
-        self.values.windows(2).map(|pair| pair[1] / pair[0] - 1.0).collect()
+        returns_of(&self.values)
     }
 }

@@ -5,6 +5,7 @@
 
 mod account;
 mod outputs;
+mod schedule;
 
 use std::path::PathBuf;
 
@@ -98,7 +99,7 @@ impl Rolling {
         let objective = solver.objective.unwrap_or(Objective::MinRisk);
         check(objective != Objective::Front, "a rolling backtest holds one portfolio; choose an --objective")?;
         let (solver, mandate) = (solver.clone().with_objective(objective), mandate.loaded(market)?);
-        let calendar = prices.window(&market.estimation)?;
+        let calendar = self.calendar(market, &mandate)?;
         let mut places = self.schedule(market, calendar)?;
         let index = mandate.index_to_compare(market, self.index.as_ref())?;
         let mut rolled = Rolled::new(market);
@@ -115,13 +116,21 @@ impl Rolling {
                 places.truncate(step + 1);
                 break;
             }
+            if account.value() == 0.0 {
+                rolled.warnings.push(format!("the portfolio has lost all its value, so the backtest ends on {date}"));
+                places.truncate(step + 1);
+                break;
+            }
+            let halted = prices.halted(date);
             let from = self.window.and_then(|window| window.shift(calendar, place, -1)).unwrap_or(0);
-            let fitted = market.reestimate(market.estimation.clone().with_from(calendar[from]).with_to(date));
-            let solved = fitted.and_then(|fitted| solver.solve(&fitted, &on_the_day(&mandate, &account, step == 0)));
+            let estimation = market.estimation.clone().with_from(calendar[from]).with_to(date);
+            let fitted = market.reestimate(estimation.with_halted(halted.clone()));
+            let today = on_the_day(&mandate, &account, &halted, step == 0);
+            let solved = fitted.and_then(|fitted| solver.solve(&fitted, &today));
             match solved {
                 Ok(solution) => {
                     universe = solution.problem().instance().names().to_vec();
-                    rolled.record(date, &solution, &mut account, step == 0);
+                    rolled.record(date, &solution, &mut account, &halted, step == 0);
                 }
                 Err(error) if step == 0 || matches!(error, Error::Failure(_)) => {
                     return Err(error.within(format_args!("on {date}")));
@@ -134,6 +143,8 @@ impl Rolling {
             equal.hold(prices, held)?;
         }
         rolled.calendar = calendar[places[0]..=places[places.len() - 1]].to_vec();
+        let lines = if self.window.is_some() { &mut rolled.notes } else { &mut rolled.warnings };
+        lines.extend(self.late_listings(market, calendar));
         if let Some(IndexPath { remarks, .. }) = &index {
             let notes: Vec<String> =
                 remarks.notes.iter().filter(|note| !rolled.notes.contains(note)).cloned().collect();
@@ -148,40 +159,6 @@ impl Rolling {
         rolled.performances.extend(index.as_ref().map(|(name, index)| measure(name, index)));
         rolled.description = self.describe(objective, cost, &rolled);
         Ok(rolled)
-    }
-
-    /// The places in the calendar of each trade, and then of the end.
-    fn schedule(&self, market: &Market, calendar: &[Period]) -> Result<Vec<usize>, Error> {
-        let undated =
-            |span: Span| Error::Input(format!("the data has no dates to measure {span} by; give a number of periods"));
-        let after_window =
-            self.window.map(|window| window.shift(calendar, 0, 1).ok_or_else(|| undated(window))).transpose()?;
-        let at = |split: Period| calendar.partition_point(|&period| period <= split).saturating_sub(1);
-        let first = match (self.split, after_window) {
-            (Some(split), _) => {
-                market.prices("a backtest")?.holding_calendar(split, market.estimation.to).map(|_| at(split))?
-            }
-            (None, Some(place)) => place,
-            (None, None) => at(market.default_split()?),
-        };
-        let last = calendar.len() - 1;
-        check(
-            first < last,
-            format_args!(
-                "the first window leaves no period to hold through; the data runs from {} to {}",
-                calendar[0], calendar[last]
-            ),
-        )?;
-        let mut places = Vec::new();
-        for times in 0.. {
-            let place = self.rebalance.shift(calendar, first, times).ok_or_else(|| undated(self.rebalance))?;
-            places.push(place.min(last));
-            if place >= last {
-                break;
-            }
-        }
-        places.dedup();
-        Ok(places)
     }
 
     fn describe(&self, objective: Objective, cost: f64, rolled: &Rolled) -> String {
@@ -204,8 +181,9 @@ impl Rolling {
 }
 
 /// The mandate with the drifted holdings and the grown capital. Buying in from cash is free of the turnover limit.
-fn on_the_day(mandate: &Mandate, account: &Account, is_first: bool) -> Mandate {
+fn on_the_day(mandate: &Mandate, account: &Account, halted: &[String], is_first: bool) -> Mandate {
     let mut today = mandate.clone();
+    today.halted = halted.to_vec();
     today.universe = if is_first { Universe::FirstFit } else { Universe::LaterFit };
     if is_first && mandate.has_current() {
         return today;
@@ -237,9 +215,12 @@ impl Rolled {
     }
 
     /// Trades to a solution's portfolio.
-    fn record(&mut self, date: Period, solution: &Solution, account: &mut Account, is_first: bool) {
+    fn record(&mut self, date: Period, solution: &Solution, account: &mut Account, halted: &[String], is_first: bool) {
         let (point, problem) = (solution.min_risk(), solution.problem());
-        let trades = solution.trades(point);
+        let mut trades = solution.trades(point);
+        for (_, current, target) in trades.iter_mut().filter(|trade| halted.iter().any(|name| name == trade.0)) {
+            *target = *current;
+        }
         if is_first {
             self.notes = solution.notes().to_vec();
             self.inputs.extend_from_slice(solution.inputs());
@@ -254,8 +235,8 @@ impl Rolled {
             self.notes.extend(is_new.then(|| format!("on {date}: {note}")));
         }
         solution.warnings().iter().for_each(|warning| self.warn(Some(date), warning));
-        let turnover =
-            account.trade_to(solution.weights(point).map(|(name, weight)| (name.to_owned(), weight)).collect());
+        let targets = trades.iter().filter(|trade| trade.2 > 0.0).map(|&(name, _, target)| (name.to_owned(), target));
+        let turnover = account.trade_to(targets.collect());
         self.trades.extend(trades.into_iter().map(|(name, current, target)| Trade {
             date,
             asset: name.to_owned(),
