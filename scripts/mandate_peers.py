@@ -80,6 +80,7 @@ def draw_case(random: np.random.Generator, all_prices: Any, sectors: Any, folder
     if random.random() < 0.3:
         capital, board_lot = [(2e4, 1), (1e5, 1), (1e6, 10), (2e6, 100)][int(random.integers(4))]
         lot, rules.steps, rules.max_cash = 0.0, board_lot * prices.iloc[-1].to_numpy() / capital, 0.01
+        rules.paid_cost = rules.cost * PERIODS_PER_YEAR
         flags += f"--capital {capital} --board-lot {board_lot}".split()
     else:
         flags += ["--lot", str(lot)]

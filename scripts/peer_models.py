@@ -37,6 +37,8 @@ class Rules:
     # With whole shares: the weight of one board lot of each asset.
     steps: Any = None
     max_cash: float = 0.0
+    # What each unit traded takes out of the cash.
+    paid_cost: float = 0.0
 
     def turnover(self, weights: Any) -> float:
         return 0.0 if self.current is None else float(np.abs(weights - self.current).sum())
@@ -45,7 +47,8 @@ class Rules:
         values = [(row @ weights, sense, side) for row, sense, side in self.weight_limits]
         values += [(row @ (weights > 0), sense, side) for row, sense, side in self.count_limits]
         values += [(self.turnover(weights), "L", self.max_turnover)]
-        values += [(weights.sum(), "L", 1.0), (weights.sum(), "G", 1 - self.max_cash)]
+        spent = weights.sum() + self.paid_cost * self.turnover(weights)
+        values += [(spent, "L", 1.0), (spent, "G", 1 - self.max_cash)]
         return all((value - side if sense == "L" else side - value) <= tolerance for value, sense, side in values)
 
 
@@ -132,7 +135,8 @@ def rows_of(problem: Problem, means: Any, side: float) -> list[Row]:
     count, total, sizes, rules = len(problem.means), problem.total(), problem.sizes(), problem.rules
     amounts, held, trades = (list(range(part * count, (part + 1) * count)) for part in range(3))
     least, most = problem.ranges()
-    budget = [amounts, sizes.tolist()]
+    paid = trades if rules.paid_cost else []
+    budget = [amounts + paid, sizes.tolist() + [rules.paid_cost] * len(paid)]
     rows: list[Row] = [(budget, "L" if rules.max_cash else "E", total)]
     rows += [(budget, "G", total * (1 - rules.max_cash))] if rules.max_cash else []
     rows += [([held, [1.0] * count], "G", problem.fewest), ([held, [1.0] * count], "L", problem.most)]
@@ -144,9 +148,21 @@ def rows_of(problem: Problem, means: Any, side: float) -> list[Row]:
         return [*rows, ([amounts, means.tolist()], "G", side)]
     for sign in (1.0, -1.0):
         rows += [([[trades[i], i], [1.0, sign * sizes[i]]], "G", sign * rules.current[i] * total) for i in amounts]
+    rows += trade_caps(problem) if rules.paid_cost else []
     costs = [-rules.cost / np.abs(problem.means).max()] * count
     rows += [([trades, [1.0] * count], "L", rules.max_turnover * total)]
     return [*rows, ([amounts + trades, means.tolist() + costs], "G", side)]
+
+
+def trade_caps(problem: Problem) -> list[Row]:
+    """A larger trade would help to spend the cash, so a last binary for each asset says whether it is a sale."""
+    count, sizes, most = len(problem.means), problem.sizes(), problem.ranges()[1]
+    rows: list[Row] = []
+    for i, today in enumerate(problem.rules.current * problem.total()):
+        columns, reach = [2 * count + i, i, 3 * count + i], 2 * max(most[i] * sizes[i] - today, 0.0)
+        rows += [([columns, [1.0, -sizes[i], -2 * today]], "L", -today)]
+        rows += [([columns, [1.0, sizes[i], reach]], "L", today + reach)]
+    return rows
 
 
 def solve_with_cplex(problem: Problem, request: Request) -> Answer:
@@ -162,6 +178,8 @@ def solve_with_cplex(problem: Problem, request: Request) -> Answer:
     model.variables.add(lb=[float(asset in problem.held) for asset in amounts], ub=[1.0] * count, types="I" * count)
     if problem.rules.current is not None:
         model.variables.add(ub=[problem.total()] * count, types="C" * count)
+    if problem.rules.paid_cost:
+        model.variables.add(ub=[float(today > 0) for today in problem.rules.current], types="I" * count)
     expressions, senses, sides = zip(*rows_of(problem, means, side), strict=True)
     model.linear_constraints.add(lin_expr=expressions, senses="".join(senses), rhs=sides)
     linear: list[Any] = [[[], []]] * (model.variables.get_num() - count)

@@ -1,6 +1,6 @@
 //! The assets that a part of the search can still hold, with their linear rows and their diagonal.
 
-use model::{Instance, Problem};
+use model::{Formulation, Instance, Problem};
 
 use crate::kernels::add_rows;
 use crate::kink::Kink;
@@ -100,11 +100,36 @@ impl<'a> Pool<'a> {
             row.lower -= rounding;
             row.upper += rounding;
         }
+        self.add_least_spending(formulation, |_, asset| [0.0, f64::from(formulation.max[asset])]);
         self.list_kinked();
         self.list_columns();
         self.diagonal.clear();
         self.diagonal.resize(count, 0.0);
         self.budget_curvature = None;
+    }
+
+    /// Tightens the row of the least spending to these ranges of lots, in which every variable is held.
+    pub fn narrow_least_spending(&mut self, formulation: &Formulation, range: impl Fn(usize) -> [f64; 2]) {
+        if formulation.spending.is_some() {
+            self.rows.pop();
+            self.coefficients.truncate(self.rows.len() * self.count());
+            self.add_least_spending(formulation, |variable, _| range(variable));
+            self.list_columns();
+        }
+    }
+
+    /// The lower side of the spending, with each trade overstated by its chord over a variable's and asset's range.
+    fn add_least_spending(&mut self, formulation: &Formulation, range: impl Fn(usize, usize) -> [f64; 2]) {
+        let Some(spending) = &formulation.spending else { return };
+        let mut lower = spending.lower - ROW_ROUNDING * self.total;
+        for (variable, &asset) in self.data.assets.iter().enumerate() {
+            let is_cash = Some(asset) == self.cash;
+            let (slope, intercept) =
+                if is_cash { (0.0, 0.0) } else { formulation.trade_chord(asset, range(variable, asset)) };
+            self.coefficients.push(spending.coefficients[asset] + spending.per_trade * slope);
+            lower -= spending.per_trade * intercept;
+        }
+        self.rows.push(Row { lower, upper: f64::INFINITY, per_trade: 0.0, scale: 1.0 + spending.per_trade });
     }
 
     fn add_row(&mut self, coefficient: impl Fn(usize) -> f64, per_trade: f64, lower: f64, upper: f64) {

@@ -45,6 +45,12 @@ impl Problem {
             .map(|_| self.stated_turnover(&self.stated_weights(portfolio.holdings())))
     }
 
+    /// What reaching a portfolio takes out of the cash, as a share of the capital.
+    pub fn costs(&self, portfolio: &Portfolio) -> f64 {
+        let cost = self.formulation().spending.as_ref().map_or(0.0, |spending| spending.per_trade);
+        cost * self.turnover(portfolio).unwrap_or(0.0)
+    }
+
     /// The held variables of the formulation with their lots. Cash comes last.
     pub fn amounts<'h>(&'h self, holdings: &'h [Holding]) -> impl Iterator<Item = (usize, f64)> + Clone + 'h {
         let formulation = self.formulation();
@@ -66,10 +72,14 @@ impl Problem {
                 terms.fold((0.0, row.per_trade), |(sum, scale), (a, x)| (sum + a * x, a.abs().max(scale)));
             (row.lower - rounding * scale..=row.upper + rounding * scale).contains(&(sum + row.per_trade * trade))
         };
-        let has_fitting_cash = self.constraints().shares.as_ref().is_none_or(|shares| {
-            let cash = self.amounts(holdings).last().map_or(0.0, |(_, lots)| lots);
-            (-rounding..=shares.max_cash * total + rounding).contains(&cash)
-        });
+        let has_fitting_cash = match (&formulation.spending, &self.constraints().shares) {
+            (Some(spending), _) => is_met(spending),
+            (None, Some(shares)) => {
+                let cash = self.amounts(holdings).last().map_or(0.0, |(_, lots)| lots);
+                (-rounding..=shares.max_cash * total + rounding).contains(&cash)
+            }
+            (None, None) => true,
+        };
         has_fitting_cash && formulation.rows.iter().all(is_met) && formulation.counts_allow(portfolio.assets())
     }
 

@@ -67,6 +67,9 @@ pub struct Formulation {
     pub rows: Vec<LinearRule>,
     /// The same limits in fewer rows: those whose coefficients are in proportion are one row with two sides.
     pub ranged_rows: Vec<LinearRule>,
+    /// With whole shares and costs: what the assets and the trades take of the capital. Its upper side is among the
+    /// rows. Its lower side is not convex, since more trading helps to meet it; see [`Formulation::trade_chord`].
+    pub spending: Option<LinearRule>,
     /// The limits on counts.
     pub counts: Vec<CountRule>,
     /// Today's lots of each variable. Empty without a current portfolio.
@@ -89,6 +92,7 @@ impl Formulation {
             steps: lots.steps.clone(),
             rows: Vec::new(),
             ranged_rows: Vec::new(),
+            spending: None,
             counts: Vec::new(),
             current: Vec::new(),
             liquidation: 0.0,
@@ -115,6 +119,22 @@ impl Formulation {
     pub fn counts_allow(&self, selection: impl Iterator<Item = usize> + Clone) -> bool {
         let count = |rule: &CountRule| selection.clone().filter(|&variable| rule.is_member[variable]).count();
         self.counts.iter().all(|rule| (rule.min..=rule.max).contains(&count(rule)))
+    }
+
+    /// The slope and the intercept of the lowest line over `|x - current| - current` in a variable's range of lots.
+    pub fn trade_chord(&self, variable: usize, [least, most]: [f64; 2]) -> (f64, f64) {
+        let today = self.current[variable];
+        let trade = |lots: f64| (lots - today).abs() - today;
+        let slope = if most > least { (trade(most) - trade(least)) / (most - least) } else { 1.0 };
+        (slope, trade(least) - slope * least)
+    }
+
+    fn add_spending(&mut self, cost: f64, max_cash: f64, total: f64) {
+        let coefficients = (0..self.min.len()).map(|variable| f64::from(Some(variable) != self.cash)).collect();
+        let upper = total - cost * self.liquidation;
+        let spending = LinearRule { coefficients, per_trade: cost, lower: upper - max_cash * total, upper };
+        self.rows.push(LinearRule { lower: f64::NEG_INFINITY, ..spending.clone() });
+        self.spending = Some(spending);
     }
 
     fn add_cash(&mut self, most: u32) {
@@ -234,6 +254,12 @@ impl Formulation {
         self.cost = rebalancing.cost_per_period;
         if !(0.0..1.0).contains(&self.cost) {
             return Err(format!("the cost is {} a period; it must be at least 0 and below 1", self.cost));
+        }
+        if !(0.0..1.0).contains(&rebalancing.cost) {
+            return Err(format!("the cost is {}; it must be at least 0 and below 1", rebalancing.cost));
+        }
+        if let Some(shares) = constraints.shares.as_ref().filter(|_| rebalancing.cost > 0.0) {
+            self.add_spending(rebalancing.cost, shares.max_cash, total);
         }
         if let Some(most) = rebalancing.max_turnover {
             if !(0.0..f64::INFINITY).contains(&most) {

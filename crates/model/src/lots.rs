@@ -107,6 +107,14 @@ pub(crate) fn lot_rules(instance: &Instance, constraints: &Constraints) -> Resul
 }
 
 impl Constraints {
+    /// The most that trading can cost, as a share of the capital.
+    fn most_costs(&self) -> f64 {
+        self.rebalancing.as_ref().map_or(0.0, |rebalancing| {
+            let replacing_all = 1.0 + rebalancing.current.iter().map(|(_, weight)| weight).sum::<f64>();
+            rebalancing.cost * rebalancing.max_turnover.unwrap_or(replacing_all).min(replacing_all)
+        })
+    }
+
     /// How many of the assets are neither excluded nor too dear. `None` if their bounds are refused.
     pub fn eligible_count(&self, instance: &Instance) -> Option<usize> {
         let rules = asset_ranges(instance, self).ok()?;
@@ -194,7 +202,7 @@ fn round_to_shares(
     if shares.prices.len() != count || shares.board_lots.len() != count {
         return Err(Refusal::malformed(format!("each of the {count} assets needs a price and a board lot")));
     }
-    rules.most_cash = (shares.max_cash * total).ceil() as u32;
+    rules.most_cash = ((shares.max_cash + constraints.most_costs()).min(1.0) * total).ceil() as u32;
     let own_bounds: HashMap<&str, _> = constraints.bounds.iter().map(|bounds| (&bounds.asset[..], bounds)).collect();
     for (asset, name) in instance.names().iter().enumerate() {
         let (price, board_lot) = (shares.prices[asset], shares.board_lots[asset]);

@@ -69,7 +69,9 @@ impl Problem {
             ));
         }
         if let Some(shares) = &constraints.shares {
-            let cash = 1.0 - weights.iter().map(|(_, weight)| weight).sum::<f64>();
+            let cost = constraints.rebalancing.as_ref().map_or(0.0, |rebalancing| rebalancing.cost);
+            let cash =
+                1.0 - weights.iter().map(|(_, weight)| weight).sum::<f64>() - cost * self.stated_turnover(&weights);
             readings.push(gauge.read(format!("cash from 0 to {}", shares.max_cash), cash, (0.0, shares.max_cash), 1.0));
         }
         readings

@@ -96,9 +96,24 @@ fn rules(stated: &Constraints, assets: usize) -> Vec<Rule> {
             .push((limit.to_string(), Box::new(move |constraints| constraints.limits.retain(|other| *other != limit))));
     }
     if let Some(most) = stated.rebalancing.as_ref().and_then(|rebalancing| rebalancing.max_turnover) {
-        rules.push((format!("turnover <= {most}"), Box::new(|constraints| constraints.rebalancing = None)));
+        rules.push((format!("turnover <= {most}"), Box::new(lift_turnover)));
+    }
+    if let Some(cost) = stated.rebalancing.as_ref().map(|rebalancing| rebalancing.cost).filter(|&cost| cost > 0.0) {
+        // Without costs, as much more may stay in cash as they could have used up.
+        let lift = move |constraints: &mut Constraints| {
+            constraints.rebalancing.iter_mut().for_each(|rebalancing| rebalancing.cost = 0.0);
+            constraints
+                .shares
+                .iter_mut()
+                .for_each(|shares| shares.max_cash = (shares.max_cash + 2.0 * cost).min(0.999));
+        };
+        rules.push((format!("costs of {cost} paid from the cash"), Box::new(lift)));
     }
     rules
+}
+
+fn lift_turnover(constraints: &mut Constraints) {
+    constraints.rebalancing.iter_mut().for_each(|rebalancing| rebalancing.max_turnover = None);
 }
 
 /// Whole shares keep their cash, and become so cheap that they hardly count.

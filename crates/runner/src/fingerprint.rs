@@ -30,6 +30,7 @@ pub fn of_problem(problem: &Problem) -> String {
         let counts: Vec<_> = counts.iter().map(|rule| (&rule.is_member, rule.min, rule.max)).collect();
         let cash = instance.cash().map(|cash| (cash.mean, cash.variance, &cash.covariances));
         hasher.update(of_value(&(steps, rows, counts, current, liquidation, cost, max, cash)));
+        formulation.spending.iter().for_each(|spending| hasher.update(of_value(&spending.lower)));
     }
     let mut bytes = Vec::new();
     for row in std::iter::once(instance.means()).chain(instance.covariance().chunks(instance.asset_count())) {

@@ -47,7 +47,8 @@ pub fn random_mandate(seed: u64) -> Draft {
                 .with_current(current(count, &mut rng))
                 .with_max_turnover(has[2].then(|| f64::from(rng.random_range(3..16)) / 10.0))
                 .with_cost_per_period(if has[3] { rng.random_range(0.001..0.02) } else { 0.0 });
-            constraints = constraints.with_rebalancing(rebalancing);
+            let paid = if has[4] { 2.0 * rebalancing.cost_per_period } else { 0.0 };
+            constraints = constraints.with_rebalancing(rebalancing.with_cost(paid));
         }
         if has[4] {
             let is_round = rng.random_bool(0.3);

@@ -116,6 +116,9 @@ impl<'m> Milp<'m> {
                 self.add_row(-2.0 * today.., [(extra, 1.0), (amount, -size)]);
                 self.add_row(0.0.., [(extra, 1.0), (amount, size)]);
                 self.trade.push(extra);
+                if formulation.spending.is_some() {
+                    self.cap_trade(extra, (amount, size), [today, lots * self.per_lot, max * size]);
+                }
             }
             self.columns.amounts.push(amount);
             self.columns.selected.push(selected);
@@ -124,6 +127,15 @@ impl<'m> Milp<'m> {
         let total = f64::from(problem.total_lots());
         self.add_linear(|_| 1.0, 0.0, total, total);
         self.add_count(|_| true, formulation.cardinality.min, formulation.cardinality.max);
+    }
+
+    /// A larger trade would help to spend the cash, so it is held to its true size: that of a buy or of a sale.
+    fn cap_trade(&mut self, extra: Col, (amount, size): (Col, f64), [today, start, most]: [f64; 3]) {
+        let is_sale = self.rows.add_integer_column(0.0, 0..=u8::from(today > 0.0));
+        self.start.push(f64::from(start < today));
+        self.add_row(..=-2.0 * today, [(extra, 1.0), (amount, -size), (is_sale, -2.0 * today)]);
+        let reach = 2.0 * (most - today).max(0.0);
+        self.add_row(..=reach, [(extra, 1.0), (amount, size), (is_sale, reach)]);
     }
 
     fn add_rules(&mut self) {
@@ -140,7 +152,7 @@ impl<'m> Milp<'m> {
                 f64::INFINITY,
             );
         }
-        for rule in &formulation.rows {
+        for rule in formulation.rows.iter().chain(&formulation.spending) {
             let largest = rule.coefficients.iter().fold(rule.per_trade, |most, entry| entry.abs().max(most));
             let scale = if largest > 0.0 { largest } else { 1.0 };
             self.add_linear(

@@ -106,7 +106,12 @@ impl Rounded {
 
         let most_cash = problem.constraints().shares.as_ref().map_or(0.0, |shares| shares.max_cash * total);
         let slack = ROW_SLACK * total;
-        rounded.add_linear_row(|_| 1.0, 0.0, [total - most_cash, total], slack);
+        match &formulation.spending {
+            Some(spending) => {
+                rounded.add_linear_row(|_| 1.0, spending.per_trade, [spending.lower, spending.upper], slack)
+            }
+            None => rounded.add_linear_row(|_| 1.0, 0.0, [total - most_cash, total], slack),
+        }
         rounded.add_count_row(|_| true, cardinality.min, cardinality.max);
         rounded.add_return_row(formulation, total, return_floor);
         let rule_slack = if problem.is_continuous() { 1.0 } else { slack };

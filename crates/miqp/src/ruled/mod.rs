@@ -4,6 +4,7 @@
 
 mod reach;
 mod slabs;
+mod spending;
 
 use model::{Holding, Portfolio, Problem};
 
@@ -73,6 +74,8 @@ impl RuledSelection<'_> {
         }
         self.pool.data.gather(&formulation.instance, ranges.iter().map(|range| range.asset));
         self.pool.pose(problem, question.return_floor, question.reward);
+        let ends = |variable: usize| [self.ranges[variable].min, self.ranges[variable].max].map(f64::from);
+        self.pool.narrow_least_spending(formulation, ends);
         let domain = &mut self.relaxed.domain;
         domain.reset(ranges.len());
         for (variable, range) in self.ranges.iter().enumerate() {
@@ -181,13 +184,18 @@ impl RuledSelection<'_> {
         };
         let choices = self.relaxed.support().filter(|site| is_open(site.variable)).map(weigh);
         let (_, variable, count, cut) = choices.max_by(|a, b| a.0.0.cmp(&b.0.0).then(a.0.1.total_cmp(&b.0.1)))?;
-        let mut halves = [self.ranges.clone(), self.ranges.clone()];
-        halves[0][variable].max = (cut * step(variable)).ceil() as u32;
-        halves[1][variable].min = ((cut + 1.0) * step(variable)).floor() as u32;
+        Some(self.halves(variable, cut, count))
+    }
+
+    /// A variable has at most `cut` steps in one and more in the other. The one nearer to `count` is last.
+    fn halves(&self, variable: usize, cut: f64, count: f64) -> [Vec<Range>; 2] {
+        let (mut halves, step) = ([self.ranges.clone(), self.ranges.clone()], self.pool.step(variable));
+        halves[0][variable].max = (cut * step).ceil() as u32;
+        halves[1][variable].min = ((cut + 1.0) * step).floor() as u32;
         if count < cut + 0.5 {
             halves.reverse();
         }
-        Some(halves)
+        halves
     }
 
     /// The portfolio at every range's least, which is all that is left of a selection that cannot be split.

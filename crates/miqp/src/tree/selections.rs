@@ -123,6 +123,15 @@ impl Tree<'_> {
         let question = Question { return_floor, reward: task.reward, limit: task.limit, is_over: task.effort.is_over };
         self.ruled.relax(self.problem, &self.selection, question);
         task.progress.relaxations += 1;
+        if self.ruled.bound <= question.limit {
+            if !is_trial && let Some(halves) = self.ruled.split_at_holding(self.problem) {
+                task.progress.work += std::mem::take(&mut self.ruled.work);
+                return Closing::Open(self.ruled.bound, halves.into());
+            }
+            if is_trial && let Some(part) = self.ruled.likeliest_part(self.problem) {
+                self.ruled.relax(self.problem, &part, question);
+            }
+        }
         let mut ties = 0;
         let mut visit = |portfolio: Portfolio| {
             ties +=

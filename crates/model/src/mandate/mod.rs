@@ -12,16 +12,22 @@ pub use limit::{Limit, Relation, SHARE_EQUATION_TOLERANCE, parse_share, per_cent
 pub struct Rebalancing {
     /// Assets by name, with their shares of the capital. One outside the universe is sold.
     pub current: Vec<(String, f64)>,
+    /// The prices of holdings outside the universe, where they are known.
+    pub outside_prices: Vec<(String, f64)>,
     /// The most that buys and sells may add up to. Replacing everything is 2.
     pub max_turnover: Option<f64>,
     /// What a unit of turnover takes off the return of one period.
     pub cost_per_period: f64,
+    /// What a unit of turnover takes out of the cash, with whole shares.
+    pub cost: f64,
 }
 
 crate::setters!(Rebalancing {
     with_current => current: Vec<(String, f64)>,
+    with_outside_prices => outside_prices: Vec<(String, f64)>,
     with_max_turnover => max_turnover: Option<f64>,
     with_cost_per_period => cost_per_period: f64,
+    with_cost => cost: f64,
 });
 
 /// Holdings in whole shares, with the rest in cash. The lists follow the instance's assets.
@@ -34,7 +40,7 @@ pub struct WholeShares {
     pub prices: Vec<f64>,
     /// Shares come in multiples of these.
     pub board_lots: Vec<u32>,
-    /// The most that may stay in cash, as a share of the capital.
+    /// The most that may stay in cash after costs, as a share of the capital.
     pub max_cash: f64,
 }
 

@@ -111,7 +111,8 @@ impl HoldOut {
         let held = |point: usize| {
             let portfolio = &front.points[point].portfolio;
             let weights = portfolio.holdings().iter().map(|holding| (holding.asset, problem.weight(holding)));
-            self.values_of(weights, problem.turnover(portfolio).unwrap_or(1.0))
+            let paid = problem.costs(portfolio);
+            self.values_of(weights, if paid > 0.0 { 0.0 } else { problem.turnover(portfolio).unwrap_or(1.0) }, paid)
         };
         let tested = |point: usize| {
             let portfolio = &front.points[point].portfolio;
@@ -122,8 +123,10 @@ impl HoldOut {
             }
         };
         let count = problem.asset_count();
-        let equal =
-            ("equal weights".to_owned(), self.values_of((0..count).map(|asset| (asset, (count as f64).recip())), 1.0));
+        let equal = (
+            "equal weights".to_owned(),
+            self.values_of((0..count).map(|asset| (asset, (count as f64).recip())), 1.0, 0.0),
+        );
         let named = highlights
             .named()
             .into_iter()
@@ -142,12 +145,13 @@ impl HoldOut {
         }
     }
 
-    fn values_of(&self, weights: impl Iterator<Item = (usize, f64)>, turnover: f64) -> Vec<f64> {
+    /// The cost of `turnover` comes out of all holdings alike, and `paid` out of the cash.
+    fn values_of(&self, weights: impl Iterator<Item = (usize, f64)>, turnover: f64, paid: f64) -> Vec<f64> {
         let mut values = vec![1.0; self.assets.calendar.len()];
         for (asset, weight) in weights {
             values.iter_mut().zip(&self.assets.values[asset]).for_each(|(sum, value)| *sum += weight * (value - 1.0));
         }
-        values.iter_mut().skip(1).for_each(|value| *value *= 1.0 - self.cost * turnover);
+        values.iter_mut().skip(1).for_each(|value| *value = *value * (1.0 - self.cost * turnover) - paid);
         values
     }
 

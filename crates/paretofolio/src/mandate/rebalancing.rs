@@ -28,8 +28,8 @@ impl Mandate {
             check(self.max_turnover.is_none() && self.cost.is_none(), "--max-turnover and --cost need --current")?;
             return Ok(None);
         };
-        let current = self.current_weights(positions, estimate, attributes, shares)?;
-        let invested: f64 = current.iter().map(|(_, weight)| weight).sum();
+        let held = self.current_weights(positions, estimate, attributes, shares)?;
+        let invested: f64 = held.current.iter().map(|(_, weight)| weight).sum();
         estimate
             .warnings
             .extend((invested > 1.001).then(|| format!("today's holdings are worth {invested:.3} times the capital")));
@@ -45,10 +45,9 @@ impl Mandate {
             ))
         })?;
         Ok(Some(
-            Rebalancing::default()
-                .with_current(current)
-                .with_max_turnover(self.max_turnover)
-                .with_cost_per_period(cost / periods),
+            held.with_max_turnover(self.max_turnover)
+                .with_cost_per_period(cost / periods)
+                .with_cost(if shares.is_some() { cost } else { 0.0 }),
         ))
     }
 
@@ -58,7 +57,7 @@ impl Mandate {
         estimate: &mut Estimate,
         attributes: &Attributes,
         shares: Option<&WholeShares>,
-    ) -> Result<Vec<(String, f64)>, Error> {
+    ) -> Result<Rebalancing, Error> {
         let (held, is_in_shares) = match positions {
             Positions::Weights(held) => (held, false),
             Positions::Shares(held) => (held, true),
@@ -68,7 +67,8 @@ impl Mandate {
         let names = estimate.instance.names();
         let assets: HashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
         let own_price = |name: &str| self.loaded.as_ref()?.held_prices.get(name).copied();
-        let (mut current, mut strangers, mut unpriced) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut current, mut outside_prices) = (Vec::new(), Vec::new());
+        let (mut strangers, mut unpriced) = (Vec::new(), Vec::new());
         for (name, amount) in held.iter().filter(|(_, amount)| *amount != 0.0) {
             let asset = assets.get(&name[..]);
             strangers.extend(asset.is_none().then_some(&name[..]));
@@ -79,6 +79,7 @@ impl Mandate {
                     let price = own_price(name)
                         .map_or_else(|| number_of(attributes, "price", name), |price| Ok(Some(price)))?;
                     unpriced.extend(price.is_none().then_some(&name[..]));
+                    outside_prices.extend(price.map(|price| (name.clone(), price)));
                     amount * price.unwrap_or(0.0) / shares.capital
                 }
             };
@@ -102,6 +103,6 @@ impl Mandate {
                 listed(&unpriced)
             )
         }));
-        Ok(current)
+        Ok(Rebalancing::default().with_current(current).with_outside_prices(outside_prices))
     }
 }

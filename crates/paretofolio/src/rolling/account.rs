@@ -36,6 +36,8 @@ pub struct Performance {
 #[derive(Debug, Clone, Default)]
 pub(super) struct Account {
     cost: f64,
+    /// Whether costs come out of the cash, as with whole shares, and not out of all holdings alike.
+    pays_from_cash: bool,
     /// Shares of the present value. The rest is cash.
     weights: Vec<(String, f64)>,
     /// The value at the end of each period, before its trade.
@@ -46,8 +48,8 @@ pub(super) struct Account {
 }
 
 impl Account {
-    pub fn new(cost: f64) -> Self {
-        Self { cost, values: vec![1.0], kept: 1.0, ..Self::default() }
+    pub fn new(cost: f64, pays_from_cash: bool) -> Self {
+        Self { cost, pays_from_cash, values: vec![1.0], kept: 1.0, ..Self::default() }
     }
 
     pub fn of_values(values: Vec<f64>) -> Self {
@@ -74,6 +76,9 @@ impl Account {
         self.turnovers.push(turnover);
         self.kept = 1.0 - self.cost * turnover;
         self.weights = targets;
+        if self.pays_from_cash {
+            self.weights.iter_mut().for_each(|(_, weight)| *weight /= self.kept);
+        }
         turnover
     }
 

@@ -1,7 +1,7 @@
 //! A backtest that refits and trades at intervals.
 //!
 //! Each fit sees no price after its own date. Holdings drift with the prices between two dates, and a trade's cost
-//! comes out of the whole portfolio.
+//! comes out of the whole portfolio, or with whole shares out of the cash.
 
 mod account;
 mod outputs;
@@ -16,6 +16,7 @@ use self::account::Account;
 pub use self::account::Performance;
 use crate::error::check;
 use crate::mandate::Universe;
+use crate::solution::Order;
 use crate::{Error, Mandate, Market, Objective, Solution, Solver, describe_constraints};
 
 /// The settings of a rolling backtest.
@@ -50,6 +51,7 @@ pub struct Trade {
     pub current: f64,
     /// Its weight after the trade.
     pub target: f64,
+    order: Option<Order>,
 }
 
 /// One date's fit.
@@ -107,7 +109,7 @@ impl Rolling {
         let index = index.map(|index| index.path_beside(prices, &calendar[places[0]..])).transpose()?;
 
         let cost = mandate.cost.unwrap_or(0.0);
-        let (mut account, mut equal) = (Account::new(cost), Account::new(cost));
+        let (mut account, mut equal) = (Account::new(cost, mandate.capital.is_some()), Account::new(cost, false));
         let mut universe = Vec::new();
         for step in 0..places.len() - 1 {
             let (place, date) = (places[step], calendar[places[step]]);
@@ -242,6 +244,7 @@ impl Rolled {
             asset: name.to_owned(),
             current,
             target,
+            order: solution.order(name, target - current),
         }));
         self.refits.push(Refit { date, turnover, fitted: Some((point.clone(), problem.readings(&point.portfolio))) });
     }

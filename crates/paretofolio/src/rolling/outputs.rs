@@ -4,7 +4,7 @@ use report::{Block, Cell, Page, Section, Table};
 
 use super::{Performance, Refit, Rolled};
 use crate::holdout::{curve_figure, curve_table};
-use crate::solution::{data_section, limits_block, per_cent, trades_block};
+use crate::solution::{Order, data_section, limits_block, per_cent, trades_block};
 use crate::{Error, Files};
 
 impl Performance {
@@ -30,12 +30,18 @@ impl Rolled {
         table
     }
 
-    /// `date,asset,current,target,trade`.
+    /// `date,asset,current,target,trade`, and `shares,price,value,cost` with whole shares.
     pub fn trades_table(&self) -> Table {
-        let mut table = Table::new(["date", "asset", "current", "target", "trade"]);
+        let more = self.trades.first().and_then(|trade| trade.order).into_iter().flat_map(|_| Order::HEADINGS);
+        let mut table = Table::new(["date", "asset", "current", "target", "trade"].into_iter().chain(more));
         for trade in &self.trades {
             let weights = [trade.current, trade.target, trade.target - trade.current].map(Cell::exact);
-            table.push([Cell::literal(trade.date), Cell::text(&trade.asset)].into_iter().chain(weights));
+            table.push(
+                [Cell::literal(trade.date), Cell::text(&trade.asset)]
+                    .into_iter()
+                    .chain(weights)
+                    .chain(trade.order.into_iter().flat_map(Order::cells)),
+            );
         }
         table
     }

@@ -3,6 +3,7 @@
 mod figures;
 pub mod gaps;
 mod highlights;
+mod orders;
 mod page;
 mod summary;
 mod tables;
@@ -15,6 +16,7 @@ use model::{Front, FrontPoint, Problem};
 use report::{Page, Section};
 
 pub(crate) use self::highlights::{Highlights, sharpe_ratio};
+pub(crate) use self::orders::Order;
 pub(crate) use self::page::{data_section, limits_block, per_cent, trades_block};
 use crate::{Error, Files, Market, Objective, Posed};
 

@@ -119,12 +119,9 @@ impl Solution {
         let turnover =
             self.problem.turnover(portfolio).map_or(String::new(), |turnover| format!("; turnover {turnover:.4}"));
         let invested: f64 = portfolio.holdings().iter().map(|holding| self.problem.weight(holding)).sum();
-        let cash = self
-            .problem
-            .constraints()
-            .shares
-            .as_ref()
-            .map(|shares| format!("; cash {:.2}", (1.0 - invested).max(0.0) * shares.capital));
+        let cash = self.problem.constraints().shares.as_ref().map(|shares| {
+            format!("; cash {:.2}", (1.0 - invested - self.problem.costs(portfolio)).max(0.0) * shares.capital)
+        });
         format!("risk {risk:.4e}, return {mean_return:.4e}; {scaled}{turnover}{}", cash.unwrap_or_default())
     }
 }

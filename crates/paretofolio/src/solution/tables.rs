@@ -2,7 +2,7 @@
 
 use report::{Cell, Table};
 
-use super::Solution;
+use super::{Order, Solution};
 
 impl Solution {
     /// `point,risk,return,risk_bound,status,min_return`, and `turnover` if there is a current portfolio.
@@ -45,14 +45,17 @@ impl Solution {
         table
     }
 
-    /// `point,asset,current,target,trade` in shares of the capital, if there is a current portfolio.
+    /// `point,asset,current,target,trade` in shares of the capital, if there is a current portfolio. With whole
+    /// shares, `shares,price,value,cost` give each trade as an order.
     pub fn trades_table(&self) -> Option<Table> {
         self.problem.constraints().rebalancing.as_ref()?;
-        let mut table = Table::new(["point", "asset", "current", "target", "trade"]);
+        let more = self.problem.constraints().shares.iter().flat_map(|_| Order::HEADINGS);
+        let mut table = Table::new(["point", "asset", "current", "target", "trade"].into_iter().chain(more));
         for (number, point) in (1..).zip(&self.front().points) {
             for (name, current, target) in self.trades(point) {
                 let weights = [current, target, target - current].map(Cell::exact);
-                table.push([Cell::literal(number), Cell::text(name)].into_iter().chain(weights));
+                let order = self.order(name, target - current).into_iter().flat_map(Order::cells);
+                table.push([Cell::literal(number), Cell::text(name)].into_iter().chain(weights).chain(order));
             }
         }
         Some(table)

@@ -190,7 +190,8 @@ impl Case {
             let is_whole = (weight / asset.step - (weight / asset.step).round()).abs() < 1e-6;
             is_whole && !asset.is_excluded && (self.floor - SLACK..=self.ceiling + SLACK).contains(&weight)
         };
-        let cash = 1.0 - weights.iter().sum::<f64>();
+        let costs = if self.max_cash.is_some() { self.cost * self.turnover(weights) } else { 0.0 };
+        let cash = 1.0 - weights.iter().sum::<f64>() - costs;
         (-SLACK..=self.max_cash.unwrap_or(0.0) + SLACK).contains(&cash)
             && (self.fewest..=self.most).contains(&held().count())
             && held().all(fits)

@@ -87,7 +87,8 @@ class Result:
             return [self._labels.get(cell, cell) for cell in cells]
         if kind == "date" and not all(cell.isdigit() for cell in cells):
             return pd.to_datetime(cells)
-        if kind == "date" or kind in _WHOLE_COLUMNS:
+        # A trade out of a fractional holding is no whole number of shares.
+        if kind == "date" or (kind in _WHOLE_COLUMNS and all(cell.lstrip("-").isdigit() for cell in cells)):
             return np.array([int(cell) for cell in cells], dtype=np.int64)
         return cells if kind in _TEXT_COLUMNS else np.array([float(cell) if cell else math.nan for cell in cells])
 
