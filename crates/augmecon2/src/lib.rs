@@ -91,7 +91,9 @@ impl Augmecon2 {
         let prober = Prober::new(self, problem, run)?;
         match measure {
             Measure::SharpeRatio(risk_free) => prober.best_sharpe(risk_free),
-            Measure::ReturnWithin(most_risk) => prober.most_return_within(most_risk),
+            Measure::ReturnWithin { most_risk, periods_per_year } => {
+                prober.most_return_within(most_risk, periods_per_year)
+            }
         }
     }
 
@@ -102,7 +104,7 @@ impl Augmecon2 {
 
     /// The most return at a risk of at most `most_risk`.
     pub fn most_return_within(&self, problem: &Problem, most_risk: f64, run: &mut Run) -> Result<Single, Error> {
-        Ok(self.best_by(Measure::ReturnWithin(most_risk), problem, run)?)
+        Ok(self.best_by(Measure::ReturnWithin { most_risk, periods_per_year: None }, problem, run)?)
     }
 
     fn solver<'a>(&self, problem: &'a Problem, run: &Run) -> Result<Box<dyn Solver + 'a>, Error> {

@@ -30,13 +30,14 @@ pub(crate) struct Window<'a> {
 }
 
 pub(crate) fn window<'a>(prices: &'a Prices, estimation: &Estimation) -> Result<Window<'a>, Error> {
-    estimation.from.into_iter().chain(estimation.to).try_for_each(|period| prices.check_period(period))?;
-    prices.check_values(estimation.from, estimation.to)?;
+    let from = estimation.from.map(|from| prices.meant(from, false)).transpose()?;
+    let to = estimation.to.map(|to| prices.meant(to, true)).transpose()?;
+    prices.check_values(from, to)?;
     let all = &prices.calendar[..];
-    let end = estimation.to.map_or(all.len(), |to| all.partition_point(|&period| period <= to));
-    let asked = estimation.from.map_or(0, |from| all.partition_point(|&period| period < from));
+    let end = to.map_or(all.len(), |to| all.partition_point(|&period| period <= to));
+    let asked = from.map_or(0, |from| all.partition_point(|&period| period < from));
     let mut notes = Vec::new();
-    let is_open = estimation.missing == Missing::Fill && estimation.from.is_none_or(|from| from < all[0]);
+    let is_open = estimation.missing == Missing::Fill && from.is_none_or(|from| from < all[0]);
     let start = if is_open { default_start(prices, &all[..end]) } else { asked };
     let calendar = &all[start.min(end)..end];
     if calendar.len() < MIN_PERIODS {

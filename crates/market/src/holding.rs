@@ -19,7 +19,7 @@ pub struct Growth {
 impl Prices {
     /// The periods of holding from the last one at or before `bought` to the last one at or before `sold`.
     pub fn holding_calendar(&self, bought: Period, sold: Option<Period>) -> Result<&[Period], Error> {
-        [bought].into_iter().chain(sold).try_for_each(|period| self.check_period(period))?;
+        let (bought, sold) = (self.meant(bought, true)?, sold.map(|sold| self.meant(sold, true)).transpose()?);
         let count_until = |last: Period| self.calendar.partition_point(|&period| period <= last);
         let (start, end) = (count_until(bought), sold.map_or(self.calendar.len(), count_until));
         if start == 0 || end <= start {

@@ -50,4 +50,5 @@ pub use prices::Prices;
 pub use remarks::Remarks;
 pub use span::Span;
 pub use synthetic::{MarketShape, synthetic_instance, synthetic_returns};
+pub use table::numbers::parse_money;
 pub use text::read_text;

@@ -112,6 +112,13 @@ impl Prices {
         self.faults.iter().find(|(period, _)| is_within(period)).map_or(Ok(()), |(_, fault)| Err(fault.clone()))
     }
 
+    /// The period that a user means. Among dates, a year or a month stands for its first day, or as an end its last.
+    pub(crate) fn meant(&self, period: Period, is_end: bool) -> Result<Period, Error> {
+        let days = period.days().filter(|_| self.calendar[0].is_date());
+        let period = days.map_or(period, |days| days[usize::from(is_end)]);
+        self.check_period(period).map(|()| period)
+    }
+
     pub(crate) fn check_period(&self, period: Period) -> Result<(), Error> {
         match self.calendar.first() {
             Some(first) if first.is_date() != period.is_date() => {

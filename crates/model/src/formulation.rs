@@ -7,9 +7,8 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use crate::lots::LotRules;
-use crate::mandate::nearest_name;
 use crate::ranged::merge_parallel;
-use crate::{Cardinality, Constraints, Instance, Limit};
+use crate::{Cardinality, Constraints, Instance, Limit, nearest_name, per_cent_advice};
 
 /// A sum of weights in whole lots or shares meets a limit to this share of its largest coefficient.
 pub(crate) const ROW_TOLERANCE: f64 = 1e-12;
@@ -178,7 +177,7 @@ impl Formulation {
             return Ok(());
         }
         if !limit.is_count && !(0.0..=1.0).contains(&limit.value) {
-            return Err("the weight of a group is between 0 and 1; write 0.25 or 25%".to_owned());
+            return Err(format!("the weight of a group is between 0 and 1{}", per_cent_advice(limit.value)));
         }
         let mut groups: BTreeMap<&str, Vec<bool>> = BTreeMap::new();
         // A group keeps its rule even if none of its assets can be held.

@@ -23,6 +23,7 @@ mod readings;
 mod rounding;
 mod run;
 mod setters;
+mod wording;
 
 pub use claim::{Proof, Refusal, UpperBound, Verdict};
 pub use constraints::{AssetBounds, Cardinality, Constraints};
@@ -34,10 +35,10 @@ pub use formulation::{CountRule, Formulation, LinearRule};
 pub use front::{Front, FrontPoint, GridProof, Objectives, Status, non_dominated};
 pub use instance::{CashMoments, Instance, MAX_ASSETS};
 pub use mandate::{
-    Attribute, Attributes, Limit, Rebalancing, Relation, SHARE_EQUATION_TOLERANCE, WholeShares, folded, nearest_name,
-    parse_share, per_cent_advice,
+    Attribute, Attributes, Limit, Rebalancing, Relation, SHARE_EQUATION_TOLERANCE, WholeShares, folded, parse_share,
 };
 pub use portfolio::{Holding, Portfolio};
 pub use problem::Problem;
 pub use readings::Reading;
 pub use run::{Budget, Checkpoint, Cost, Optimizer, Rng, Run, Search, Snapshot, seeded_rng};
+pub use wording::{nearest_name, per_cent_advice, told_apart};

@@ -3,8 +3,7 @@
 use std::collections::HashMap;
 
 use crate::formulation::ROW_TOLERANCE;
-use crate::mandate::nearest_name;
-use crate::{Cardinality, Constraints, Instance, Refusal, WholeShares};
+use crate::{Cardinality, Constraints, Instance, Refusal, WholeShares, nearest_name, per_cent_advice};
 
 pub(crate) const NO_SELECTION: &str =
     "no selection of the allowed size has floors and ceilings that let weights sum to 1";
@@ -78,7 +77,10 @@ fn total_lots(lot: f64) -> Result<u32, Refusal> {
 fn lot_range(floor: f64, ceiling: f64, total: u32, whose: &str) -> Result<(u32, u32), Refusal> {
     for (name, weight) in [("floor", floor), ("ceiling", ceiling)] {
         if !(0.0..=1.0).contains(&weight) {
-            return Err(Refusal::malformed(format!("the {name}{whose} is {weight}; a weight must be between 0 and 1")));
+            return Err(Refusal::malformed(format!(
+                "the {name}{whose} is {weight}; a weight must be between 0 and 1{}",
+                per_cent_advice(weight)
+            )));
         }
     }
     // A continuous range is rounded outward, so that bounds on the risk hold for the range as stated.
@@ -195,8 +197,9 @@ fn round_to_shares(
     }
     if !(0.0..1.0).contains(&shares.max_cash) {
         return Err(Refusal::malformed(format!(
-            "the most cash is {}; it must be at least 0 and below 1",
-            shares.max_cash
+            "the most cash is {}; it must be at least 0 and below 1{}",
+            shares.max_cash,
+            per_cent_advice(shares.max_cash)
         )));
     }
     if shares.prices.len() != count || shares.board_lots.len() != count {

@@ -1,7 +1,7 @@
 //! An objective on a posed problem, answered by the exact method or by a heuristic.
 
 use augmecon2::{Augmecon2, Measure};
-use model::{Front, Optimizer, Portfolio, Problem, Refusal, Run};
+use model::{Front, Optimizer, Portfolio, Problem, Refusal, Run, per_cent_advice, told_apart};
 
 use crate::register::Engine;
 use crate::solution::sharpe_ratio;
@@ -10,17 +10,22 @@ use crate::{Error, Objective};
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Asked {
     pub objective: Objective,
-    pub periods: f64,
+    pub periods_per_year: Option<f64>,
     /// Per period.
     pub risk_free: f64,
 }
 
 impl Asked {
+    /// Without dates, what was asked is per period.
+    fn periods(self) -> f64 {
+        self.periods_per_year.unwrap_or(1.0)
+    }
+
     pub fn return_floor(self) -> Option<f64> {
         match self.objective {
             Objective::MinRisk => Some(f64::NEG_INFINITY),
             Objective::MinReturn(floor) => Some(floor),
-            Objective::TargetReturn(annual) => Some(annual / self.periods),
+            Objective::TargetReturn(annual) => Some(annual / self.periods()),
             _ => None,
         }
     }
@@ -43,7 +48,10 @@ impl Asked {
     fn measure(self) -> Option<Measure> {
         match self.objective {
             Objective::MaxSharpe => Some(Measure::SharpeRatio(self.risk_free)),
-            Objective::MaxVolatility(annual) => Some(Measure::ReturnWithin(annual * annual / self.periods)),
+            Objective::MaxVolatility(annual) => Some(Measure::ReturnWithin {
+                most_risk: annual * annual / self.periods(),
+                periods_per_year: self.periods_per_year,
+            }),
             _ => None,
         }
     }
@@ -67,7 +75,7 @@ impl Asked {
         let mut found = front.points.iter().map(|point| &point.portfolio).chain([problem.highest_return()]);
         let ratio = |portfolio: &Portfolio| sharpe_ratio(portfolio, self.risk_free);
         let picked = match (self.measure(), self.return_floor()) {
-            (Some(Measure::ReturnWithin(most_risk)), _) => {
+            (Some(Measure::ReturnWithin { most_risk, .. }), _) => {
                 let within = found.filter(|portfolio| portfolio.risk() <= most_risk);
                 within.max_by(|a, b| a.mean_return().total_cmp(&b.mean_return()))
             }
@@ -81,17 +89,24 @@ impl Asked {
 
     /// The solvers speak of one period, and the user asked about a year.
     fn in_annual_terms(self, refusal: Refusal, problem: &Problem) -> Error {
-        let asked = match self.objective {
-            _ if matches!(refusal, Refusal::Error(_)) => return refusal.into(),
-            Objective::TargetReturn(annual) => {
-                let highest = self.periods * problem.highest_return().mean_return();
-                format!("--target-return {annual}, where {highest:.4} a year is the highest found")
+        match self.objective {
+            _ if matches!(refusal, Refusal::Error(_)) => refusal.into(),
+            Objective::TargetReturn(annual) if problem.reaching(annual / self.periods()).is_err() => {
+                let unit = if self.periods_per_year.is_some() { "a year" } else { "a period" };
+                let [asked, highest] = told_apart(annual, self.periods() * problem.highest_return().mean_return());
+                let known = format!("the highest found is {highest}{}", per_cent_advice(annual));
+                let refusal = match refusal {
+                    Refusal::Impossible(proof, _) => {
+                        Refusal::Impossible(proof, format!("no portfolio has a return of {asked} {unit}; {known}"))
+                    }
+                    _ => Refusal::Open(format!(
+                        "the search ended before it found a return of {asked} {unit} or ruled it out; {known}"
+                    )),
+                };
+                Error::from(refusal).within(format_args!("--target-return {annual}"))
             }
-            Objective::MaxVolatility(annual) => {
-                format!("--max-volatility {annual}, with {} periods in a year", self.periods)
-            }
-            _ => return refusal.into(),
-        };
-        Error::from(refusal).within(asked)
+            Objective::MaxVolatility(annual) => Error::from(refusal).within(format_args!("--max-volatility {annual}")),
+            _ => refusal.into(),
+        }
     }
 }

@@ -34,6 +34,7 @@ mod clock;
 mod conflict;
 mod counted;
 mod defaults;
+mod doubts;
 mod error;
 mod files;
 mod holdout;

@@ -11,6 +11,7 @@ use model::{Budget, Problem, Run, Snapshot};
 use crate::asked::Asked;
 use crate::clock::Clock;
 use crate::defaults::{Defaults, lot_note};
+use crate::doubts;
 use crate::error::check;
 use crate::posing::{Purpose, Stated};
 use crate::register::{self, Algorithm, Domain};
@@ -19,9 +20,6 @@ use crate::{Error, Mandate, Market, Posed, Solution};
 
 const EXACT_TIME: Duration = Duration::from_secs(30);
 const HEURISTIC_EVALUATIONS: u64 = 200_000;
-
-/// A risk-free rate above this was more likely meant in per cent.
-const HIGHEST_USUAL_RATE: f64 = 0.2;
 
 /// What is asked for. Annual figures are per period if the data has no dates.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -147,7 +145,8 @@ impl Solver {
         let mut estimate = stated.estimate;
         answer.changed_defaults.splice(..0, cardinality_note);
         estimate.notes.extend(answer.changed_defaults.iter().cloned());
-        estimate.warnings.extend(self.sharpe_warnings(&problem, asked.risk_free, asked.objective));
+        estimate.warnings.extend(doubts::about_request(self.risk_free, asked, &problem));
+        estimate.warnings.extend(doubts::about_best_sharpe(asked, &problem, &answer.front));
         Ok(Solution::new(market, Posed { problem, estimate }, answer, asked.risk_free))
     }
 
@@ -157,7 +156,7 @@ impl Solver {
         let objective = self.objective.or(stated_floor.map(Objective::MinReturn)).unwrap_or(Objective::Front);
         // Against an index the ratio is the information ratio.
         let risk_free = if stated.estimate.tracked.is_some() { 0.0 } else { self.risk_free / periods };
-        Asked { objective, periods, risk_free }
+        Asked { objective, periods_per_year: market.periods_per_year(), risk_free }
     }
 
     /// Tries the stated lot, and then those that a default gives way to.
@@ -204,25 +203,6 @@ impl Solver {
             };
             first_failure.get_or_insert(failure);
         }
-    }
-
-    /// `risk_free` is per period.
-    fn sharpe_warnings(&self, problem: &Problem, risk_free: f64, objective: Objective) -> Vec<String> {
-        let (rate, mut warnings) = (self.risk_free, Vec::new());
-        if rate.abs() > HIGHEST_USUAL_RATE {
-            // Rounding hides the binary noise of the two conversions.
-            let [percent, share] = [100.0 * rate, rate / 100.0].map(|value| (value * 1e10).round() / 1e10);
-            warnings.push(format!("--risk-free {rate} means {percent}%; for {rate}%, write {rate}% or {share}"));
-        }
-        if problem.proved_return_bound().rules_out_above(risk_free.next_down()).is_some()
-            && matches!(objective, Objective::Front | Objective::MaxSharpe)
-        {
-            let level = if risk_free == 0.0 { "negative" } else { "below the risk-free rate" };
-            warnings.push(format!(
-                "every portfolio's return is {level}, so the best Sharpe ratio misleads: more risk brings it closer to zero"
-            ));
-        }
-        warnings
     }
 
     pub(crate) fn is_interrupted(&self) -> bool {

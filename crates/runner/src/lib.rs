@@ -24,8 +24,8 @@ use clap::Parser;
 #[doc(hidden)]
 pub fn main(arguments: Vec<OsString>) -> u8 {
     console::remember_arguments(&arguments);
-    let cli = cli::Cli::parse_from([OsString::from("paretofolio")].into_iter().chain(arguments));
-    commands::dispatch(cli).map_or_else(
+    let parse = || cli::Cli::parse_from([OsString::from("paretofolio")].iter().chain(&arguments));
+    cli::refuse_bare_data(&arguments).and_then(|()| commands::dispatch(parse())).map_or_else(
         |error| {
             console::note(format!("error: {error:#}"));
             failure::exit_status(&error)

@@ -23,8 +23,13 @@ const MOST_REACH_WORK: u64 = 1_000_000_000;
 pub enum Measure {
     /// The Sharpe ratio over this risk-free rate, both per period.
     SharpeRatio(f64),
-    /// The return, at no more than this risk.
-    ReturnWithin(f64),
+    /// The return, at no more than a risk.
+    ReturnWithin {
+        /// The variance of one period.
+        most_risk: f64,
+        /// A refusal gives annual volatilities if this is known.
+        periods_per_year: Option<f64>,
+    },
 }
 
 /// The best portfolio by one measure.

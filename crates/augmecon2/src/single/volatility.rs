@@ -6,7 +6,7 @@
 //! proof, while a side search at higher floors keeps lowering the bound in case time runs out.
 
 use miqp::{Effort, Tree};
-use model::{Cost, Error, FrontPoint, Portfolio, Refusal, Run, Status, UpperBound, Verdict};
+use model::{Cost, Error, FrontPoint, Portfolio, Refusal, Run, Status, UpperBound, Verdict, told_apart};
 
 use super::{LOOSE_GAP, Prober, Single};
 use crate::grid::{Grid, RiskQuestion};
@@ -44,11 +44,11 @@ struct Climb<'p, 'r> {
 }
 
 impl Prober<'_, '_> {
-    pub fn most_return_within(self, most_risk: f64) -> Result<Single, Refusal> {
+    pub fn most_return_within(self, most_risk: f64, periods_per_year: Option<f64>) -> Result<Single, Refusal> {
         let (problem, bound) = (self.problem, self.returns.bound());
         let mut climb =
             Climb { prober: self, question: RiskQuestion::new(problem, most_risk), bound, tree: Tree::new(problem) };
-        let mut best = climb.first_portfolio()?;
+        let mut best = climb.first_portfolio(periods_per_year)?;
         let mut step = f64::INFINITY;
         while !climb.is_close(best) && !climb.prober.run.is_over() {
             step = step.min(0.5 * (climb.bound.value().min(climb.prober.top().mean_return()) - best));
@@ -85,13 +85,15 @@ impl<'p> Climb<'p, '_> {
     }
 
     /// Returns its return.
-    fn first_portfolio(&mut self) -> Result<f64, Refusal> {
+    fn first_portfolio(&mut self, periods_per_year: Option<f64>) -> Result<f64, Refusal> {
         if self.best().is_none() {
             self.prober.solve_at(f64::NEG_INFINITY, LOOSE_GAP, |_| false)?;
         }
         let point = self.prober.solve(self.grid(f64::NEG_INFINITY), |_| true)?.remove(0);
-        let (asked, least) = (self.question.most_risk.sqrt(), point.portfolio.risk().sqrt());
-        let volatility = format!("a volatility of {asked} a period");
+        let (periods, unit) = periods_per_year.map_or((1.0, "a period"), |periods| (periods, "a year"));
+        let [asked, least] = [self.question.most_risk, point.portfolio.risk()].map(|risk| (risk * periods).sqrt());
+        let [asked, least] = told_apart(asked, least);
+        let volatility = format!("a volatility of {asked} {unit}");
         self.best_return().ok_or_else(|| match point.rules_out_risk(self.question.most_risk) {
             Some(proof) => {
                 Refusal::Impossible(proof, format!("no portfolio has {volatility}; the least found is {least}"))

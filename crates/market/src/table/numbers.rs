@@ -32,6 +32,23 @@ pub(crate) fn any_number(cell: &str) -> Option<f64> {
     parse(cell, Decimal::Point).or_else(|| parse(cell, Decimal::Comma))
 }
 
+/// An amount of money as people type it, such as `100,000`, `$1'000.50`, `1.000.000` or `250k`.
+pub fn parse_money(text: &str) -> Result<f64, String> {
+    let lower = text.trim().replace('_', "").to_lowercase();
+    let scaled =
+        [('k', 1e3), ('m', 1e6)].into_iter().find_map(|(suffix, factor)| Some((lower.strip_suffix(suffix)?, factor)));
+    let (digits, factor) = scaled.unwrap_or((&lower, 1.0));
+    match (parse(digits, Decimal::Point), parse(digits, Decimal::Comma)) {
+        _ if digits.contains('%') => Err("expected an amount of money, such as 100000".to_owned()),
+        (Some(small), Some(large)) if small < large && digits.ends_with("00") => {
+            Err(format!("it could be {} or {}; write it without the mark", small * factor, large * factor))
+        }
+        // Money has no third decimal, so the comma of 100,000 groups thousands.
+        (Some(amount), _) | (None, Some(amount)) => Ok(amount * factor),
+        (None, None) => Err("expected a finite number, such as 100000".to_owned()),
+    }
+}
+
 /// A finite number. A per cent sign divides by 100, and brackets negate.
 pub(crate) fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
     let plain = cell.parse::<f64>().ok().filter(|_| decimal == Decimal::Point || !cell.contains('.'));

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::nearest_name;
+use crate::nearest_name;
 
 /// One column. An asset that it lacks has no value.
 #[derive(Debug, Clone, Default, PartialEq)]

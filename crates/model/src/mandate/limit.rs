@@ -104,12 +104,6 @@ pub fn parse_share(text: &str) -> Result<f64, String> {
     value.filter(|value: &f64| value.is_finite()).ok_or_else(|| format!("{text:?} is not a number such as 0.25 or 25%"))
 }
 
-/// `; for 30%, write 30% or 0.3` for a share that was likely meant in per cent, or else nothing.
-pub fn per_cent_advice(value: f64) -> String {
-    let share = parse_share(&format!("{value}%")).ok().filter(|_| value > 1.0 && value <= 200.0);
-    share.map_or(String::new(), |share| format!("; for {value}%, write {value}% or {share}"))
-}
-
 impl FromStr for Limit {
     type Err = String;
 

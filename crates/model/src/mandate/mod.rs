@@ -4,7 +4,7 @@ mod attributes;
 mod limit;
 
 pub use attributes::{Attribute, Attributes, folded};
-pub use limit::{Limit, Relation, SHARE_EQUATION_TOLERANCE, parse_share, per_cent_advice};
+pub use limit::{Limit, Relation, SHARE_EQUATION_TOLERANCE, parse_share};
 
 /// Today's portfolio, and what it takes to leave it.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -49,12 +49,4 @@ impl WholeShares {
     pub fn new(capital: f64, prices: Vec<f64>, board_lots: Vec<u32>, max_cash: f64) -> Self {
         Self { capital, prices, board_lots, max_cash }
     }
-}
-
-/// `; the nearest is "X"` for the known name that is nearest, or nothing if none is known.
-pub fn nearest_name<'n>(name: &str, known: impl IntoIterator<Item = &'n str>) -> String {
-    let folded = name.to_lowercase();
-    let likeness = |other: &str| strsim::jaro_winkler(&folded, &other.to_lowercase());
-    let nearest = known.into_iter().map(|other| (likeness(other), other)).reduce(|a, b| if b.0 > a.0 { b } else { a });
-    nearest.map_or(String::new(), |(_, other)| format!("; the nearest is {other:?}"))
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use market::{Estimate, Positions, Span, listed};
-use model::{Attributes, Rebalancing, WholeShares, nearest_name};
+use model::{Attributes, Rebalancing, WholeShares, nearest_name, per_cent_advice};
 
 use super::resolve::number_of;
 use super::{Mandate, Source};
@@ -11,6 +11,9 @@ use crate::Error;
 use crate::error::check;
 
 const DEFAULT_HORIZON: Span = Span::Months(12);
+
+/// A turnover limit of this size is a per cent without its sign, and no way to say "none".
+const LIKELY_PER_CENT: std::ops::Range<f64> = 5.0..99.0;
 
 /// At most this many holdings outside the universe get a warning of their own.
 const NAMED_STRANGERS: usize = 5;
@@ -33,6 +36,15 @@ impl Mandate {
         estimate
             .warnings
             .extend((invested > 1.001).then(|| format!("today's holdings are worth {invested:.3} times the capital")));
+
+        if let Some(most) = self.max_turnover.filter(|&most| most > 1.0 + invested.max(1.001)) {
+            let doubt = format!(
+                "--max-turnover {most} limits nothing, since replacing everything is 2{}",
+                per_cent_advice(most)
+            );
+            check(!LIKELY_PER_CENT.contains(&most), &doubt)?;
+            estimate.warnings.push(doubt);
+        }
 
         let (cost, horizon) = (self.cost.unwrap_or(0.0), self.horizon.unwrap_or(DEFAULT_HORIZON));
         check(

@@ -197,7 +197,7 @@ fn shipped(path: &Path) -> Result<&'static str> {
     let text = bundle::file(&format!("experiments/{}", name.display())).ok_or_else(|| {
         let names: Vec<&str> = bundle::folder("experiments").map(|(name, _)| name).collect();
         bad_input(format!(
-            "{}: no such experiment file or command. The shipped experiments are {}",
+            "{}: no such experiment file or command. The shipped experiments are {}. For prices, use `paretofolio solve`",
             path.display(),
             names.join(", ")
         ))

@@ -2,8 +2,9 @@
 
 mod solve;
 
+use std::ffi::OsString;
 use std::num::{NonZeroU64, NonZeroUsize};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::FalseyValueParser;
@@ -13,6 +14,8 @@ use serde::de::value::{Error as KeywordError, StrDeserializer};
 
 pub use self::solve::{BacktestArgs, NamedObjective, Points, SolveArgs};
 use crate::campaign::shard::Shard;
+use crate::console::shell_words;
+use crate::failure::check;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -203,6 +206,17 @@ pub struct BenchArgs {
     /// A list of name,input,flags,seconds,widest_gap for the part `fronts` [default: the shipped one]
     #[arg(long, value_name = "FILE")]
     pub list: Option<PathBuf>,
+}
+
+/// A data file in the place of an experiment lacks its command.
+pub fn refuse_bare_data(arguments: &[OsString]) -> anyhow::Result<()> {
+    const DATA_ENDINGS: [&str; 10] = ["csv", "tsv", "xlsx", "xlsm", "xlsb", "xls", "ods", "gz", "zip", "parquet"];
+    let ending = arguments.first().and_then(|first| Path::new(first).extension()).unwrap_or_default();
+    check(!DATA_ENDINGS.iter().any(|known| ending.eq_ignore_ascii_case(known)), || {
+        let words: Vec<_> = arguments.iter().map(|word| word.to_string_lossy()).collect();
+        let command = shell_words(["paretofolio", "solve"].into_iter().chain(words.iter().map(|word| &word[..])));
+        format!("{} is data, and no experiment file or command. To find its front, run: {command}", words[0])
+    })
 }
 
 fn keyword<T: DeserializeOwned>(text: &str) -> Result<T, KeywordError> {

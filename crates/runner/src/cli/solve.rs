@@ -86,7 +86,7 @@ pub struct RuleArgs {
     #[arg(long, value_name = "H")]
     pub horizon: Option<Span>,
     /// Buy whole shares with this much money
-    #[arg(long, value_name = "X", value_parser = finite, allow_negative_numbers = true, conflicts_with = "lot")]
+    #[arg(long, value_name = "X", value_parser = market::parse_money, allow_negative_numbers = true, conflicts_with = "lot")]
     pub capital: Option<f64>,
     /// Shares come in multiples of this, or of the attribute `lot` [default: 1]
     #[arg(long, value_name = "N")]
@@ -160,7 +160,7 @@ pub struct EstimationArgs {
     /// Shrink the covariance matrix (Ledoit-Wolf)
     #[arg(long)]
     pub shrinkage: bool,
-    /// The first date, as YYYY-MM-DD [default: once nine assets in ten have a price]
+    /// The first date, as YYYY-MM-DD, or a month or a year [default: once nine assets in ten have a price]
     #[arg(long, value_name = "DATE")]
     pub from: Option<Period>,
     /// The last date
@@ -245,8 +245,4 @@ pub enum Points {
 fn points(text: &str) -> Result<Points, String> {
     let count = || text.parse().map(Points::Count).map_err(|_| "expected a whole number, or all".to_owned());
     if text == "all" { Ok(Points::All) } else { count() }
-}
-
-fn finite(text: &str) -> Result<f64, String> {
-    text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(|| "expected a finite number".to_owned())
 }

@@ -1,0 +1,23 @@
+//! Names and numbers as messages give them.
+
+use crate::parse_share;
+
+/// Two numbers to four figures, or to as many more as it takes to tell them apart.
+pub fn told_apart(a: f64, b: f64) -> [f64; 2] {
+    let rounded = |decimals: usize| [a, b].map(|value| format!("{value:.decimals$e}").parse().unwrap_or(value));
+    (3..16).map(rounded).find(|[a, b]| a != b).unwrap_or([a, b])
+}
+
+/// `; for 30%, write 30% or 0.3` for a share that was likely meant in per cent, or else nothing.
+pub fn per_cent_advice(value: f64) -> String {
+    let share = parse_share(&format!("{value}%")).ok().filter(|_| value > 1.0 && value <= 200.0);
+    share.map_or(String::new(), |share| format!("; for {value}%, write {value}% or {share}"))
+}
+
+/// `; the nearest is "X"` for the known name that is nearest, or nothing if none is known.
+pub fn nearest_name<'n>(name: &str, known: impl IntoIterator<Item = &'n str>) -> String {
+    let folded = name.to_lowercase();
+    let likeness = |other: &str| strsim::jaro_winkler(&folded, &other.to_lowercase());
+    let nearest = known.into_iter().map(|other| (likeness(other), other)).reduce(|a, b| if b.0 > a.0 { b } else { a });
+    nearest.map_or(String::new(), |(_, other)| format!("; the nearest is {other:?}"))
+}
