@@ -4,6 +4,7 @@ use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use paretofolio::Error;
+use pyo3::exceptions::PyOSError;
 use pyo3::{PyErr, PyResult, import_exception};
 
 import_exception!(paretofolio._errors, InputError);
@@ -18,6 +19,11 @@ pub fn raised(error: Error) -> PyErr {
         Error::Undecided(message) => NoPortfolioFound::new_err(message),
         other => SolverError::new_err(other.to_string()),
     }
+}
+
+/// As [`raised`], where a failure is one of the file system.
+pub fn raised_in_saving(error: Error) -> PyErr {
+    if let Error::Failure(message) = error { PyOSError::new_err(message) } else { raised(error) }
 }
 
 /// PyO3's own exception for a panic is no `Exception`, so `except Exception` and scikit-learn would let it through.

@@ -1,6 +1,7 @@
 //! One call of `solve` or `backtest`: its flags, its data, and the parts of its mandate that are no flags.
 
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 
@@ -14,7 +15,7 @@ use pyo3::prelude::*;
 use runner::embedded::{Backtest, Request};
 
 use crate::counted::{ANSWER_POINTS, Counted};
-use crate::errors::{guarded, raised};
+use crate::errors::{guarded, raised, raised_in_saving};
 use crate::outcome::Outcome;
 use crate::waiting::{wait, wait_for, with_own_threads};
 
@@ -114,6 +115,10 @@ impl Job {
             self.index = Some(index);
         }
         Ok(())
+    }
+
+    fn check_output(&self, folder: PathBuf) -> PyResult<()> {
+        self.request.check_output(&folder).map_err(raised_in_saving)
     }
 
     /// `progress` gets the figures of a snapshot, and says whether to go on.

@@ -21,7 +21,7 @@ mod _core {
         campaign::{Invitation, report},
         counted::Counted,
         job::{Job, periods_per_year},
-        outcome::Outcome,
+        outcome::{Outcome, save},
     };
 
     #[pymodule_export]

@@ -1,11 +1,12 @@
 //! A result as text, tables and files.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use paretofolio::{Held, Rolled, Solution};
+use paretofolio::{Files, Held, Rolled, Solution};
 use pyo3::prelude::*;
 
-use crate::errors::guarded;
+use crate::errors::{guarded, raised_in_saving};
 use crate::waiting::wait;
 
 enum Kind {
@@ -40,6 +41,7 @@ impl Outcome {
     }
 }
 
+type Named = Vec<(String, String)>;
 type Columns = Vec<(String, Vec<String>)>;
 
 #[pymethods]
@@ -84,7 +86,8 @@ impl Outcome {
         guarded(|| Ok(table().map(|table| table.to_columns())))
     }
 
-    fn files(&self, py: Python, with_moments: bool) -> PyResult<Vec<(String, String)>> {
+    /// The names and contents, and the files that were read.
+    fn files(&self, py: Python, with_moments: bool) -> PyResult<(Named, Vec<PathBuf>)> {
         let kind = Arc::clone(&self.0);
         wait(py, move || {
             let files = match &*kind {
@@ -96,7 +99,15 @@ impl Outcome {
                 .solution()
                 .filter(|_| with_moments)
                 .map(|solution| ("moments.csv".to_owned(), solution.moments_csv()));
-            Ok(files.iter().map(|(name, content)| (name.to_owned(), content.to_owned())).chain(moments).collect())
+            let named = files.iter().map(|(name, content)| (name.to_owned(), content.to_owned())).chain(moments);
+            Ok((named.collect(), files.inputs().to_vec()))
         })
     }
+}
+
+/// It needs no outcome, since a pickled result has none.
+#[pyfunction]
+pub fn save(folder: PathBuf, named: Named, inputs: Vec<PathBuf>) -> PyResult<()> {
+    let files = named.into_iter().fold(Files::default(), |files, (name, content)| files.with_file(name, content));
+    files.with_inputs(inputs).save(folder).map_err(raised_in_saving)
 }

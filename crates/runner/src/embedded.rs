@@ -77,6 +77,12 @@ impl Request {
         flags::solver(self.args(), self.threads()).map_err(plain)
     }
 
+    /// Fails if the result could not be saved in this folder.
+    pub fn check_output(&self, folder: &Path) -> Result<(), Error> {
+        let backtest = if let Some(Command::Backtest(args)) = &self.0.command { Some(&**args) } else { None };
+        flags::planned_files(self.args(), backtest).check(folder)
+    }
+
     /// `None` for `solve`.
     pub fn backtest(&self, index: Option<Prices>) -> Result<Option<Backtest>, Error> {
         let Some(Command::Backtest(args)) = &self.0.command else { return Ok(None) };

@@ -1,34 +1,57 @@
 //! Writing files whole or not at all, and locking them between processes.
 
 use std::fs::{File, TryLockError};
-use std::io::{ErrorKind, Write};
-use std::path::Path;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
 use std::sync::{Once, RwLock};
 
 use anyhow::{Context, Result};
 
 use crate::console;
+use crate::failure::check;
 
 /// Writers share it. Whoever ends the process takes it alone first, so that no finished result is cut off.
 static WRITING: RwLock<()> = RwLock::new(());
+
+static INPUTS: RwLock<Vec<PathBuf>> = RwLock::new(Vec::new());
 
 pub fn create_folder(folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder).with_context(|| format!("cannot create the folder {}", folder.display()))
 }
 
+/// Has [`write`] refuse to replace these files.
+pub fn protect(inputs: Vec<PathBuf>) {
+    *INPUTS.write().expect("no holder panics") = inputs;
+}
+
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.is_file() && b.is_file() && same_file::is_same_file(a, b).unwrap_or(false)
+}
+
+/// The files themselves, and those in the folders among them.
+pub fn with_contents(paths: impl IntoIterator<Item = PathBuf>) -> Vec<PathBuf> {
+    let contents = |path: PathBuf| match std::fs::read_dir(&path) {
+        Ok(entries) => entries.flatten().map(|entry| entry.path()).collect(),
+        Err(_) => vec![path],
+    };
+    paths.into_iter().flat_map(contents).collect()
+}
+
 /// Replaces a file in one step, after its content has reached the disk.
 pub fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
     let _writing = WRITING.read();
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    create_folder(folder)?;
-    let replace = || -> std::io::Result<()> {
-        // Opened as any other file, so that those who share the folder can read it.
-        let mut draft = tempfile::Builder::new().prefix(".draft-").make_in(folder, |path| File::create_new(path))?;
-        draft.as_file_mut().write_all(content.as_ref())?;
-        draft.as_file().sync_all()?;
-        draft.persist(path).map(drop).map_err(|error| error.error)
-    };
-    replace().with_context(|| format!("cannot write {}", path.display()))
+    let is_input = INPUTS.read().expect("no holder panics").iter().any(|input| is_same_file(path, input));
+    check(!is_input, || {
+        format!("{} is an input, and is not replaced; choose another folder with --out", path.display())
+    })?;
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).map_or(Ok(()), create_folder)?;
+    paretofolio::replace_file(path, content.as_ref()).with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Saves a result, with no exit cutting that short.
+pub fn save(files: &paretofolio::Files, folder: &Path) -> Result<()> {
+    let _writing = WRITING.read();
+    Ok(files.save(folder)?)
 }
 
 /// Ends the process once the writes under way are done.

@@ -74,7 +74,7 @@ impl Rolled {
 
     /// The three tables, `profit` as CSV and SVG, `summary.txt` and `report.html`.
     pub fn files(&self) -> Result<Files, Error> {
-        let mut files = Files::default();
+        let mut files = Files::default().with_inputs(self.inputs.clone());
         files.add_table("performance", self.performance_table(), self.is_synthetic);
         files.add_table("rebalances", self.rebalances_table(), self.is_synthetic);
         files.add_table("trades", self.trades_table(), self.is_synthetic);

@@ -120,7 +120,8 @@ impl Solution {
 
     /// The same, with more sections in the report.
     pub(crate) fn files_with(&self, more: Vec<Section>) -> Result<Files, Error> {
-        let (mut files, is_synthetic) = (Files::default(), self.estimate.is_synthetic);
+        let (mut files, is_synthetic) =
+            (Files::default().with_inputs(self.inputs().to_vec()), self.estimate.is_synthetic);
         files.add_table("front", self.front_table(), is_synthetic);
         files.add_table("holdings", self.holdings_table(), is_synthetic);
         self.trades_table().into_iter().for_each(|trades| files.add_table("trades", trades, is_synthetic));

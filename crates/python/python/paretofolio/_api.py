@@ -46,6 +46,8 @@ def _run(kind: type[Kind], command: str, prices: Any, options: dict[str, Any]) -
     tell = _teller(options.pop("progress", None))
     folder = options.pop("out", None)
     job, early, labels = prepare(command, prices, options)
+    if folder is not None:
+        job.check_output(folder)
     # A backtest's fits have their own windows, and so their own warnings.
     early = early if command == "solve" else []
     warn(early, depth=2)

@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -28,6 +28,8 @@ class Result:
     warnings: list[str]
     """What looked wrong with it."""
 
+    _inputs: Sequence[Path] = ()
+
     def __init__(self, outcome: _core.Outcome, labels: list[Hashable], with_moments: bool) -> None:
         self.summary, self.notes, self.warnings = outcome.words()
         self._outcome = outcome
@@ -38,15 +40,8 @@ class Result:
         self._tables: dict[str, list[tuple[str, list[str]]] | None] = {}
 
     def save(self, folder: PathLike) -> None:
-        """Writes the files that the command would, `report.html` among them."""
-        Path(folder).mkdir(parents=True, exist_ok=True)
-        for name, content in self._files.items():
-            Path(folder, name).write_bytes(content.encode())
-        # Those of an earlier result would pass for this one's.
-        for name, header in [("trades.csv", b"point,asset,current,"), ("complete.csv", b"from_return,")]:
-            path = Path(folder, name)
-            if name not in self._files and path.is_file() and path.read_bytes().startswith(header):
-                path.unlink()
+        """Writes the files that the command would, `report.html` among them. It never replaces a file that was read."""
+        _core.save(folder, list(self._files.items()), self._inputs)
 
     def __repr__(self) -> str:
         return self.summary
@@ -57,13 +52,15 @@ class Result:
 
     def __getstate__(self) -> dict[str, Any]:
         """The compiled result stays behind, so all that it could give is taken from it first."""
-        state = {**self.__dict__, "_tables": {name: self._columns(name) for name in _TABLES}, "_files": self._files}
+        taken = {"_tables": {name: self._columns(name) for name in _TABLES}, "_files": self._files}
+        state = {**self.__dict__, **taken}
         state.pop("_outcome", None)
         return state
 
     @cached_property
     def _files(self) -> dict[str, str]:
-        return dict(self._outcome.files(self._with_moments))
+        files, self._inputs = self._outcome.files(self._with_moments)
+        return dict(files)
 
     def _columns(self, name: str) -> list[tuple[str, list[str]]] | None:
         if name not in self._tables:

@@ -32,6 +32,8 @@ pub struct Subject {
     pub is_as_in_paper: bool,
     pub fingerprint: String,
     pub task: Task,
+    /// The files that it was read from.
+    pub inputs: Vec<PathBuf>,
 }
 
 /// What instances are loaded with.
@@ -63,6 +65,7 @@ impl Loader<'_> {
                 is_as_in_paper: true,
                 fingerprint: fingerprint::of_value(&name),
                 task: Task::Blackbox(problem),
+                inputs: Vec::new(),
             }));
         }
         let entry = catalogue::find(name).ok_or_else(|| {
@@ -75,7 +78,7 @@ impl Loader<'_> {
         tell(&[], &estimate.warnings, &format!("{name}: "));
         let is_as_in_paper = !obtained.is_synthetic && *problem.constraints() == Constraints::paper();
         let subject = portfolio_subject(name, obtained.description, obtained.is_synthetic, problem, None);
-        Ok(Some(Subject { name: obtained.name, is_as_in_paper, ..subject }))
+        Ok(Some(Subject { name: obtained.name, is_as_in_paper, inputs: estimate.files, ..subject }))
     }
 
     fn load_file(&self, spec: &FileSpec) -> Result<Option<Subject>> {
@@ -88,9 +91,10 @@ impl Loader<'_> {
         let data = Arc::new(paretofolio::read([path], &spec.read)?);
         let market = Market::estimate(Arc::clone(&data), spec.estimate.clone())?.with_name(&spec.name);
         let mandate = self.mandate.clone().with_reading(spec.read.clone());
-        let Posed { problem, estimate: Estimate { instance, is_synthetic, notes, warnings, .. }, .. } =
+        let Posed { problem, estimate: Estimate { instance, is_synthetic, notes, warnings, mut files, .. }, .. } =
             market.pose(&mandate)?;
         tell(&notes, &warnings, &format!("{}: ", spec.name));
+        files.extend(index.clone());
         let hold_out = match (&spec.backtest, &*data, spec.estimate.to) {
             (None, ..) => None,
             (Some(backtest), Data::Prices(prices), Some(split)) => {
@@ -103,7 +107,10 @@ impl Loader<'_> {
             _ => return Err(bad_input("a backtest needs prices, and `estimate.to` as the date of purchase")),
         };
         let description = format!("{}: {}", spec.path.display(), notes.join("; "));
-        Ok(Some(portfolio_subject(&spec.name, description, is_synthetic, problem, hold_out)))
+        Ok(Some(Subject {
+            inputs: files,
+            ..portfolio_subject(&spec.name, description, is_synthetic, problem, hold_out)
+        }))
     }
 
     fn locate(&self, path: &Path, source: Option<&str>) -> Result<Option<PathBuf>> {
@@ -133,7 +140,16 @@ fn portfolio_subject(
 ) -> Subject {
     let (name, fingerprint) = (name.to_owned(), fingerprint::of_problem(&problem));
     let task = Task::Portfolio { problem: Box::new(problem), hold_out };
-    Subject { requested_name: name.clone(), name, description, is_synthetic, is_as_in_paper: false, fingerprint, task }
+    Subject {
+        requested_name: name.clone(),
+        name,
+        description,
+        is_synthetic,
+        is_as_in_paper: false,
+        fingerprint,
+        task,
+        inputs: Vec::new(),
+    }
 }
 
 impl Subject {

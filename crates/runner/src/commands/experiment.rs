@@ -17,7 +17,7 @@ use crate::cli::RunArgs;
 use crate::console::{self, roughly, shell_words};
 use crate::data::library::Library;
 use crate::files::{self, file_name};
-use crate::reporting::write_report;
+use crate::reporting::{refuse_inputs_among_outputs, write_report};
 
 pub fn run(path: &Path, args: &RunArgs, library: &Library, jobs: usize) -> Result<()> {
     ctrlc::set_handler(|| {
@@ -33,6 +33,10 @@ pub fn run(path: &Path, args: &RunArgs, library: &Library, jobs: usize) -> Resul
     let plan = plan.with_context(|| path.display().to_string())?;
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     let folder = output_folder(path, args, &plan);
+    let inputs: Vec<PathBuf> =
+        plan.subjects.iter().flat_map(|subject| subject.inputs.clone()).chain([path.to_owned()]).collect();
+    refuse_inputs_among_outputs(&folder, &inputs)?;
+    files::protect(inputs);
     let store = Store::sharing_with(&folder, &experiment.shares_runs_with);
 
     let costs: Vec<f64> = plan.jobs.iter().map(|job| job.expected_seconds).collect();

@@ -1,6 +1,6 @@
 //! `import`: another program's fronts as a column.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::Result;
 
@@ -16,8 +16,12 @@ const IMPOSSIBLE: f64 = -0.25;
 pub fn import(args: &ImportArgs) -> Result<()> {
     let (manifest, name) = (Manifest::read(&args.folder)?, &args.name);
     manifest.check_new_column(name)?;
+    let is_wanted = |path: &Path| {
+        args.fronts.iter().any(|named| named == path)
+            || !path.file_name().unwrap_or_default().to_string_lossy().starts_with('.')
+    };
     let mut imports = Vec::new();
-    for path in args.fronts.iter().flat_map(|path| files_at(path)) {
+    for path in files::with_contents(args.fronts.clone()).into_iter().filter(|path| is_wanted(path)) {
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let names = || manifest.instances.iter().map(|instance| file_name(&instance.name));
         let instance = names().position(|name| name == stem);
@@ -28,20 +32,17 @@ pub fn import(args: &ImportArgs) -> Result<()> {
         let info = &manifest.instances[instance];
         let runs = moocore::read(&path, info.reference.points[0].len())?;
         check_orientation(&path, info, &runs.concat(), manifest.constraints.is_some())?;
-        imports.push((moocore::import_path(&args.folder, name, &manifest, instance), moocore::format(runs.iter())));
+        imports.push((
+            moocore::import_path(&args.folder, name, &manifest, instance),
+            moocore::format(runs.iter()),
+            path,
+        ));
     }
     check(!imports.is_empty(), || "there is no file to import".to_owned())?;
-    imports.into_iter().try_for_each(|(path, text)| files::write(&path, text))?;
+    // A file that already stands where it belongs is read from there as it is.
+    imports.retain(|(place, _, source)| !files::is_same_file(place, source));
+    imports.into_iter().try_for_each(|(place, text, _)| files::write(&place, text))?;
     write_report(&args.folder)
-}
-
-fn files_at(path: &Path) -> Vec<PathBuf> {
-    let Ok(entries) = std::fs::read_dir(path) else { return vec![path.to_owned()] };
-    entries
-        .flatten()
-        .filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))
-        .map(|entry| entry.path())
-        .collect()
 }
 
 /// A return that is not negated, or swapped columns, would be scored without complaint and mean nothing.

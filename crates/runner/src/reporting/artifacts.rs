@@ -1,14 +1,49 @@
 //! Output files, made in memory and then written together.
 
-use std::path::{Component, Path};
+use std::path::{Component, Path, PathBuf};
 
 use anyhow::Result;
 use report::{Figure, Svg, Table};
 
+use crate::failure::bad_input;
 use crate::files;
 
 /// The names of the last report's files.
 const INVENTORY: &str = ".report-files";
+
+/// The name of each table of a report ends in one of the first, or begins with one of the second.
+const LAST_WORDS: [&str; 12] = [
+    "runs",
+    "hv",
+    "gd",
+    "igd",
+    "effort",
+    "marks",
+    "optimality",
+    "friedman",
+    "statistics",
+    "paper",
+    "readings",
+    "campaign",
+];
+const FIRST_WORDS: [&str; 2] = ["backtest-", "profit-"];
+
+/// Fails if a report in this folder might replace one of these files.
+pub fn refuse_inputs_among_outputs(folder: &Path, inputs: &[PathBuf]) -> Result<()> {
+    let is_output = |path: &PathBuf| {
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let is_named = stem.rsplit('-').next().is_some_and(|last| LAST_WORDS.contains(&last))
+            || FIRST_WORDS.iter().any(|first| stem.starts_with(first));
+        is_named && path.extension().is_some_and(|ending| ending == "csv" || ending == "json")
+    };
+    for output in files::with_contents([folder.to_owned()]).into_iter().filter(is_output) {
+        if let Some(input) = inputs.iter().find(|input| files::is_same_file(input, &output)) {
+            let cause = format!("the report in {} could replace the input {}", folder.display(), input.display());
+            return Err(bad_input(format!("{cause}; choose another folder with --out")));
+        }
+    }
+    Ok(())
+}
 
 #[derive(Debug, Default)]
 pub struct Artifacts(Vec<(String, String)>);
@@ -35,11 +70,11 @@ impl Artifacts {
         self.add(format!("{stem}.tex"), printed.to_latex());
     }
 
-    pub fn names(&self) -> impl Iterator<Item = &str> {
+    fn names(&self) -> impl Iterator<Item = &str> {
         self.0.iter().map(|(name, _)| &name[..])
     }
 
-    pub fn write(&self, folder: &Path) -> Result<()> {
+    fn write(&self, folder: &Path) -> Result<()> {
         let is_current = |(name, content): &&(String, String)| {
             std::fs::read(folder.join(name)).is_ok_and(|old| old == content.as_bytes())
         };

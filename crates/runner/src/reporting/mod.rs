@@ -14,7 +14,8 @@ use std::path::Path;
 
 use anyhow::Result;
 
-pub use self::artifacts::Artifacts;
+use self::artifacts::Artifacts;
+pub use self::artifacts::refuse_inputs_among_outputs;
 use self::scores::Results;
 use crate::console;
 use crate::files::{Lock, file_name};

@@ -2,11 +2,12 @@
 
 use anyhow::Result;
 use market::{Data, Estimate, Estimation, Prices, ReadOptions};
-use paretofolio::{BuyAndHold, Mandate, Market, Objective, Rolling, Solver};
+use paretofolio::{BuyAndHold, Files, Mandate, Market, Objective, Rolling, Solver};
 
 use crate::cli::{BacktestArgs, NamedObjective, Points, SolveArgs};
 use crate::data::library::Library;
 use crate::data::{IfMissing, catalogue};
+use crate::files::with_contents;
 
 pub fn read_options(args: &SolveArgs) -> ReadOptions {
     let flags = &args.reading;
@@ -126,4 +127,23 @@ pub fn backtest(args: &BacktestArgs, index: Option<Prices>) -> Result<Backtest> 
         }
         None => Backtest::Once(BuyAndHold::default().with_split(args.split).with_index(index)),
     })
+}
+
+/// The files that will be written, still empty, and those that will be read.
+pub fn planned_files(args: &SolveArgs, backtest: Option<&BacktestArgs>) -> Files {
+    let mut names = vec!["summary.txt", "report.html"];
+    names.extend(backtest.into_iter().flat_map(|_| ["profit.csv", "profit.svg"]));
+    if backtest.is_some_and(|backtest| backtest.rebalance.is_some()) {
+        names.extend(["performance.csv", "rebalances.csv", "trades.csv"]);
+    } else {
+        names.extend(["front.csv", "holdings.csv", "front.svg"]);
+        names.extend(backtest.into_iter().flat_map(|_| ["backtest.csv", "backtest.svg"]));
+        names.extend((args.rules.current.is_some() || args.rules.cost.is_some()).then_some("trades.csv"));
+        names.extend((args.method.points == Some(Points::All)).then_some("complete.csv"));
+        names.extend(args.write_moments.then_some("moments.csv"));
+    }
+    let index = backtest.and_then(|backtest| backtest.index.clone());
+    let inputs = args.inputs.iter().cloned().chain(mandate(args).files()).chain(index);
+    let planned = names.into_iter().fold(Files::default(), |planned, name| planned.with_file(name, String::new()));
+    planned.with_inputs(with_contents(inputs))
 }

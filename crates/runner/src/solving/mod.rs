@@ -12,7 +12,6 @@ use anyhow::Result;
 use paretofolio::{Files, Solver};
 
 pub use self::status_line::StatusLine;
-use crate::reporting::Artifacts;
 use crate::{console, files};
 
 /// Kept back from a time limit for writing the result.
@@ -35,21 +34,12 @@ pub fn tell(notes: &[String], warnings: &[String], prefix: &str) {
     warnings.iter().for_each(|warning| console::note(format!("warning: {prefix}{warning}")));
 }
 
-/// Writes the files. Those of an earlier solve that this one lacks would pass for its own, so they go.
-pub fn publish(files: &Files, moments: Option<String>, folder: &Path) -> Result<()> {
-    let mut artifacts = Artifacts::default();
-    artifacts.add_all(files);
-    moments.into_iter().for_each(|moments| artifacts.add("moments.csv", moments));
-    artifacts.write(folder)?;
-    for (name, header) in
-        [("trades.csv", "point,asset,current,target,trade"), ("complete.csv", "from_return,to_return")]
-    {
-        let is_ours = || std::fs::read_to_string(folder.join(name)).is_ok_and(|text| text.starts_with(header));
-        if artifacts.names().all(|own| own != name) && is_ours() {
-            std::fs::remove_file(folder.join(name))?;
-        }
-    }
-    console::note(format!("wrote {} in {}", artifacts.names().collect::<Vec<_>>().join(", "), folder.display()));
+/// Writes the files, and says so.
+pub fn publish(result: Files, moments: Option<String>, folder: &Path) -> Result<()> {
+    let result = moments.into_iter().fold(result, |result, moments| result.with_file("moments.csv", moments));
+    files::save(&result, folder)?;
+    let names: Vec<&str> = result.iter().map(|(name, _)| name).collect();
+    console::note(format!("wrote {} in {}", names.join(", "), folder.display()));
     Ok(())
 }
 
