@@ -31,6 +31,11 @@ pub(super) fn factor_between(a: f64, b: f64) -> f64 {
     (a / b).max(b / a)
 }
 
+/// The item, if there is just one.
+pub(super) fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
+    items.next().filter(|_| items.next().is_none())
+}
+
 impl Keyed<'_> {
     /// A cell's number where it is plain to read. Good for telling what a column is.
     pub fn glance(&self, row: usize, column: usize) -> Option<f64> {
@@ -76,13 +81,17 @@ impl Columns {
         found.shares = keyed.numeric_column(&words.shares, false);
         found.value = keyed.numeric_column(&words.values, false);
         let sample = Sample::of(keyed);
-        if found.shares.is_none() {
+        if found.shares.is_none() || found.value.is_none() {
             found = sample.product(found).unwrap_or(found);
         }
         if let Some(amount) = keyed.numeric_column(&words.amounts, false).filter(|&column| !found.uses(column)) {
             found = sample.place_amount(found, amount);
         }
         found.weight = found.weight.or_else(|| sample.whole(found));
+        if !found.has_amounts() {
+            let named = sample.columns.iter().filter(|(column, _)| words.speaks_of_weights(keyed.header.cell(*column)));
+            found.weight = only(named.map(|(column, _)| *column));
+        }
         if !found.has_amounts() {
             return Err(keyed.header_error(format!(
                 "expected the header asset,weight or asset,shares, but {}. Name the column of holdings with --weight-column, --shares-column or --value-column, and that of the names with --asset-column",
@@ -150,6 +159,9 @@ impl<'k> Sample<'k> {
         for (price, prices) in self.columns.iter().filter(is_price) {
             for (value, values) in self.columns.iter().filter(is_value).filter(|other| other.0 != *price) {
                 for (shares, counts) in self.columns.iter().filter(|other| other.0 != *price && other.0 != *value) {
+                    if found.shares.is_some_and(|known| known != *shares) {
+                        continue;
+                    }
                     let fits = |place: usize| {
                         Some((counts[place]? * prices[place]? / values[place]? - 1.0).abs() < PRODUCT_TOLERANCE)
                     };
@@ -191,7 +203,10 @@ impl<'k> Sample<'k> {
         let is_whole = |&column: &usize| {
             let numbers: Vec<f64> = (0..keyed.rows.len()).filter_map(|row| keyed.glance(row, column)).collect();
             let (sum, largest) = (numbers.iter().sum::<f64>(), numbers.iter().copied().fold(0.0, f64::max));
-            let sum = if (sum - 2.0 * largest).abs() < 0.02 * largest && numbers.len() > 2 { largest } else { sum };
+            let has_total = (sum - 2.0 * largest).abs() < 0.02 * largest
+                && [1.0, 100.0].contains(&largest.round())
+                && sum > *WHOLE.end();
+            let sum = if has_total { largest } else { sum };
             let is_marked =
                 WORDS.is_per_cent(keyed.header.cell(column)) || keyed.rows[self.rows[0]].cell(column).contains('%');
             let is_alone = keyed.columns().count() == 1 && !keyed.header.cell(column).contains(char::is_alphabetic);
@@ -203,8 +218,7 @@ impl<'k> Sample<'k> {
             is_share && (is_exact || !found.has_amounts()) && numbers.iter().all(|&number| number >= -0.02 * sum)
         };
         let others = self.columns.iter().map(|(column, _)| *column).filter(|&column| !found.uses(column));
-        let wholes: Vec<usize> = others.filter(is_whole).collect();
         // Beside known amounts it could as well be a share of the cost or of the gain.
-        <[usize; 1]>::try_from(wholes).ok().map(|[only]| only).filter(|_| found.value.is_none())
+        only(others.filter(is_whole)).filter(|_| found.value.is_none())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::amounts::{PRICE_RANGE, factor_between};
+use super::amounts::{PRICE_RANGE, factor_between, only};
 use super::keyed::Keyed;
 use super::words::words_of;
 use crate::error::quoted;
@@ -55,7 +55,10 @@ impl Identity<'_> {
         match self.price(a).zip(self.price(b)).map(|(a, b)| factor_between(a, b)) {
             Some(factor) if names_differ => factor < SAME_PRICE,
             // Under a bare "Price", lots may give what was paid.
-            Some(factor) => factor < OTHER_PRICE || self.has_one_market(a, b),
+            Some(factor) => {
+                let has_two_names = first_word(a).is_some() && first_word(b).is_some() && !self.has_one_name(a, b);
+                factor < OTHER_PRICE || (self.has_one_market(a, b) && !has_two_names)
+            }
             None => !names_differ && (self.has_one_market(a, b) || self.has_one_name(a, b)),
         }
     }
@@ -74,7 +77,7 @@ impl Identity<'_> {
         let last = self.keyed.names.price(asset)?;
         let fits =
             |place: &usize| self.price(companies[*place][0]).is_some_and(|own| factor_between(own, last) < PRICE_RANGE);
-        <[usize; 1]>::try_from((0..companies.len()).filter(fits).collect::<Vec<_>>()).ok().map(|[only]| only)
+        only((0..companies.len()).filter(fits))
     }
 }
 

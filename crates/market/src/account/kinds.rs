@@ -113,7 +113,10 @@ impl Sorter<'_> {
             let is_counted =
                 self.keyed.glance(head, amount).is_some_and(|own| (sum - own).abs() <= LOT_TOLERANCE * own.abs());
             for row in lots.clone() {
-                let is_part = is_counted || self.is_marked_as_lot(row) || is_date(self.name(row));
+                // A position that has a date of its own is the first of its lots.
+                let is_part = (is_counted && (self.dates(head) < self.dates(row) || self.dates(head) == 0))
+                    || self.is_marked_as_lot(row)
+                    || is_date(self.name(row));
                 let has_head = self.keyed.has_number(head, amount);
                 kinds[row] = if is_part && has_head { Kind::Passed } else { Kind::LotOf(head) };
             }
@@ -121,15 +124,18 @@ impl Sorter<'_> {
         }
     }
 
+    fn dates(&self, row: usize) -> usize {
+        self.texts(row).filter(|cell| is_date(cell)).count()
+    }
+
     fn is_marked_as_lot(&self, row: usize) -> bool {
         self.texts(row).chain([self.name(row)]).any(|cell| WORDS.accounts.lots.has(cell))
     }
 
     fn follows(&self, head: usize, row: usize) -> bool {
-        let has_date = |row: usize| self.texts(row).filter(|cell| is_date(cell)).count();
         if self.name(row) == self.name(head) {
             let is_marked = self.is_marked_as_lot(row) && !self.is_marked_as_lot(head);
-            return is_marked || (has_date(row) > has_date(head) && self.is_summary(head));
+            return is_marked || (self.dates(row) > self.dates(head) && self.is_summary(head));
         }
         if self.keyed.asset(row).is_some() {
             return false;
@@ -139,7 +145,7 @@ impl Sorter<'_> {
         let is_same = if prices[0].is_some() && prices[1].is_some() {
             prices[0] == prices[1]
         } else {
-            has_date(row) > 0 && self.texts(row).all(is_alike)
+            self.dates(row) > 0 && self.texts(row).all(is_alike)
         };
         is_date(self.name(row)) || WORDS.accounts.lots.has(self.name(row)) || (self.is_nameless(row) && is_same)
     }
@@ -151,17 +157,23 @@ impl Sorter<'_> {
         shares(head).is_some_and(|own| (followers.filter_map(shares).sum::<f64>() - own).abs() <= LOT_TOLERANCE * own)
     }
 
-    /// A row without a name, or with "total" in it, that has the sum of all others or of those just above it.
+    /// Whether a row may be a total, as one is that lacks a name, has "total" in it, or lacks most of a position's cells.
+    fn may_be_total(&self, row: usize, usual_cells: usize) -> bool {
+        let has_price = self.number(row, self.columns.price).is_some();
+        let is_sparse = self.filled(row) < usual_cells && self.texts(row).next().is_none();
+        let is_whole = self.number(row, self.columns.weight).is_some_and(|weight| weight == 1.0 || weight == 100.0);
+        let is_labelled = is_sparse || is_whole || mentions(&WORDS.accounts.totals, self.name(row));
+        self.keyed.asset(row).is_none() && (self.is_nameless(row) || (is_labelled && !has_price))
+    }
+
+    fn filled(&self, row: usize) -> usize {
+        self.keyed.rows[row].cells().filter(|cell| !is_missing(cell)).count()
+    }
+
+    /// Such a row is a total if it has the sum of all others, or of those just above it.
     fn find_totals(&self, kinds: &mut [Kind]) {
-        let is_suspect = |row: usize| {
-            let has_word =
-                || self.texts(row).chain([self.name(row)]).any(|cell| mentions(&WORDS.accounts.totals, cell));
-            let has_price = self.number(row, self.columns.price).is_some() && !self.is_nameless(row);
-            kinds[row] == Kind::Position
-                && self.keyed.asset(row).is_none()
-                && !has_price
-                && (self.is_nameless(row) || has_word())
-        };
+        let usual_cells = self.keyed.listed().into_iter().map(|row| self.filled(row)).min().unwrap_or(0);
+        let is_suspect = |row: usize| kinds[row] == Kind::Position && self.may_be_total(row, usual_cells);
         let suspects: Vec<bool> = (0..kinds.len()).map(is_suspect).collect();
         if !suspects.contains(&true) {
             return;

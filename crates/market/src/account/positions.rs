@@ -137,14 +137,15 @@ impl Statement<'_> {
         *best.unwrap_or(&known[0])
     }
 
-    /// `1,200` beside `250` is twelve hundred to those who divide their cells by commas.
+    /// `$1,200`, or `1,200` beside `250`, is twelve hundred to those who divide their cells by commas.
     fn settle_thousands(&mut self, measure: Measure, column: usize, remarks: &mut Remarks) {
         let cells = || self.keyed.rows.iter().map(|row| row.cell(column));
         let has_bare =
             cells().any(|cell| !cell.is_empty() && cell.len() <= 3 && cell.bytes().all(|byte| byte.is_ascii_digit()));
         let usual = self.keyed.usual_decimal();
+        let has_sign = usual == Decimal::Point && cells().any(|cell| cell.starts_with(['$', '£']));
         let is_grouped = !cells().any(|cell| cell.contains(if usual == Decimal::Point { '.' } else { ',' }));
-        if measure != Measure::Weight && self.decimals[&column].is_err() && has_bare && is_grouped {
+        if measure != Measure::Weight && self.decimals[&column].is_err() && (has_bare || has_sign) && is_grouped {
             self.decimals.insert(column, Ok(usual));
             let heading = quoted(self.keyed.header.cell(column));
             remarks.notes.push(format!("the marks under {heading} are taken to group thousands (--decimal decides)"));

@@ -15,6 +15,7 @@ pub(crate) struct AccountWords {
     pub listings: Words,
     pub descriptions: Words,
     pub weights: Words,
+    weight_stems: Vec<String>,
     pub shares: Words,
     pub values: Words,
     pub amounts: Words,
@@ -51,6 +52,10 @@ impl AccountWords {
     /// Whether the heading is that of an amount held.
     pub(super) fn names_amounts(&self, heading: &str) -> bool {
         [&self.weights, &self.shares, &self.values, &self.amounts].iter().any(|words| rank(words, heading).is_some())
+    }
+
+    pub(super) fn speaks_of_weights(&self, heading: &str) -> bool {
+        self.weight_stems.iter().any(|stem| key(heading).contains(&key(stem)))
     }
 
     pub(super) fn names_bounds(&self, heading: &str) -> bool {

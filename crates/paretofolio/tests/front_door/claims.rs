@@ -80,7 +80,12 @@ fn assert_true(case: &Case, all: &[Figures], solver: &Solver, answer: Result<Sol
     let solution = match answer {
         Ok(solution) => solution,
         Err(Error::Impossible(cause)) => {
-            assert!(!all.iter().any(|figures| is_wanted(objective, figures)), "{cause}, {context}");
+            let has_ratio =
+                |figures: &Figures| objective != Objective::MaxSharpe || figures.mean_return > RISK_FREE + ROUNDING;
+            assert!(
+                !all.iter().any(|figures| is_wanted(objective, figures) && has_ratio(figures)),
+                "{cause}, {context}"
+            );
             return true;
         }
         Err(Error::Undecided(_)) => return false,
