@@ -11,6 +11,7 @@ use super::{Task, Tree};
 use crate::diagonal::{BUDGET_CURVATURE, fit, fit_work};
 
 /// A fit is due when the node has taken this many times its work, and this many times more after a useless one.
+/// Under a mandate's rules there is no such backoff: a fit that gains little at a node often gains much below it.
 const PATIENCE: f64 = 5.0;
 const BACKOFF: f64 = 8.0;
 
@@ -60,9 +61,9 @@ impl Schedule {
     }
 
     /// `gain` is the share of the gap that a fit closed.
-    fn note_fit(&mut self, gain: f64) {
+    fn note_fit(&mut self, gain: f64, backoff: f64) {
         self.spent = if gain > REPEATED_GAIN { self.spent / 2 } else { 0 };
-        self.patience = if gain > USEFUL_GAIN { PATIENCE } else { BACKOFF * self.patience };
+        self.patience = if gain > USEFUL_GAIN { PATIENCE } else { backoff * self.patience };
     }
 }
 
@@ -91,7 +92,7 @@ impl Tree<'_> {
         let gain = self.try_fit(task, depth, core).unwrap_or(0.0);
         let frame = &mut self.frames[depth];
         frame.is_solved = false;
-        frame.schedule.note_fit(gain);
+        frame.schedule.note_fit(gain, if self.problem.formulation().has_rules() { 1.0 } else { BACKOFF });
         Verdict::Changed
     }
 
