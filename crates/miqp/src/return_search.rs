@@ -31,6 +31,9 @@ const MOST_OPEN_NODES: usize = 3000;
 /// With a gap, the highest return is found to this share of it, in units of the largest mean.
 const RETURN_GAP_SHARE: f64 = 0.1;
 
+/// A floor that is out of reach by less than this share takes long to refute, and no summary shows the difference.
+const FINEST_SHARE: f64 = 2e-6;
+
 /// The search for the highest return ends after this much work without a better portfolio, about a second. With a gap
 /// it ends after far less, once the return is known to this share of the largest mean.
 const PATIENCE: u64 = 4_000_000_000;
@@ -109,7 +112,8 @@ impl<'a> ReturnSearch<'a> {
     /// Raises the best return until the bound is within the gap of it, or the search stalls or the effort is spent.
     pub fn raise(&mut self, gap: f64, effort: Effort) {
         let largest_mean = self.problem.largest_mean();
-        let resolution = (RETURN_GAP_SHARE * gap * largest_mean).max(self.problem.return_resolution());
+        let share = (RETURN_GAP_SHARE * gap).max((2.0 * gap).min(FINEST_SHARE));
+        let resolution = (share * largest_mean).max(self.problem.return_resolution());
         let (last_work, mut last_gain) = (self.work.saturating_add(effort.work), self.work);
         while let Some(highest) = self.best.as_ref().map(Portfolio::mean_return) {
             let is_narrow = gap > 0.0 && self.bound.value() - highest < NARROW_BRACKET * largest_mean;
@@ -193,6 +197,8 @@ impl<'a> ReturnSearch<'a> {
         let near = self.best.as_ref().unwrap_or(self.problem.highest_return());
         let mut goal = Goal::new(Incumbent::absent(self.problem, return_floor, near));
         goal.enough = f64::INFINITY;
+        // Whole shares need the repair of single selections too.
+        goal.may_repair = self.best.is_none() || self.problem.formulation().cash.is_some();
         let (total, largest_mean) = (f64::from(self.problem.total_lots()), self.problem.largest_mean());
         // The leaf of the paper's constraints takes no reward.
         if return_floor.is_finite() && largest_mean > 0.0 && self.problem.formulation().has_rules() {

@@ -61,6 +61,8 @@ pub struct Goal<'g> {
     /// The least multiplier of the floor, in units of `½x'Σx` for a lot's return. A large one makes the search go by
     /// return, which suits a floor near the highest.
     pub(crate) reward: f64,
+    /// Whether the search may turn to a repair. A caller that runs its own has no need of that.
+    pub(crate) may_repair: bool,
 }
 
 impl Goal<'_> {
@@ -73,7 +75,7 @@ impl Goal<'_> {
             enough: f64::NEG_INFINITY,
             diagonal: None,
             expected_work: 0,
-            reward: 0.0,
+            reward: 0.0, may_repair: true,
         }
     }
 }

@@ -22,6 +22,10 @@ pub(super) struct Repairs {
     fruitless: u32,
 }
 
+impl Repairs {
+    pub const NEVER: Self = Self { due_at_work: u64::MAX, fruitless: 0 };
+}
+
 impl Task<'_> {
     fn is_repair_due(&self, bound: f64) -> bool {
         self.progress.work >= self.repairs.due_at_work && self.limit - bound > LEAST_GAP * bound.abs()

@@ -42,7 +42,7 @@ impl<'t> Task<'t> {
             effort,
             low_rank: goal.diagonal.and_then(|diagonal| diagonal.low_rank.as_ref()),
             reward: goal.reward,
-            repairs: Repairs::default(),
+            repairs: if goal.may_repair { Repairs::default() } else { Repairs::NEVER },
             progress: Progress { open, ..Progress::default() },
             tracer: Tracer::default(),
             cutoff: goal.cutoff,
