@@ -45,7 +45,8 @@ impl<'a> RuledAllocator<'a> {
         let (mut best, mut open) = (None, vec![ranges]);
         for _ in 0..MAX_SPLITS {
             let Some(ranges) = open.pop() else { break };
-            let question = Question { return_floor: f64::NEG_INFINITY, reward, limit, is_over: &|| false };
+            let question =
+                Question { return_floor: f64::NEG_INFINITY, reward, limit, is_trial: false, is_over: &|| false };
             self.solver.relax(problem, &ranges, question);
             let mut visit = |portfolio: Portfolio| {
                 let value = RuledSelection::objective(problem, reward, &portfolio);

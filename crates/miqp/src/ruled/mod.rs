@@ -13,8 +13,9 @@ use crate::perspective::{Guess, Perspective};
 use crate::pool::Pool;
 use crate::tree::Range;
 
-/// The nodes of one enumeration. A longer one is better split.
-const MAX_NODES: u64 = 20_000;
+/// The nodes of one enumeration. A longer one is better split, or in a trial left to the beam.
+const MAX_NODES: u64 = 8_000;
+const NODES_OF_TRIAL: u64 = 2_000;
 
 /// Under a limit this many times the bound, only the rows prune, and splitting uses them far better.
 const FAR_LIMIT: f64 = 2.0;
@@ -56,6 +57,8 @@ pub(crate) struct Question<'q> {
     pub reward: f64,
     /// An objective above this is not wanted.
     pub limit: f64,
+    /// Whether only good portfolios are wanted, and no proof.
+    pub is_trial: bool,
     pub is_over: &'q dyn Fn() -> bool,
 }
 
@@ -117,7 +120,8 @@ impl RuledSelection<'_> {
         if question.reward > 0.0 && question.return_floor.is_finite() {
             width = FIRST_GAP_OF_RETURN * (limit - self.bound);
         }
-        let nodes = if limit > FAR_LIMIT * self.bound.abs() { NODES_IF_FAR } else { MAX_NODES };
+        let most_nodes = if question.is_trial { NODES_OF_TRIAL } else { MAX_NODES };
+        let nodes = if limit > FAR_LIMIT * self.bound.abs() { NODES_IF_FAR } else { most_nodes };
         self.lattice.nodes_left = nodes;
         let is_closed = loop {
             if self.bound > limit {

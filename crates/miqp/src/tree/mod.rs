@@ -75,7 +75,8 @@ impl Goal<'_> {
             enough: f64::NEG_INFINITY,
             diagonal: None,
             expected_work: 0,
-            reward: 0.0, may_repair: true,
+            reward: 0.0,
+            may_repair: true,
         }
     }
 }

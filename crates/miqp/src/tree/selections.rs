@@ -120,7 +120,8 @@ impl Tree<'_> {
             return Closing::Open(0.0, Vec::new());
         }
         self.last_trial.clone_from(&self.selection);
-        let question = Question { return_floor, reward: task.reward, limit: task.limit, is_over: task.effort.is_over };
+        let question =
+            Question { return_floor, reward: task.reward, limit: task.limit, is_trial, is_over: task.effort.is_over };
         self.ruled.relax(self.problem, &self.selection, question);
         task.progress.relaxations += 1;
         if self.ruled.bound <= question.limit {

@@ -7,7 +7,7 @@ use super::{RIDGE, SlabLattice};
 use crate::pool::Pool;
 
 /// The partial points that are kept at each level.
-const WIDTH: usize = 32;
+const WIDTH: usize = 128;
 
 /// Each partial point is extended by at most this many counts.
 const CHILDREN: usize = 3;
