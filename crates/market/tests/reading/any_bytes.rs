@@ -19,7 +19,7 @@ const SAMPLES: [&str; 8] = [
     "asset,floor,ceiling\nA,0.1,50%\n",
 ];
 
-const PIECES: &[&str] = &[
+pub const PIECES: &[&str] = &[
     "",
     ",",
     ";",

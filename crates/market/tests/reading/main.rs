@@ -1,13 +1,17 @@
 //! The readers and estimators, through the crate's public interface.
 
+mod accounts;
 mod any_bytes;
 mod cleaning;
 mod containers;
 mod estimates;
 mod formats;
+mod indices;
 mod layouts;
 mod mandate_files;
+mod names;
 mod refusals;
+mod sheets;
 mod spellings;
 mod units;
 mod written;

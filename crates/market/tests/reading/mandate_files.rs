@@ -31,11 +31,11 @@ fn holdings_read_alike_however_they_are_spelled() {
 #[test]
 fn doubtful_holdings_are_refused_with_the_place() {
     for (content, expected) in [
-        ("asset,weight\nAAA,0.2\nAAA,0.3\n", "line 3"),
+        ("asset,weight\nAAA,0,2\n", "line 2"),
         ("asset,weight\nAAA,0.2\nBBB,\n", "line 3"),
         ("asset,weight\nAAA,0.2\nBBB,half\n", "line 3"),
-        ("asset,weight\nAAA,40\nBBB,60\n", "add up to 100"),
-        ("asset,value\nAAA,40\n", "asset,weight or asset,shares"),
+        ("asset,weight\nAAA,4\nBBB,6\n", "add up to 10"),
+        ("asset,count\nAAA,40\n", "asset,weight or asset,shares"),
     ] {
         let error = positions(content).unwrap_err();
         assert!(error.contains("own.csv") && error.contains(expected), "{content}: {error}");

@@ -1,10 +1,12 @@
 //! The program as a user runs it.
 
+mod accounts;
 mod browser;
 mod campaigns;
 mod downloads;
 mod experiments;
 mod mandates;
+mod outputs;
 mod paper;
 mod rolling;
 mod servers;
