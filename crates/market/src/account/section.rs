@@ -33,7 +33,7 @@ struct Mentions {
     rows: Vec<usize>,
 }
 
-pub(super) fn is_heading_of(name: &str, heading: &str) -> bool {
+fn is_heading_of(name: &str, heading: &str) -> bool {
     heading == name || (!key(name).is_empty() && key(heading) == key(name))
 }
 
@@ -70,7 +70,8 @@ fn follows_blank(rows: &[Row], index: usize) -> bool {
 /// By its familiar words, or as a row of text between a blank line and numbers.
 fn is_header(rows: &[Row], index: usize, names: &Names) -> bool {
     let row = &rows[index];
-    if row.cells().any(is_number) {
+    // Amounts tend to stand on the right.
+    if (0..row.width()).rev().any(|column| is_number(row.cell(column))) {
         return false;
     }
     let assets = row.cells().filter(|cell| names.has_exactly(cell) && !WORDS.accounts.is_heading(cell)).count();
@@ -83,7 +84,12 @@ fn is_header(rows: &[Row], index: usize, names: &Names) -> bool {
 
 fn section(rows: &[Row], range: Range<usize>, names: &Names, key_heading: Option<&str>) -> Option<Section> {
     let first = range.start + usize::from(is_header(rows, range.start, names));
-    let mentions = mentions(rows, first..range.end, names);
+    let is_skipped = |heading: &str| {
+        let is_chosen = key_heading.is_some_and(|name| is_heading_of(name, heading));
+        holds_numbers(heading) && !is_chosen
+    };
+    let skipped: Vec<bool> = rows[range.start..first].iter().flat_map(Row::cells).map(is_skipped).collect();
+    let mentions = mentions(rows, first..range.end, &skipped, names);
     let most = mentions.iter().rev().max_by_key(|column| column.assets.len()).filter(|most| !most.rows.is_empty());
     let header = match most {
         Some(most) => header_above(rows, range.start, &most.rows),
@@ -111,16 +117,25 @@ fn first_listed(rows: &[Row], start: usize, first_asset: usize) -> usize {
     (start..=first_asset).rev().take_while(is_alike).last().unwrap_or(first_asset)
 }
 
-fn mentions(rows: &[Row], range: Range<usize>, names: &Names) -> Vec<Mentions> {
+fn mentions(rows: &[Row], range: Range<usize>, skipped: &[bool], names: &Names) -> Vec<Mentions> {
     let mut columns: Vec<Mentions> = Vec::new();
     // Most cells are amounts with decimals, which need no looking up.
     let may_name = |cell: &str| {
         let is_decimal = cell.contains(['.', ',']) && !cell.ends_with(".0") && !cell.contains(char::is_alphabetic);
         !cell.is_empty() && cell.len() < LONGEST_NAME && !is_decimal
     };
+    let start = range.start;
     for index in range {
         for (column, cell) in rows[index].cells().enumerate().filter(|(_, cell)| may_name(cell)) {
-            let Some((_, assets)) = names.nearest(cell) else { continue };
+            if skipped.get(column) == Some(&true) {
+                continue;
+            }
+            // A column of groups repeats a few words.
+            let is_repeated = index > 0 && rows[index - 1].cell(column) == cell;
+            let has_failed = is_repeated
+                && index > start
+                && columns.get(column).is_none_or(|own| own.rows.last() != Some(&(index - 1)));
+            let Some((_, assets)) = (!has_failed).then(|| names.nearest(cell)).flatten() else { continue };
             columns.resize(columns.len().max(column + 1), Mentions::default());
             columns[column].assets.insert(assets[0]);
             columns[column].rows.push(index);
@@ -154,15 +169,20 @@ fn plain_header(rows: &[Row], range: Range<usize>) -> Option<usize> {
     candidates.max_by_key(|&index| (familiar(&rows[index]).min(2), rows[index].used_width(), Reverse(index)))
 }
 
+/// Amounts and row numbers can look like the codes of assets.
+fn holds_numbers(heading: &str) -> bool {
+    let words = &WORDS.accounts;
+    words.key_rank(heading).is_none() && (words.names_numbers(heading) || WORDS.counters.has(heading))
+}
+
 /// The column that names most assets. One with a familiar heading needs only half as many.
 fn key_column(header: &Row, mentions: &[Mentions]) -> usize {
     let words = &WORDS.accounts;
     let merit = |&column: &usize| {
         let (heading, count) = (header.cell(column), mentions.get(column).map_or(0, |own| own.assets.len()));
         let rank = words.key_rank(heading);
-        let holds_numbers = rank.is_none() && (words.names_numbers(heading) || WORDS.counters.has(heading));
         let weighted = if rank.is_some() { 2 * count + 1 } else { count };
-        (!holds_numbers, weighted, Reverse(rank.unwrap_or(usize::MAX)), Reverse(column))
+        (!holds_numbers(heading), weighted, Reverse(rank.unwrap_or(usize::MAX)), Reverse(column))
     };
     (0..header.used_width().max(mentions.len())).max_by_key(merit).unwrap_or(0)
 }

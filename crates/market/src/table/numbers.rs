@@ -56,6 +56,9 @@ pub(crate) fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
 }
 
 fn parse_decorated(cell: &str, decimal: Decimal) -> Option<f64> {
+    if !cell.bytes().any(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
     let bare = |text| str::trim_matches(text, |c: char| c.is_whitespace() || CURRENCIES.contains(&c));
     let cell = bare(cell);
     let negated = cell.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).or(cell.strip_prefix(['-', '−']));

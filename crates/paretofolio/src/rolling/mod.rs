@@ -239,12 +239,13 @@ impl Rolled {
         solution.warnings().iter().for_each(|warning| self.warn(Some(date), warning));
         let targets = trades.iter().filter(|trade| trade.2 > 0.0).map(|&(name, _, target)| (name.to_owned(), target));
         let turnover = account.trade_to(targets.collect());
+        let pricing = solution.pricing();
         self.trades.extend(trades.into_iter().map(|(name, current, target)| Trade {
             date,
             asset: name.to_owned(),
             current,
             target,
-            order: solution.order(name, target - current),
+            order: pricing.as_ref().map(|pricing| pricing.order(name, target - current)),
         }));
         self.refits.push(Refit { date, turnover, fitted: Some((point.clone(), problem.readings(&point.portfolio))) });
     }

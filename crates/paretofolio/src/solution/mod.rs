@@ -8,6 +8,7 @@ mod page;
 mod summary;
 mod tables;
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -167,11 +168,13 @@ impl Solution {
     pub(crate) fn trades<'s>(&'s self, point: &'s FrontPoint) -> Vec<(&'s str, f64, f64)> {
         let current = self.problem.constraints().rebalancing.iter().flat_map(|rebalancing| &rebalancing.current);
         let mut trades: Vec<(&str, f64, f64)> = self.weights(point).map(|(name, target)| (name, 0.0, target)).collect();
+        let mut places: HashMap<&str, usize> = trades.iter().map(|trade| trade.0).zip(0..).collect();
         for (name, weight) in current {
-            match trades.iter_mut().find(|trade| trade.0 == name) {
-                Some(trade) => trade.1 += weight,
-                None => trades.push((name, *weight, 0.0)),
+            let place = *places.entry(name).or_insert(trades.len());
+            if place == trades.len() {
+                trades.push((name, 0.0, 0.0));
             }
+            trades[place].1 += weight;
         }
         trades
     }

@@ -1,5 +1,7 @@
 //! A trade in shares and money.
 
+use std::collections::HashMap;
+
 use report::Cell;
 
 use super::Solution;
@@ -27,17 +29,32 @@ impl Order {
     }
 }
 
+/// What turns a change of weight into an order.
+pub(crate) struct Pricing<'s> {
+    prices: HashMap<&'s str, f64>,
+    capital: f64,
+    cost: f64,
+}
+
 impl Solution {
-    /// The order that changes an asset's weight by `trade`. `None` without whole shares.
-    pub(crate) fn order(&self, name: &str, trade: f64) -> Option<Order> {
+    /// `None` without whole shares or today's holdings.
+    pub(crate) fn pricing(&self) -> Option<Pricing<'_>> {
         let constraints = self.problem.constraints();
         let (whole, rebalancing) = (constraints.shares.as_ref()?, constraints.rebalancing.as_ref()?);
-        let asset = self.problem.instance().names().iter().position(|other| other == name);
-        let outside = || rebalancing.outside_prices.iter().find(|(other, _)| other == name).map(|(_, price)| *price);
-        let price = asset.map(|asset| whole.prices[asset]).or_else(outside);
+        let inside = self.problem.instance().names().iter().zip(&whole.prices);
+        let outside = rebalancing.outside_prices.iter().map(|(name, price)| (name, price));
+        let prices = inside.chain(outside).map(|(name, price)| (&name[..], *price)).collect();
+        Some(Pricing { prices, capital: whole.capital, cost: rebalancing.cost })
+    }
+}
+
+impl Pricing<'_> {
+    /// The order that changes an asset's weight by `trade`.
+    pub fn order(&self, name: &str, trade: f64) -> Order {
+        let price = self.prices.get(name).copied();
         // Rounding takes off what the way through weights has added to a whole number.
-        let shares = price.map(|price| (trade * whole.capital / price * 1e6).round() / 1e6 + 0.0);
-        let value = shares.zip(price).map_or(trade * whole.capital, |(shares, price)| shares * price);
-        Some(Order { shares, price, value, cost: rebalancing.cost * value.abs() })
+        let shares = price.map(|price| (trade * self.capital / price * 1e6).round() / 1e6 + 0.0);
+        let value = shares.zip(price).map_or(trade * self.capital, |(shares, price)| shares * price);
+        Order { shares, price, value, cost: self.cost * value.abs() }
     }
 }

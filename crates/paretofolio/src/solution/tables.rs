@@ -49,12 +49,13 @@ impl Solution {
     /// shares, `shares,price,value,cost` give each trade as an order.
     pub fn trades_table(&self) -> Option<Table> {
         self.problem.constraints().rebalancing.as_ref()?;
-        let more = self.problem.constraints().shares.iter().flat_map(|_| Order::HEADINGS);
+        let pricing = self.pricing();
+        let more = pricing.iter().flat_map(|_| Order::HEADINGS);
         let mut table = Table::new(["point", "asset", "current", "target", "trade"].into_iter().chain(more));
         for (number, point) in (1..).zip(&self.front().points) {
             for (name, current, target) in self.trades(point) {
                 let weights = [current, target, target - current].map(Cell::exact);
-                let order = self.order(name, target - current).into_iter().flat_map(Order::cells);
+                let order = pricing.iter().flat_map(|pricing| pricing.order(name, target - current).cells());
                 table.push([Cell::literal(number), Cell::text(name)].into_iter().chain(weights).chain(order));
             }
         }
