@@ -39,7 +39,12 @@ impl Names {
                 keyed.header_error(format!("unknown column {}; expected asset, floor and ceiling", quoted(name)))
             );
         }
-        let rows: Vec<usize> = (0..keyed.rows.len()).filter(|&row| !keyed.is_remark(row)).collect();
+        let is_bound = |&row: &usize| {
+            let is_label =
+                keyed.name(row).is_empty() && !sides.iter().flatten().any(|&side| keyed.has_number(row, side));
+            keyed.asset(row).is_some() || !(keyed.is_remark(row) || is_label || words.totals.has(keyed.name(row)))
+        };
+        let rows: Vec<usize> = (0..keyed.rows.len()).filter(is_bound).collect();
         rows.iter().try_for_each(|&row| keyed.check_name(row).and_then(|()| keyed.check_width(row)))?;
         let mut read_side = |column: Option<usize>| -> Result<Vec<Option<f64>>, Error> {
             let Some(column) = column else { return Ok(vec![None; rows.len()]) };

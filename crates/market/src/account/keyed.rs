@@ -189,8 +189,10 @@ impl<'n> Keyed<'n> {
     /// Whether the row is a remark or a title: one cell of several words, or one that does not stand for a name.
     pub fn is_remark(&self, row: usize) -> bool {
         let mut filled = self.rows[row].cells().filter(|cell| !cell.is_empty());
-        let is_prose =
-            |cell: &str| cell.contains(' ') || cell.starts_with('#') || self.rows[row].cell(self.key).is_empty();
+        let is_prose = |cell: &str| {
+            let is_aside = self.rows[row].cell(self.key).is_empty() || cell.contains(' ') || cell.starts_with('#');
+            (is_aside && !is_number(cell)) || !cell.contains(char::is_alphanumeric)
+        };
         self.asset(row).is_none() && filled.next().is_none_or(is_prose) && filled.next().is_none()
     }
 
