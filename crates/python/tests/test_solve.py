@@ -67,7 +67,7 @@ def test_a_mandate_of_frames_in_any_order_is_that_of_files(prices, attributes, c
     others = {"attributes": attributes.reset_index(), "current": current.to_dict()}
     assert_same(pf.solve(prices, **rules, **others, floor={"SYN01": 0.1}, ceiling=pd.Series({"SYN02": 0})), expected)
     assert (expected.weights["SYN02"] == 0).all() and (expected.weights["SYN01"] >= 0.1).all()
-    assert set(expected.trades.columns) == {"point", "asset", "current", "target", "trade"}
+    assert " ".join(expected.trades.columns) == "point asset current target trade shares price value cost"
 
 
 def test_every_form_of_the_data_gives_one_front(prices):
