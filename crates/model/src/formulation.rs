@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use crate::lots::LotRules;
+use crate::lots::{LotRules, WEIGHT_TOLERANCE};
 use crate::ranged::merge_parallel;
 use crate::{Cardinality, Constraints, Instance, Limit, nearest_name, per_cent_advice};
 
@@ -200,15 +200,17 @@ impl Formulation {
             if limit.is_count {
                 self.add_count(CountRule { is_member, min: lower as usize, max: upper as usize, family }, total);
             } else {
-                self.add_group(&is_member, lower * total, upper * total, lots.is_whole());
+                self.add_group(&is_member, lower * total, upper * total, lots);
             }
         }
         Ok(())
     }
 
     /// A group holds whole lots if its members do.
-    fn add_group(&mut self, is_member: &[bool], lower: f64, upper: f64, is_whole: bool) {
-        let (lower, upper) = if is_whole { ((lower - 1e-9).ceil(), (upper + 1e-9).floor()) } else { (lower, upper) };
+    fn add_group(&mut self, is_member: &[bool], lower: f64, upper: f64, lots: &LotRules) {
+        let slack = WEIGHT_TOLERANCE * f64::from(lots.total);
+        let (lower, upper) =
+            if lots.is_whole() { ((lower - slack).ceil(), (upper + slack).floor()) } else { (lower, upper) };
         // No member can have more than its group, which makes the bounds tighter.
         for variable in (0..self.max.len()).filter(|&variable| is_member[variable]) {
             let step = self.steps.get(variable).copied().unwrap_or(1.0);

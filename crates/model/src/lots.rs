@@ -14,10 +14,13 @@ const MAX_TOTAL_LOTS: f64 = 10_000.0;
 /// Continuous weights are kept to nine decimals, so that they too are checked in whole numbers.
 pub(crate) const CONTINUOUS_LOTS: u32 = 1_000_000_000;
 
-/// A weight this close to a whole number of lots is one: 0.024 / 0.008 is not exactly 3 in binary.
+/// A lot divides 1 if the quotient is this close to a whole number.
 const LOT_TOLERANCE: f64 = 1e-7;
 
-/// The same for continuous weights, whose billionths magnify that error.
+/// A floor or a limit may be missed by this much weight, which is half of what the final check allows.
+pub(crate) const WEIGHT_TOLERANCE: f64 = 5e-12;
+
+/// The same in lots for continuous weights, whose billionths magnify the binary error.
 const CONTINUOUS_TOLERANCE: f64 = 1e-5;
 
 /// A board lot is at least this share of the capital, so that billionths tell its multiples apart.
@@ -84,7 +87,7 @@ fn lot_range(floor: f64, ceiling: f64, total: u32, whose: &str) -> Result<(u32, 
         }
     }
     // A continuous range is rounded outward, so that bounds on the risk hold for the range as stated.
-    let slack = if total == CONTINUOUS_LOTS { 1.0 - CONTINUOUS_TOLERANCE } else { LOT_TOLERANCE };
+    let slack = if total == CONTINUOUS_LOTS { 1.0 - CONTINUOUS_TOLERANCE } else { WEIGHT_TOLERANCE * f64::from(total) };
     let min = ((floor * f64::from(total) - slack).ceil() as u32).max(1);
     let max = (ceiling * f64::from(total) + slack).floor() as u32;
     let is_excluded = ceiling == 0.0 && !whose.is_empty();
