@@ -128,7 +128,8 @@ impl Prices {
         let mut warnings =
             [&self.warnings[..], &window.warnings, &audit.warnings(calendar.len()), &index_remarks.warnings].concat();
         warnings.extend(self.look_alike_warning());
-        let periods_per_year = periods_per_year(calendar).filter(|_| estimation.returns != Returns::Cumulative);
+        let periods_per_year = if self.are_returns { returns_per_year(calendar) } else { periods_per_year(calendar) };
+        let periods_per_year = periods_per_year.filter(|_| estimation.returns != Returns::Cumulative);
         let last_price = |series: &&Series| series.last_price(calendar[calendar.len() - 1], self.are_returns);
         let last_prices = window.assets.iter().map(last_price).collect();
         Ok(Estimate {
@@ -192,4 +193,24 @@ pub fn periods_per_year(calendar: &[Period]) -> Option<f64> {
     // A short run of trading days has more or fewer weekends than its share.
     let usual = USUAL_PERIODS_PER_YEAR.into_iter().find(|usual| (measured / usual - 1.0).abs() < 0.1);
     Some(usual.unwrap_or(measured)).filter(|periods| periods.is_finite())
+}
+
+/// The same for the dates of returns. Each is one period's however many rows are missing, as in a fold or a sample.
+pub fn returns_per_year(calendar: &[Period]) -> Option<f64> {
+    let measured = periods_per_year(calendar)?;
+    let mut steps: Vec<f64> = calendar.windows(2).filter_map(|pair| pair[0].days_until(pair[1])).collect();
+    steps.retain(|&days| days > 0.0);
+    steps.sort_by(f64::total_cmp);
+    let is_weekend =
+        |period: &&Period| matches!(period, Period::Date(date) if date.weekday().to_monday_one_offset() > 5);
+    let has_weekends = 5 * calendar.iter().filter(is_weekend).count() > calendar.len();
+    let by_step: f64 = match *steps.get(steps.len() / 4)? as u32 {
+        1 if has_weekends => 365.0,
+        1 => 252.0,
+        6..=8 => 52.0,
+        28..=31 => 12.0,
+        89..=92 => 4.0,
+        _ => return Some(measured),
+    };
+    Some(by_step.max(measured))
 }

@@ -38,7 +38,7 @@ mod vocabulary;
 pub use account::{Account, Described, Positions, names_groups, read_attributes, read_bounds, read_positions};
 pub use benchmark::read_benchmark;
 pub use error::{Error, listed};
-pub use estimate::{Estimate, periods_per_year};
+pub use estimate::{Estimate, periods_per_year, returns_per_year};
 pub use frame::{Frame, read_csv};
 pub use holding::Growth;
 pub use index::{IndexPath, read_index};

@@ -206,6 +206,6 @@ fn dates(days: &PyReadonlyArray1<i64>) -> PyResult<Vec<Period>> {
 }
 
 #[pyfunction]
-pub fn periods_per_year(days: PyReadonlyArray1<i64>) -> PyResult<Option<f64>> {
-    Ok(market::periods_per_year(&dates(&days)?))
+pub fn returns_per_year(days: PyReadonlyArray1<i64>) -> PyResult<Option<f64>> {
+    Ok(market::returns_per_year(&dates(&days)?))
 }

@@ -20,7 +20,7 @@ mod _core {
     use crate::{
         campaign::{Invitation, report},
         counted::Counted,
-        job::{Job, periods_per_year},
+        job::{Job, returns_per_year},
         outcome::{Outcome, save},
     };
 

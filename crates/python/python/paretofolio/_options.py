@@ -60,7 +60,7 @@ class ProblemOptions(TypedDict, total=False):
     from_: Day | None
     to: Day | None
     missing: Literal["fill", "complete"] | None
-    periods_per_year: int | None
+    periods_per_year: float | None
 
     input: Literal["prices", "returns", "moments"] | None
     unit: Literal["fraction", "percent", "log", "log-percent", "gross"] | None

@@ -55,7 +55,7 @@ class Optimizer(BaseOptimization):  # type: ignore[misc]
         max_volatility: float | None = None,
         min_return: float | None = None,
         risk_free: float | None = None,
-        periods_per_year: int | None = None,
+        periods_per_year: float | None = None,
         algorithm: str | None = None,
         gap: float | None = None,
         time: float | None = None,
@@ -143,13 +143,8 @@ class Optimizer(BaseOptimization):  # type: ignore[misc]
             del options["objective"]
         elif self.objective is None:
             raise InputError("an estimator has one portfolio; give an objective")
-        days = (
-            days_of(X.index.normalize())
-            if isinstance(X, pd.DataFrame) and isinstance(X.index, pd.DatetimeIndex)
-            else None
-        )
-        if self.periods_per_year is None and days is not None:
-            options["periods_per_year"] = round(_core.periods_per_year(np.sort(days)) or 0) or None
+        if self.periods_per_year is None:
+            options["periods_per_year"] = self._periods_per_year(X)
         if not np.isscalar(self.transaction_costs) or (self.transaction_costs and self.cost):
             raise InputError("transaction_costs must be one number, and excludes cost")
         if self.transaction_costs:
@@ -158,6 +153,16 @@ class Optimizer(BaseOptimization):  # type: ignore[misc]
             options["current"] = self._current(labels)
             options["max_turnover"] = self.max_turnover if options["current"] else None
         return options
+
+    def _periods_per_year(self, X: ArrayLike) -> float | None:
+        """Of the prior's moments, which may be for a horizon of several rows."""
+        is_dated = isinstance(X, pd.DataFrame) and isinstance(X.index, pd.DatetimeIndex | pd.PeriodIndex)
+        dates: Any = X.index if isinstance(X, pd.DataFrame) and is_dated else None
+        days = None if dates is None else days_of(dates.normalize() if isinstance(dates, pd.DatetimeIndex) else dates)
+        rows = None if days is None else _core.returns_per_year(np.unique(days))
+        settings = self.prior_estimator_.get_params(deep=True)
+        horizons = [value for name, value in settings.items() if name.endswith("investment_horizon") and value]
+        return None if rows is None else rows / float(max(horizons, default=1))
 
     def _current(self, labels: "pd.Index[Any]") -> dict[Any, float]:
         previous = self.previous_weights

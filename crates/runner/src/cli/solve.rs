@@ -25,8 +25,8 @@ pub struct SolveArgs {
     #[arg(long, value_name = "RATE", default_value_t = 0.0, value_parser = parse_share, allow_hyphen_values = true)]
     pub risk_free: f64,
     /// The factor that annualises returns [default: from the dates]
-    #[arg(long, value_name = "N")]
-    pub periods_per_year: Option<NonZeroU64>,
+    #[arg(long, value_name = "N", value_parser = positive)]
+    pub periods_per_year: Option<f64>,
     #[command(flatten)]
     pub constraints: ConstraintArgs,
     #[command(flatten)]
@@ -245,4 +245,11 @@ pub enum Points {
 fn points(text: &str) -> Result<Points, String> {
     let count = || text.parse().map(Points::Count).map_err(|_| "expected a whole number, or all".to_owned());
     if text == "all" { Ok(Points::All) } else { count() }
+}
+
+fn positive(text: &str) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|value: &f64| value.is_normal() && *value > 0.0)
+        .ok_or_else(|| "expected a number above 0".to_owned())
 }

@@ -44,7 +44,7 @@ pub fn market_of(data: Data, args: &SolveArgs) -> Result<Market> {
     let others = if args.inputs.len() > 1 { format!(" and {} more", args.inputs.len() - 1) } else { String::new() };
     Ok(Market::estimate(data, estimation)?
         .with_name(format!("{first}{others}"))
-        .with_periods_per_year(args.periods_per_year.map(|periods| periods.get() as f64)))
+        .with_periods_per_year(args.periods_per_year))
 }
 
 /// Reads the files. A lone name such as `D12` that is no file means the catalogue's instance.
