@@ -1,5 +1,6 @@
 """An optimisation estimator for skfolio."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,16 @@ from ._histories import days_of
 from ._options import SolveOptions
 
 __all__ = ["Optimizer"]
+
+
+def _of_assets(bounds: Any, assets: "pd.Index[Any]") -> Any:
+    """An earlier step of a pipeline may have dropped assets that the bounds name."""
+    if isinstance(bounds, dict):
+        return {asset: bound for asset, bound in bounds.items() if asset in assets} or None
+    is_by_label = isinstance(bounds, pd.Series) or (
+        isinstance(bounds, pd.DataFrame) and bounds.index.isin(assets).any()
+    )
+    return bounds[bounds.index.isin(assets)] if is_by_label else bounds
 
 
 class Optimizer(BaseOptimization):  # type: ignore[misc]
@@ -116,6 +127,9 @@ class Optimizer(BaseOptimization):  # type: ignore[misc]
     def fit(self, X: ArrayLike, y: ArrayLike | None = None, **fit_params: Any) -> "Optimizer":
         """`X` holds returns, with a column for each asset. `y` goes to the prior."""
         routed = process_routing(self, "fit", **fit_params)
+        # If this fit fails, a fallback's weights must not stand beside an earlier proof.
+        for claim in ("status_", "risk_", "risk_bound_"):
+            vars(self).pop(claim, None)
         validate_data(self, X, skip_check_array=True)
         self.prior_estimator_ = EmpiricalPrior() if self.prior_estimator is None else clone(self.prior_estimator)
         self.prior_estimator_.fit(X, y, **routed.prior_estimator.fit)
@@ -125,6 +139,8 @@ class Optimizer(BaseOptimization):  # type: ignore[misc]
         is_known = np.isfinite(distribution.mu) & np.isfinite(np.diag(distribution.covariance))
         known = labels[is_known]
         options = self._options(X, labels)
+        for name in ("floor", "ceiling", "bounds"):
+            options[name] = _of_assets(options[name], known)
         options["means"] = pd.Series(distribution.mu[is_known], known)
         options["covariance"] = pd.DataFrame(distribution.covariance[np.ix_(is_known, is_known)], known, known)
         front = solve(**options)
@@ -134,6 +150,13 @@ class Optimizer(BaseOptimization):  # type: ignore[misc]
         self.risk_ = float(point["risk"])
         self.risk_bound_ = float(point["risk_bound"])
         return self
+
+    def predict(self, X: Any) -> Any:
+        """As skfolio's, which would read a Series of previous weights by position."""
+        labelled = copy.copy(self)
+        if isinstance(self.previous_weights, pd.Series):
+            labelled.previous_weights = self.previous_weights.to_dict()
+        return BaseOptimization.predict(labelled, X)
 
     def _options(self, X: ArrayLike, labels: "pd.Index[Any]") -> dict[str, Any]:
         options = {
