@@ -11,7 +11,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let data = market::read(std::slice::from_ref(prices), &ReadOptions::default())?;
     for _ in 0..5 {
         let start = Instant::now();
-        let account = Account::read(holdings, &ReadOptions::default(), &Names::of(&data), None)?;
+        let account = Account::read(&holdings.into(), &ReadOptions::default(), &Names::of(&data), None)?;
         println!("{:.3} s; {}", start.elapsed().as_secs_f64(), account.remarks.notes.last().map_or("", String::as_str));
     }
     Ok(())

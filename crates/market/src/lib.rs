@@ -35,7 +35,9 @@ mod table;
 mod text;
 mod vocabulary;
 
-pub use account::{Account, Described, Positions, names_groups, read_attributes, read_bounds, read_positions};
+pub use account::{
+    Account, Described, Positions, TableSource, names_groups, read_attributes, read_bounds, read_positions,
+};
 pub use benchmark::read_benchmark;
 pub use error::{Error, listed};
 pub use estimate::{Estimate, periods_per_year, returns_per_year};

@@ -49,7 +49,7 @@ mod solver;
 
 pub use ::market::{
     Data, DateOrder, Decimal, Estimate, Estimation, Frame, InputKind, Missing, Period, Positions, Prices, ReadOptions,
-    Returns, Span, Unit,
+    Returns, Span, TableSource, Unit,
 };
 pub use augmecon2::Backend;
 pub use model::{

@@ -8,8 +8,8 @@ use std::sync::{Arc, Mutex};
 use jiff::civil::Date;
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use paretofolio::{
-    AssetBounds, Attribute, Attributes, Budget, Data, Error, Estimate, Frame, InputKind, Instance, Mandate, Market,
-    Period, Positions, Prices, ReadOptions, Snapshot,
+    AssetBounds, Budget, Data, Error, Estimate, Frame, InputKind, Instance, Mandate, Market, Period, Positions, Prices,
+    ReadOptions, Snapshot, TableSource,
 };
 use pyo3::prelude::*;
 use runner::embedded::{Backtest, Request};
@@ -26,17 +26,10 @@ type FrameParts<'py> = (String, Vec<String>, Option<PyReadonlyArray1<'py, i64>>,
 const SMALL_FRAME: usize = 200_000;
 const FEW_ASSETS: usize = 500;
 
-#[derive(FromPyObject)]
-pub enum Column {
-    Numbers(Vec<(String, f64)>),
-    Texts(Vec<(String, String)>),
-}
-
 #[pyclass(module = "paretofolio._core")]
 pub struct Job {
     request: Arc<Request>,
     mandate: Mandate,
-    attributes: Attributes,
     index: Option<Prices>,
     market: Option<Market>,
 }
@@ -48,7 +41,7 @@ impl Job {
         let request = guarded(|| Request::parse(&words))?;
         guarded(|| request.solver())?;
         let mandate = request.mandate();
-        Ok(Self { request: request.into(), mandate, attributes: Attributes::default(), index: None, market: None })
+        Ok(Self { request: request.into(), mandate, index: None, market: None })
     }
 
     fn read_inputs(&mut self, py: Python) -> PyResult<Vec<String>> {
@@ -91,18 +84,21 @@ impl Job {
         self.mandate.bounds.push(AssetBounds::new(asset, floor, ceiling));
     }
 
-    fn add_attribute(&mut self, name: String, column: Column) {
-        let column = match column {
-            Column::Numbers(numbers) => Attribute::of_numbers(numbers),
-            Column::Texts(texts) => Attribute::of_texts(texts),
-        };
-        self.attributes = std::mem::take(&mut self.attributes).with_column(name, column);
-        self.amend(|mandate, attributes| mandate.with_attributes(attributes.clone()));
+    fn set_attributes_table(&mut self, text: String) {
+        self.amend(|mandate| mandate.with_attributes_table(TableSource::csv("attributes", text)));
+    }
+
+    fn set_bounds_table(&mut self, text: String) {
+        self.amend(|mandate| mandate.with_bounds_table(TableSource::csv("bounds", text)));
+    }
+
+    fn set_current_table(&mut self, text: String) {
+        self.amend(|mandate| mandate.with_current_table(TableSource::csv("current", text)));
     }
 
     fn set_current(&mut self, amounts: Vec<(String, f64)>, are_shares: bool) {
         let positions = if are_shares { Positions::Shares(amounts) } else { Positions::Weights(amounts) };
-        self.amend(|mandate, _| mandate.with_current(positions));
+        self.amend(|mandate| mandate.with_current(positions));
     }
 
     fn set_index(&mut self, parts: FrameParts, is_tracked: bool, are_returns: bool) -> PyResult<()> {
@@ -110,7 +106,7 @@ impl Job {
             (frame(parts)?, ReadOptions::default().with_input(are_returns.then_some(InputKind::Returns)));
         let index = guarded(|| Ok(frame.read_columns(&options)?))?;
         if is_tracked {
-            self.amend(|mandate, _| mandate.with_track_prices(index));
+            self.amend(|mandate| mandate.with_track_prices(index));
         } else {
             self.index = Some(index);
         }
@@ -183,8 +179,8 @@ impl Job {
         self.market.clone().ok_or_else(|| raised(Error::Failure("no data was read".to_owned())))
     }
 
-    fn amend(&mut self, change: impl FnOnce(Mandate, &Attributes) -> Mandate) {
-        self.mandate = change(std::mem::take(&mut self.mandate), &self.attributes);
+    fn amend(&mut self, change: impl FnOnce(Mandate) -> Mandate) {
+        self.mandate = change(std::mem::take(&mut self.mandate));
     }
 }
 

@@ -10,7 +10,7 @@ use crate::error::quoted;
 use crate::table::UNSAVED_FORMULA;
 use crate::table::numbers::is_missing;
 use crate::vocabulary::WORDS;
-use crate::{Error, Names, ReadOptions, Remarks};
+use crate::{Error, Names, ReadOptions, Remarks, TableSource};
 
 /// These mean "no value" among numbers, but can name a group, as `NA` does North America.
 const POSSIBLE_GROUPS: [&str; 2] = ["na", "none"];
@@ -29,14 +29,14 @@ pub struct Described {
 
 /// Reads the attributes that limits use, without a universe to match them with.
 pub fn read_attributes(path: &Path, options: &ReadOptions) -> Result<Attributes, Error> {
-    Described::read(path, options, &Names::default()).map(|described| described.attributes)
+    Described::read(&path.into(), options, &Names::default()).map(|described| described.attributes)
 }
 
 impl Described {
     /// A column is of numbers if most of its cells are. One that cannot be read is an error only if a rule uses it.
-    pub fn read(path: &Path, options: &ReadOptions, names: &Names) -> Result<Self, Error> {
+    pub fn read(source: &TableSource, options: &ReadOptions, names: &Names) -> Result<Self, Error> {
         let mut own = Remarks::default();
-        let keyed = Keyed::read(path, options, names, Purpose::Attributes, &mut own)?;
+        let keyed = Keyed::read(source, options, names, Purpose::Attributes, &mut own)?;
         if keyed.header.used_width() < 2 {
             return Err(keyed.header_error("expected a header with a column of assets and at least one more"));
         }
@@ -66,7 +66,7 @@ impl Described {
         let has = |words| !keyed.find_all(words).is_empty();
         let lists_holdings = has(&words.shares) || (has(&words.weights) && has(&words.values));
         let mut remarks = Remarks::default();
-        remarks.add_about(path.display(), own);
+        remarks.add_about(source.path.display(), own);
         Ok(Self { attributes, lists_holdings, remarks })
     }
 }

@@ -7,23 +7,23 @@ use model::{AssetBounds, per_cent_advice};
 use super::keyed::{Keyed, Purpose};
 use crate::error::quoted;
 use crate::vocabulary::WORDS;
-use crate::{Error, Names, ReadOptions, Remarks};
+use crate::{Error, Names, ReadOptions, Remarks, TableSource};
 
 /// Reads a table with the columns `asset`, and `floor` or `ceiling` or both. An empty cell keeps the common bound.
 pub fn read_bounds(path: &Path, options: &ReadOptions) -> Result<Vec<AssetBounds>, Error> {
-    Names::default().read_bounds(path, options, &mut Remarks::default())
+    Names::default().read_bounds(&path.into(), options, &mut Remarks::default())
 }
 
 impl Names {
     /// As [`read_bounds`], with these names where they match.
     pub fn read_bounds(
         &self,
-        path: &Path,
+        source: &TableSource,
         options: &ReadOptions,
         remarks: &mut Remarks,
     ) -> Result<Vec<AssetBounds>, Error> {
         let (mut own, words) = (Remarks::default(), &WORDS.accounts);
-        let keyed = Keyed::read(path, options, self, Purpose::Bounds, &mut own)?;
+        let keyed = Keyed::read(source, options, self, Purpose::Bounds, &mut own)?;
         let sides = [&words.floors, &words.ceilings].map(|words| keyed.find_all(words).first().copied());
         if sides == [None; 2] {
             return Err(keyed.header_error("expected the header asset,floor,ceiling"));
@@ -60,7 +60,7 @@ impl Names {
             Ok(weights)
         };
         let (floors, ceilings) = (read_side(sides[0])?, read_side(sides[1])?);
-        remarks.add_about(path.display(), own);
+        remarks.add_about(source.path.display(), own);
         let bounds = rows.iter().zip(floors.into_iter().zip(ceilings));
         Ok(bounds.map(|(&row, (floor, ceiling))| AssetBounds::new(keyed.name(row), floor, ceiling)).collect())
     }

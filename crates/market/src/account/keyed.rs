@@ -2,7 +2,6 @@
 
 use std::cmp::Reverse;
 use std::fmt::Display;
-use std::path::Path;
 
 use super::section::{Section, column_named, sections};
 use super::words::{rank, words_of};
@@ -12,7 +11,7 @@ use crate::names::Match;
 use crate::table::numbers::{detect_decimal, is_missing, is_number, parse, why_unreadable};
 use crate::table::{Row, Table};
 use crate::vocabulary::{WORDS, Words, key};
-use crate::{Decimal, Error, Names, ReadOptions, Remarks};
+use crate::{Decimal, Error, Names, ReadOptions, Remarks, TableSource};
 
 /// What a file is read for, which decides among its tables.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,7 +78,7 @@ impl Candidate {
 
 impl<'n> Keyed<'n> {
     pub fn read(
-        path: &Path,
+        source: &TableSource,
         options: &ReadOptions,
         names: &'n Names,
         purpose: Purpose,
@@ -92,7 +91,7 @@ impl<'n> Keyed<'n> {
         };
         // Long footers can outvote the table's own delimiter, so the others are tried until assets show.
         let mut best: Option<(Vec<Table>, Vec<Candidate>)> = None;
-        for tables in open_readings(path, options)? {
+        for tables in open_readings(source, options)? {
             let candidates = candidates_of(&tables);
             let is_clear = candidates.iter().any(|own| !own.section.assets.is_empty() && own.headings.len() > 1);
             if is_clear || best.is_none() {
@@ -148,8 +147,9 @@ impl<'n> Keyed<'n> {
         };
         let sought: Vec<&str> = written.into_iter().map(|name| if sought(name) { name } else { "" }).collect();
         let matches = names.match_all(&sought, remarks);
+        let given_decimal = source.text.as_ref().map_or(options.decimal, |_| Some(Decimal::Point));
         let is_merged = parts.len() > 1;
-        Ok(Self { table, header, rows, key, matches, names, is_merged, given_decimal: options.decimal, last_line })
+        Ok(Self { table, header, rows, key, matches, names, is_merged, given_decimal, last_line })
     }
 
     /// A row's name: the data's own where it matches.

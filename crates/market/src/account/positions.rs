@@ -10,7 +10,7 @@ use super::kinds::{Kind, kinds};
 use super::snapshots::keep_latest;
 use crate::error::{listed, quoted};
 use crate::vocabulary::WORDS;
-use crate::{Decimal, Error, Names, ReadOptions, Remarks};
+use crate::{Decimal, Error, Names, ReadOptions, Remarks, TableSource};
 
 /// Weights that were rounded for a statement may add up to this much.
 const MOST_INVESTED: f64 = 1.02;
@@ -18,6 +18,9 @@ const MOST_INVESTED: f64 = 1.02;
 /// Weights without a sign are in per cent if they add up to this much, and surely so from the second.
 const LEAST_PER_CENT: f64 = 50.0;
 const SURE_PER_CENT: f64 = 90.0;
+
+/// Other solvers leave weights that are negative by less than this.
+const DUST: f64 = 1e-7;
 
 /// A price that differs from the data's by this factor is of another currency, or from before a split.
 const FOREIGN_PRICE: f64 = 1.8;
@@ -46,13 +49,18 @@ pub struct Account {
 
 /// Reads holdings without a universe to match them with. With weights and shares, `prefers_shares` decides.
 pub fn read_positions(path: &Path, options: &ReadOptions, prefers_shares: bool) -> Result<Positions, Error> {
-    read(path, options, &Names::default(), prefers_shares, None).map(|account| account.positions)
+    read(&path.into(), options, &Names::default(), prefers_shares, None).map(|account| account.positions)
 }
 
 impl Account {
     /// With a capital, shares are preferred, and money is a share of that capital and not of the file's total.
-    pub fn read(path: &Path, options: &ReadOptions, names: &Names, capital: Option<f64>) -> Result<Self, Error> {
-        read(path, options, names, capital.is_some(), capital)
+    pub fn read(
+        source: &TableSource,
+        options: &ReadOptions,
+        names: &Names,
+        capital: Option<f64>,
+    ) -> Result<Self, Error> {
+        read(source, options, names, capital.is_some(), capital)
     }
 }
 
@@ -72,14 +80,14 @@ struct Statement<'k> {
 }
 
 fn read(
-    path: &Path,
+    source: &TableSource,
     options: &ReadOptions,
     names: &Names,
     prefers_shares: bool,
     capital: Option<f64>,
 ) -> Result<Account, Error> {
     let mut own = Remarks::default();
-    let keyed = Keyed::read(path, options, names, Purpose::Holdings, &mut own)?;
+    let keyed = Keyed::read(source, options, names, Purpose::Holdings, &mut own)?;
     let columns = Columns::find(&keyed, options)?;
     refuse_ledger(&keyed)?;
     let mut kinds = kinds(&keyed, columns);
@@ -90,7 +98,7 @@ fn read(
     statement.settle_thousands(measure, column, &mut own);
     let (positions, prices) = statement.add_up(measure, column, capital, &mut own)?;
     let mut remarks = Remarks::default();
-    remarks.add_about(path.display(), own);
+    remarks.add_about(source.path.display(), own);
     Ok(Account { positions, prices, remarks })
 }
 
@@ -187,6 +195,7 @@ impl Statement<'_> {
             amount => amount,
         };
         match amount {
+            Some(amount) if (-DUST..0.0).contains(&amount) => Ok(Some(0.0)),
             Some(amount) if amount < 0.0 => {
                 Err(keyed.error(row, format!("{name} is held short ({amount}), which is not supported")))
             }

@@ -12,7 +12,7 @@ pub(crate) use self::folder::list_files;
 use self::workbook::Format;
 use crate::table::{Table, delimited};
 use crate::text::{self, Text};
-use crate::{Error, ReadOptions};
+use crate::{Error, ReadOptions, TableSource};
 
 /// Formats that are not read, by their first bytes.
 const FOREIGN: [(&[u8], &str); 11] = [
@@ -59,9 +59,18 @@ pub(crate) fn open(path: &Path, is_incidental: bool, options: &ReadOptions) -> R
 
 /// The tables of a file that is to hold one document: all sheets of a workbook, or a text under each delimiter that it
 /// may have, the likeliest first.
-pub(crate) fn open_readings(path: &Path, options: &ReadOptions) -> Result<impl Iterator<Item = Vec<Table>>, Error> {
+pub(crate) fn open_readings(
+    source: &TableSource,
+    options: &ReadOptions,
+) -> Result<impl Iterator<Item = Vec<Table>>, Error> {
     let options = options.clone().with_sheet(None);
-    let documents = <[Document; 1]>::try_from(open(path, false, &options)?);
+    let path = &source.path;
+    let in_memory = |text: &str| {
+        let content = Content::Text(Text { content: text.to_owned(), guessed: None });
+        Ok(vec![Document { path: path.clone(), is_incidental: false, content }])
+    };
+    let documents =
+        <[Document; 1]>::try_from(source.text.as_deref().map_or_else(|| open(path, false, &options), in_memory)?);
     let [document] = documents.map_err(|_| Error::in_file(path, "the archive must hold exactly one table"))?;
     let text = if let Content::Text(text) = &document.content { Some(text.clone()) } else { None };
     let (path, first) = (document.path.clone(), document.into_tables()?);

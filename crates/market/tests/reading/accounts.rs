@@ -1,8 +1,6 @@
 //! Holdings, attributes and bounds in the shapes of real statements. The figures are made up.
 
-use std::path::PathBuf;
-
-use market::{Account, Described, Names, Positions, ReadOptions, Remarks, read_csv};
+use market::{Account, Described, Names, Positions, ReadOptions, Remarks, TableSource, read_csv};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
@@ -33,11 +31,11 @@ fn names() -> Names {
     Names::of(&read_csv("prices.csv", prices.to_owned(), &ReadOptions::default()).unwrap())
 }
 
-fn file(name: &str, content: impl AsRef<[u8]>) -> (tempfile::TempDir, PathBuf) {
+fn file(name: &str, content: impl AsRef<[u8]>) -> (tempfile::TempDir, TableSource) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(name);
     std::fs::write(&path, content).unwrap();
-    (folder, path)
+    (folder, path.into())
 }
 
 fn account(content: &str, capital: Option<f64>, options: &ReadOptions) -> Result<Account, String> {

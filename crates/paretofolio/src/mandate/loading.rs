@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use market::{Account, Described, Names, Positions, Remarks};
+use market::{Account, Described, Names, Positions, Remarks, TableSource};
 use model::Attributes;
 
-use super::{Mandate, Source, groups};
+use super::{Mandate, Source, Tracked, groups};
 use crate::{Error, Market};
 
 /// What came of that.
@@ -26,7 +26,7 @@ impl Mandate {
     pub(crate) fn loaded(&self, market: &Market) -> Result<Self, Error> {
         let mut mandate = self.clone();
         let names_assets = !self.hold.is_empty() || !self.bounds.is_empty();
-        let has_tables = self.bounds_file.is_some() || self.attributes.is_some() || self.current.is_some();
+        let has_tables = self.bounds_table.is_some() || self.attributes.is_some() || self.current.is_some();
         if self.loaded.is_none() {
             let mut loaded = Loaded::default();
             if names_assets || has_tables {
@@ -43,27 +43,26 @@ impl Mandate {
 
     /// The files that it names, where they are looked for. A tracked name is among them, though it may be a column.
     pub fn files(&self) -> Vec<PathBuf> {
-        let attributes = if let Some(Source::File(path)) = &self.attributes { Some(path.clone()) } else { None };
-        let current = if let Some(Source::File(path)) = &self.current { Some(path.clone()) } else { None };
-        let track = if let Some(super::Tracked::Named(name)) = &self.track { Some(name.into()) } else { None };
-        [self.bounds_file.clone(), attributes, current, track]
-            .into_iter()
-            .flatten()
-            .map(|path| self.locate(&path))
-            .collect()
+        let tables = [
+            self.bounds_table.as_ref(),
+            self.attributes.as_ref().and_then(Source::table),
+            self.current.as_ref().and_then(Source::table),
+        ];
+        let track = if let Some(Tracked::Named(name)) = &self.track { Some(name.as_ref()) } else { None };
+        tables.into_iter().flatten().filter_map(TableSource::file).chain(track).map(|path| self.locate(path)).collect()
     }
 
-    fn open(&self, path: &std::path::Path, loaded: &mut Loaded) -> PathBuf {
-        let path = self.locate(path);
-        loaded.files.extend(std::path::absolute(&path));
-        path
+    fn open(&self, table: &TableSource, loaded: &mut Loaded) -> TableSource {
+        let path = table.file().map(|path| self.locate(path));
+        loaded.files.extend(path.iter().flat_map(std::path::absolute));
+        path.map_or_else(|| table.clone(), TableSource::from)
     }
 
     fn load_bounds(&mut self, names: &Names, loaded: &mut Loaded) -> Result<(), Error> {
         respell(names, "the bounds", self.bounds.iter_mut().map(|bounds| &mut bounds.asset), &mut loaded.remarks)?;
-        if let Some(path) = self.bounds_file.take() {
-            let path = self.open(&path, loaded);
-            self.bounds.extend(names.read_bounds(&path, &self.reading, &mut loaded.remarks)?);
+        if let Some(table) = self.bounds_table.take() {
+            let table = self.open(&table, loaded);
+            self.bounds.extend(names.read_bounds(&table, &self.reading, &mut loaded.remarks)?);
         }
         Ok(())
     }
@@ -72,8 +71,8 @@ impl Mandate {
         let attributes = match &self.attributes {
             None => return Ok(()),
             Some(Source::Given(attributes)) => respelt_attributes(attributes, names, &mut loaded.remarks),
-            Some(Source::File(path)) => {
-                let described = Described::read(&self.open(path, loaded), &self.reading, names)?;
+            Some(Source::Table(table)) => {
+                let described = Described::read(&self.open(table, loaded), &self.reading, names)?;
                 loaded.remarks.add(described.remarks);
                 loaded.has_stale_prices = described.lists_holdings;
                 described.attributes
@@ -88,8 +87,8 @@ impl Mandate {
         if let Some(Source::Given(Positions::Weights(held) | Positions::Shares(held))) = &mut self.current {
             return respell(names, "today's holdings", held.iter_mut().map(|(name, _)| name), &mut loaded.remarks);
         }
-        if let Some(Source::File(path)) = &self.current {
-            let account = Account::read(&self.open(path, loaded), &self.reading, names, self.capital)?;
+        if let Some(Source::Table(table)) = &self.current {
+            let account = Account::read(&self.open(table, loaded), &self.reading, names, self.capital)?;
             loaded.remarks.add(account.remarks);
             loaded.held_prices = account.prices;
             self.current = Some(Source::Given(account.positions));

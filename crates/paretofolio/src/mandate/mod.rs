@@ -12,7 +12,7 @@ mod words;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use market::{Positions, Prices, ReadOptions, Span};
+use market::{Positions, Prices, ReadOptions, Span, TableSource};
 use model::{AssetBounds, Attributes, Cardinality, Limit};
 use serde::Deserialize;
 
@@ -68,7 +68,7 @@ pub struct Mandate {
     #[serde(skip)]
     pub reading: ReadOptions,
     #[serde(skip)]
-    bounds_file: Option<PathBuf>,
+    bounds_table: Option<TableSource>,
     attributes: Option<Source<Arc<Attributes>>>,
     current: Option<Source<Positions>>,
     track: Option<Tracked>,
@@ -112,7 +112,13 @@ impl Mandate {
     /// Adds the bounds in a table of `asset,floor,ceiling`.
     #[must_use]
     pub fn with_bounds_file(self, path: impl Into<PathBuf>) -> Self {
-        Self { bounds_file: Some(path.into()), ..self }
+        self.with_bounds_table(TableSource::from(path.into()))
+    }
+
+    /// The same from a file or from text.
+    #[must_use]
+    pub fn with_bounds_table(self, table: TableSource) -> Self {
+        Self { bounds_table: Some(table), ..self }
     }
 
     /// Sets the columns that limits use. `price` and `lot` serve whole shares.
@@ -124,7 +130,13 @@ impl Mandate {
     /// The same from a table with a row for each asset.
     #[must_use]
     pub fn with_attributes_file(self, path: impl Into<PathBuf>) -> Self {
-        Self { attributes: Some(Source::File(path.into())), ..self }
+        self.with_attributes_table(TableSource::from(path.into()))
+    }
+
+    /// The same from a file or from text.
+    #[must_use]
+    pub fn with_attributes_table(self, table: TableSource) -> Self {
+        Self { attributes: Some(Source::Table(table)), ..self }
     }
 
     /// Sets today's portfolio. It may break every rule.
@@ -136,7 +148,13 @@ impl Mandate {
     /// The same from a table of weights, shares or money, such as a broker's export.
     #[must_use]
     pub fn with_current_file(self, path: impl Into<PathBuf>) -> Self {
-        Self { current: Some(Source::File(path.into())), ..self }
+        self.with_current_table(TableSource::from(path.into()))
+    }
+
+    /// The same from a file or from text.
+    #[must_use]
+    pub fn with_current_table(self, table: TableSource) -> Self {
+        Self { current: Some(Source::Table(table)), ..self }
     }
 
     /// Measures risk and return against an index: a column of the data, which then leaves the universe, or a file.

@@ -24,11 +24,11 @@ pub(crate) struct Index {
 impl Mandate {
     /// The files that the constraints come from, for a message.
     pub(crate) fn files_in_words(&self) -> String {
-        let attributes = if let Some(Source::File(path)) = &self.attributes { Some(path) } else { None };
-        let named = [("bounds", self.bounds_file.as_ref()), ("attributes", attributes)];
+        let attributes = self.attributes.as_ref().and_then(Source::table);
+        let named = [("bounds", self.bounds_table.as_ref()), ("attributes", attributes)];
         named
             .iter()
-            .filter_map(|(kind, path)| Some(format!(" with the {kind} in {}", path.as_ref()?.display())))
+            .filter_map(|(kind, table)| Some(format!(" with the {kind} in {}", table.as_ref()?.file()?.display())))
             .collect()
     }
 

@@ -3,18 +3,24 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use market::Prices;
+use market::{Prices, TableSource};
 use serde::{Deserialize, Deserializer, de};
 
 #[derive(Debug, Clone)]
 pub(super) enum Source<T> {
-    File(PathBuf),
+    Table(TableSource),
     Given(T),
+}
+
+impl<T> Source<T> {
+    pub fn table(&self) -> Option<&TableSource> {
+        if let Self::Table(table) = self { Some(table) } else { None }
+    }
 }
 
 impl<'de, T> Deserialize<'de> for Source<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        PathBuf::deserialize(deserializer).map(Self::File)
+        PathBuf::deserialize(deserializer).map(|path| Self::Table(path.into()))
     }
 }
 

@@ -39,7 +39,7 @@ def prepare(command: str, prices: Any, options: dict[str, Any]) -> Prepared:
     if "attributes" in tables:
         _mandate.set_attributes(job, tables["attributes"], limits)
     if "current" in tables:
-        _mandate.set_current(job, tables["current"], "capital" in options)
+        _mandate.set_current(job, tables["current"])
     for key in tables.keys() & {"track", "index"}:
         # Only an index beside plain returns is known to be returns; otherwise its values tell.
         are_returns = name == "returns" and "unit" not in options and _is_small(as_frame(key, tables[key]))
@@ -80,11 +80,11 @@ def _paths(data: Any) -> list[str]:
 def _take_tables(options: dict[str, Any]) -> dict[str, Any]:
     """The values that no flag could carry."""
     names = ("bounds", "floor", "ceiling", "attributes", "current", "track", "index")
-    is_table = {
-        name: isinstance(options.get(name), Mapping | list) or getattr(options.get(name), "ndim", 0) > 0
-        for name in names
-    }
-    return {name: options.pop(name) for name in names if is_table[name]}
+    return {name: options.pop(name) for name in names if _is_table(options.get(name))}
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, Mapping | list) or getattr(value, "ndim", 0) > 0 or hasattr(value, "to_pandas")
 
 
 def _is_small(frame: pd.DataFrame) -> bool:
