@@ -138,8 +138,15 @@ impl Collector {
             first_source.origin.clone(),
             self.sources.iter().filter(|other| other.origin != first_source.origin).count(),
         );
-        self.merge_duplicates();
+        let repeats = self.merge_duplicates();
         let are_returns = self.are_returns(kind)?;
+        if repeats > 0 && are_returns {
+            self.warn(&format!(
+                "{repeats} repeated values kept once; if the rows are a resample, leave out their dates"
+            ));
+        } else if repeats > 0 {
+            self.note(&format!("{repeats} repeated values kept once"));
+        }
         self.remove_impossible(are_returns);
         let Self { series, sources, faults, notes, warnings, is_synthetic, .. } = self;
         let calendar = calendar_of(&series);
@@ -175,8 +182,8 @@ impl Collector {
         self.series.iter().flat_map(|series| &series.quotes)
     }
 
-    /// Sorts each series. A repeated value is kept once, and two different values for one period are a fault.
-    fn merge_duplicates(&mut self) {
+    /// Sorts each series, and counts the repeats. Two different values for one period are a fault.
+    fn merge_duplicates(&mut self) -> usize {
         let before = self.quotes().count();
         for series in self.series.iter_mut().filter(|series| !series.quotes.is_sorted_by(|a, b| a.period < b.period)) {
             series.quotes.sort_by_key(|quote| quote.period);
@@ -193,8 +200,7 @@ impl Collector {
             }
             series.quotes.dedup_by_key(|quote| quote.period);
         }
-        let repeats = before - self.quotes().count();
-        self.notes.extend((repeats > 0).then(|| format!("{repeats} repeated values kept once")));
+        before - self.quotes().count()
     }
 
     fn are_returns(&self, kind: Option<InputKind>) -> Result<bool, Error> {

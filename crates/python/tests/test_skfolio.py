@@ -1,10 +1,11 @@
 import numpy as np
+import pandas as pd
 import paretofolio as pf
 import pytest
 from paretofolio.skfolio import Optimizer
 from skfolio.model_selection import WalkForward, cross_val_predict
 from skfolio.moments import LedoitWolf
-from skfolio.optimization import MeanRisk
+from skfolio.optimization import EqualWeighted, MeanRisk
 from skfolio.pre_selection import SelectKExtremes
 from skfolio.prior import EmpiricalPrior
 from sklearn import config_context
@@ -56,3 +57,23 @@ def test_previous_weights_pass_from_fold_to_fold(returns, has_labels):
 def test_a_failure_takes_skfolios_fallback(returns):
     model = Optimizer(cardinality=99, fallback=Optimizer(cardinality=3)).fit(returns)
     assert np.count_nonzero(model.weights_) == 3
+
+
+def test_annual_targets_hold_in_a_gapped_fold_and_under_a_horizon(prices):
+    returns = prices.pct_change().iloc[1:]
+    fold = returns.drop(returns.index[60:140])
+    weights = Optimizer(3, max_volatility=0.15).fit(fold).weights_
+    assert (fold @ weights).std() * 52**0.5 == pytest.approx(0.15, rel=1e-3)
+    prior = EmpiricalPrior(is_log_normal=True, investment_horizon=13)
+    model = Optimizer(3, target_return=0.3, prior_estimator=prior).fit(returns)
+    assert 4 * model.prior_estimator_.return_distribution_.mu @ model.weights_ == pytest.approx(0.3, rel=1e-4)
+
+
+def test_labels_and_claims_follow_the_last_fit(prices):
+    returns = prices.pct_change().iloc[1:, :8]
+    previous = pd.Series([0.5, 0.5, 0, 0, 0, 0, 0, 0], returns.columns)
+    ceilings = dict.fromkeys(prices.columns, 0.5)
+    model = Optimizer(3, ceiling=ceilings, transaction_costs=0.001, previous_weights=previous[::-1]).fit(returns)
+    assert model.predict(returns).total_cost == pytest.approx(0.001 * abs(model.weights_ - previous).sum())
+    model.set_params(cardinality=99, fallback=EqualWeighted(), previous_weights=None).fit(returns)
+    assert not hasattr(model, "status_")

@@ -1,7 +1,10 @@
 """`solve` and `backtest`."""
 
-from collections.abc import Callable
+import textwrap
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
 
 from ._errors import warn
 from ._job import prepare
@@ -59,4 +62,20 @@ def _run(kind: type[Kind], command: str, prices: Any, options: dict[str, Any]) -
 
 
 def _teller(progress: Callable[[Progress], bool | None] | None) -> Callable[..., bool] | None:
-    return None if progress is None else lambda *figures: progress(Progress(*figures)) is not False
+    def tell(*figures: Any) -> bool:
+        answer = None if progress is None else progress(Progress(*figures))
+        return bool(answer) if isinstance(answer, bool | np.bool_) else True
+
+    return None if progress is None else tell
+
+
+def _list_keywords(function: Callable[..., Any], keywords: Iterable[str]) -> None:
+    """`help` does not look into `Unpack`."""
+    listed = textwrap.fill(
+        f"The keywords: {', '.join(keywords)}.", 116, initial_indent="    ", subsequent_indent="    "
+    )
+    function.__doc__ = f"{(function.__doc__ or '').rstrip()}\n\n{listed}\n"
+
+
+_list_keywords(solve, SolveOptions.__annotations__)
+_list_keywords(backtest, BacktestOptions.__annotations__)

@@ -87,6 +87,10 @@ def index_parts(name: str, table: Any, history: pd.DataFrame | None) -> FramePar
         return name, [heading], None, numbers_of(name, frame.loc[history.index])
     if pd.api.types.is_numeric_dtype(frame.index):
         raise InputError(f"{name} needs dates as its index")
+    zone = None if history is None else getattr(history.index, "tz", None)
+    if zone is not None and getattr(frame.index, "tz", None) is not None:
+        # The same instant must be the same day.
+        frame = frame.tz_convert(zone)
     try:
         dates = (
             frame.index

@@ -49,7 +49,7 @@ class ProblemOptions(TypedDict, total=False):
     current: "pd.DataFrame | ByAsset | PathLike | None"
     max_turnover: Share | None
     cost: Share | None
-    horizon: int | str | None
+    horizon: int | str | datetime.timedelta | None
     capital: float | None
     board_lot: int | None
     max_cash: Share | None
@@ -107,8 +107,8 @@ class BacktestOptions(SolveOptions, total=False):
     """Those, and when to trade."""
 
     split: Day | None
-    rebalance: int | str | None
-    window: int | str | None
+    rebalance: int | str | datetime.timedelta | None
+    window: int | str | datetime.timedelta | None
     index: "Table | PathLike | None"
 
 
@@ -161,10 +161,16 @@ def _spelt(name: str, value: object) -> str:
             return value
         case os.PathLike():
             return os.fsdecode(value)
+        case datetime.timedelta() if name != "time":
+            if value.total_seconds() % 86_400:
+                raise InputError(f"{name} must be a whole number of days, not {value}")
+            return f"{value.days}d"
         case datetime.timedelta():
             return str(value.total_seconds())
         case datetime.date() | np.datetime64():
             return str(pd.Timestamp(value).date())
+        case np.float32():
+            return str(value)
         case int() | float() | np.number():
             # 1e5 is a fine number of evaluations.
             return str(int(value)) if float(value).is_integer() else repr(float(value))

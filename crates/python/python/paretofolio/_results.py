@@ -44,11 +44,12 @@ class Result:
         _core.save(folder, list(self._files.items()), self._inputs)
 
     def __repr__(self) -> str:
-        return self.summary
+        """The summary, and the assets that it would not show to be missing."""
+        return "\n".join([self.summary, *(note for note in self.notes if note.startswith("dropped "))])
 
     def _repr_html_(self) -> str:
         figures = [self._files[name] for name in ("front.svg", "profit.svg") if name in self._files]
-        return f'<div><pre style="white-space: pre-wrap">{html.escape(self.summary)}</pre>{"".join(figures)}</div>'
+        return f'<div><pre style="white-space: pre-wrap">{html.escape(repr(self))}</pre>{"".join(figures)}</div>'
 
     def __getstate__(self) -> dict[str, Any]:
         """The compiled result stays behind, so all that it could give is taken from it first."""

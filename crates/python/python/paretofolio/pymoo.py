@@ -8,7 +8,8 @@ import numpy as np
 import pymoo.core.problem
 from numpy.typing import NDArray
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.termination import NoTermination
+from pymoo.core.termination import NoTermination, Termination
+from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
 from ._errors import BudgetSpent, InputError
 from ._problem import Problem
@@ -27,6 +28,11 @@ class Adapter(pymoo.core.problem.Problem):  # type: ignore[misc]
         out["F"] = self.counted.evaluate(self.counted.repair(x))
 
 
+def _termination(problem: Problem) -> Termination:
+    """The problem ends the run, but algorithms such as RVEA pace themselves by the share of the budget that is spent."""
+    return NoTermination() if problem.budget is None else MaximumFunctionCallTermination(problem.budget)
+
+
 def minimize(problem: Problem, algorithm: Algorithm, seed: int | None = None) -> NDArray[np.int64] | None:
     """Runs a copy of the algorithm until the budget is spent, and gives the lots of its last whole population.
 
@@ -35,7 +41,7 @@ def minimize(problem: Problem, algorithm: Algorithm, seed: int | None = None) ->
     if problem.budget is None and problem.time is None:
         raise InputError("the problem has no budget; give it evaluations or time")
     algorithm = copy.deepcopy(algorithm)
-    algorithm.setup(Adapter(problem), seed=problem.seed if seed is None else seed, termination=NoTermination())
+    algorithm.setup(Adapter(problem), seed=problem.seed if seed is None else seed, termination=_termination(problem))
     with contextlib.suppress(BudgetSpent):
         while algorithm.has_next() and not problem.is_spent:
             algorithm.next()
