@@ -71,11 +71,14 @@ pub fn random_mandate(seed: u64) -> Draft {
     }
 }
 
+/// More than the cash and the costs of any random mandate. It only saves checks.
+const MOST_UNSPENT: f64 = 0.2;
+
 /// Every portfolio in whole shares that passes the independent feasibility check.
 pub(crate) fn all_share_allocations(problem: &Problem, selection: &[usize]) -> Vec<Portfolio> {
     fn extend(problem: &Problem, rest: &[usize], left: f64, chosen: &mut Vec<Holding>, found: &mut Vec<Portfolio>) {
         let Some((&asset, rest)) = rest.split_first() else {
-            let portfolio = (left < 0.1).then(|| problem.portfolio(chosen.clone()));
+            let portfolio = (left < MOST_UNSPENT).then(|| problem.portfolio(chosen.clone()));
             return found.extend(portfolio.filter(|portfolio| problem.verify(portfolio).is_ok()));
         };
         for holding in
