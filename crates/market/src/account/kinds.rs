@@ -147,7 +147,9 @@ impl Sorter<'_> {
         } else {
             self.dates(row) > 0 && self.texts(row).all(is_alike)
         };
-        is_date(self.name(row)) || WORDS.accounts.lots.has(self.name(row)) || (self.is_nameless(row) && is_same)
+        let lacks_its_date = is_date(self.name(row - 1)) && self.number(row, self.columns.shares).is_some();
+        let is_nameless_lot = self.is_nameless(row) && (is_same || (lacks_its_date && prices[1].is_none()));
+        is_date(self.name(row)) || WORDS.accounts.lots.has(self.name(row)) || is_nameless_lot
     }
 
     /// Whether the next rows of the same name add up to this one.

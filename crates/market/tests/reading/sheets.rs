@@ -23,8 +23,11 @@ fn volatilities_and_correlations_give_covariances() {
 
 #[test]
 fn an_unknown_adjusted_close_is_named_and_a_known_one_is_taken() {
-    let rows: String =
-        (10..29).map(|day| format!("2024-01-{day},{},{day}\n", if day < 20 { 2 * day } else { day })).collect();
+    let row = |day: u32| {
+        let price = 50 + day * day % 7;
+        format!("2024-01-{day},{},{price}\n", if day < 20 { 2 * price } else { price })
+    };
+    let rows: String = (10..29).map(row).collect();
     let unknown = estimate(format!("date,close,px2\n{rows}")).unwrap();
     assert!(unknown.warnings.iter().any(|line| line.contains("\"close\", but \"px2\"")), "{:?}", unknown.warnings);
     let known = estimate(format!("date,close,Closing price (split-adjusted)\n{rows}")).unwrap();
