@@ -116,12 +116,14 @@ fn lift_turnover(constraints: &mut Constraints) {
     constraints.rebalancing.iter_mut().for_each(|rebalancing| rebalancing.max_turnover = None);
 }
 
-/// Whole shares keep their cash, and become so cheap that they hardly count.
+/// Whole shares keep their cash, and become so cheap that they hardly count. Some cash is allowed even if none was,
+/// since spending the capital exactly is hard with shares of any price.
 fn lift_steps(constraints: &mut Constraints) {
     constraints.lot = 0.0;
     if let Some(shares) = &mut constraints.shares {
         shares.prices.fill(1e-7 * shares.capital);
         shares.board_lots.fill(1);
+        shares.max_cash = shares.max_cash.max(1e-4);
     }
 }
 
