@@ -45,7 +45,11 @@ impl Keyed<'_> {
     }
 
     pub fn price_column(&self) -> Option<usize> {
-        self.numeric_column(&WORDS.accounts.prices, false)
+        // A list may give only the prices that the data lacks.
+        let has_any = |&column: &usize| (0..self.rows.len()).any(|row| self.has_number(row, column));
+        let is_money = |&column: &usize| !WORDS.is_per_cent(self.header.cell(column));
+        let sparse = || self.find_all(&WORDS.accounts.prices).into_iter().filter(is_money).find(has_any);
+        self.numeric_column(&WORDS.accounts.prices, false).or_else(sparse)
     }
 
     /// The best column of these words that has numbers. A per cent sign makes any amount a weight.

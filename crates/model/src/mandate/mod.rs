@@ -14,6 +14,8 @@ pub struct Rebalancing {
     pub current: Vec<(String, f64)>,
     /// The prices of holdings outside the universe, where they are known.
     pub outside_prices: Vec<(String, f64)>,
+    /// The numbers of shares of those whose prices are not.
+    pub unpriced_shares: Vec<(String, f64)>,
     /// The most that buys and sells may add up to. Replacing everything is 2.
     pub max_turnover: Option<f64>,
     /// What a unit of turnover takes off the return of one period.
@@ -25,6 +27,7 @@ pub struct Rebalancing {
 crate::setters!(Rebalancing {
     with_current => current: Vec<(String, f64)>,
     with_outside_prices => outside_prices: Vec<(String, f64)>,
+    with_unpriced_shares => unpriced_shares: Vec<(String, f64)>,
     with_max_turnover => max_turnover: Option<f64>,
     with_cost_per_period => cost_per_period: f64,
     with_cost => cost: f64,

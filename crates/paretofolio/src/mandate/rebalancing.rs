@@ -90,7 +90,7 @@ impl Mandate {
                 (Some(shares), None) => {
                     let price = own_price(name)
                         .map_or_else(|| number_of(attributes, "price", name), |price| Ok(Some(price)))?;
-                    unpriced.extend(price.is_none().then_some(&name[..]));
+                    unpriced.extend(price.is_none().then(|| (name.clone(), *amount)));
                     outside_prices.extend(price.map(|price| (name.clone(), price)));
                     amount * price.unwrap_or(0.0) / shares.capital
                 }
@@ -112,9 +112,12 @@ impl Mandate {
         estimate.warnings.extend((!unpriced.is_empty()).then(|| {
             format!(
                 "a sale without a price adds nothing to the turnover; give the attribute `price` of {}",
-                listed(&unpriced)
+                listed(&unpriced.iter().map(|(name, _)| &name[..]).collect::<Vec<_>>())
             )
         }));
-        Ok(Rebalancing::default().with_current(current).with_outside_prices(outside_prices))
+        Ok(Rebalancing::default()
+            .with_current(current)
+            .with_outside_prices(outside_prices)
+            .with_unpriced_shares(unpriced))
     }
 }

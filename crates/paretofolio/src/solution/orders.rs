@@ -32,6 +32,7 @@ impl Order {
 /// What turns a change of weight into an order.
 pub(crate) struct Pricing<'s> {
     prices: HashMap<&'s str, f64>,
+    unpriced_shares: &'s [(String, f64)],
     capital: f64,
     cost: f64,
 }
@@ -44,7 +45,12 @@ impl Solution {
         let inside = self.problem.instance().names().iter().zip(&whole.prices);
         let outside = rebalancing.outside_prices.iter().map(|(name, price)| (name, price));
         let prices = inside.chain(outside).map(|(name, price)| (&name[..], *price)).collect();
-        Some(Pricing { prices, capital: whole.capital, cost: rebalancing.cost })
+        Some(Pricing {
+            prices,
+            unpriced_shares: &rebalancing.unpriced_shares,
+            capital: whole.capital,
+            cost: rebalancing.cost,
+        })
     }
 }
 
@@ -55,6 +61,7 @@ impl Pricing<'_> {
         // Rounding takes off what the way through weights has added to a whole number.
         let shares = price.map(|price| (trade * self.capital / price * 1e6).round() / 1e6 + 0.0);
         let value = shares.zip(price).map_or(trade * self.capital, |(shares, price)| shares * price);
-        Order { shares, price, value, cost: self.cost * value.abs() }
+        let whole_sale = || self.unpriced_shares.iter().find(|(held, _)| held == name).map(|(_, shares)| -shares);
+        Order { shares: shares.or_else(whole_sale), price, value, cost: self.cost * value.abs() }
     }
 }

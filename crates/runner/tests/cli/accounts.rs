@@ -47,6 +47,10 @@ fn placing_the_orders_gives_the_holdings_and_leaves_cash() {
         }
         assert!((-1e-6..=80.000_001).contains(&cash), "{cash}");
     }
+    sandbox.write("own.csv", "Symbol,Quantity\nSYN02,50\nGONE,10\n");
+    sandbox.run(&format!("solve {SAMPLE} --cardinality 4 --objective min-risk --current own.csv --capital 40000"));
+    let sale = sandbox.rows("out/trades.csv").into_iter().find(|row| row["asset"] == "GONE").unwrap();
+    assert_eq!([&sale["shares"], &sale["price"]], ["-10", ""]);
 }
 
 #[test]
@@ -114,7 +118,7 @@ fn a_monthly_backtest_trades_every_month_until_a_total_loss() {
         format!("2022-{month:02}-{day},{own},{}\n", [0.05, -0.05][month % 2])
     };
     sandbox.write("r.csv", format!("date,AAA,BBB\n{}", (1..).zip(days).map(row).collect::<String>()));
-    sandbox.run("backtest r.csv --cardinality 1 --rebalance 1m --split 2022-03");
+    sandbox.run("backtest r.csv --input returns --cardinality 1 --rebalance 1m --split 2022-03");
     let months: Vec<String> =
         sandbox.rows("out/rebalances.csv").iter().map(|row| row["date"][5..7].to_owned()).collect();
     assert_eq!(months, ["03", "04", "05", "06", "07", "08", "09"]);

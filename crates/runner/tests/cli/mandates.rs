@@ -54,7 +54,6 @@ fn the_written_files_alone_show_that_every_rule_is_kept() {
         for point in &front {
             let held = weights(&sandbox, &point["point"]);
             assert!((5..=7).contains(&held.len()) && held.values().all(|weight| (0.01..=0.3).contains(weight)));
-            assert!((0.99 - 1e-11..=1.0 + 1e-11).contains(&held.values().sum::<f64>()));
             for sector in sectors.values() {
                 let members = || held.iter().filter(|(name, _)| sectors[*name] == *sector).map(|(_, weight)| weight);
                 assert!(members().count() <= 2 && members().sum::<f64>() <= 0.4 + 1e-11, "{method}: {sector}");
@@ -65,6 +64,7 @@ fn the_written_files_alone_show_that_every_rule_is_kept() {
             };
             let turnover: f64 = prices.keys().map(|name| trade(name).abs()).sum();
             assert!(turnover <= 0.9 + 1e-11);
+            assert!((0.99 - 1e-11..=1.0 + 1e-11).contains(&(held.values().sum::<f64>() + 0.005 * turnover)));
             assert_close(number(point, "turnover"), turnover, 1e-12, "turnover");
             let trades = sandbox.rows("out/trades.csv").into_iter().filter(|row| row["point"] == point["point"]);
             assert_close(trades.map(|row| number(&row, "trade").abs()).sum(), turnover, 1e-12, "trades");
@@ -149,7 +149,7 @@ fn mistakes_are_named_with_the_nearest_name() {
     for (flags, expected) in [
         (format!("{ATTRIBUTES} --limit 'sectr <= 0.3'"), "the nearest is \"sector\""),
         (format!("{ATTRIBUTES} --limit 'sector:Enrgy >= 0.1'"), "the nearest is \"Energy\""),
-        (format!("{ATTRIBUTES} --limit 'sector <= 25'"), "write 0.25 or 25%"),
+        (format!("{ATTRIBUTES} --limit 'sector <= 25'"), "write 25% or 0.25"),
         ("--hold SYM01".to_owned(), "the nearest is \"SYN01\""),
         ("--track SYM01".to_owned(), "the nearest is \"SYN01\""),
         ("--attributes few.csv --limit 'sector <= 0.5'".to_owned(), "\"SYN02\" has no value in the column \"sector\""),
