@@ -15,6 +15,7 @@ use crate::{Error, Estimate, Estimation, InputKind, Period, Prices, ReadOptions,
 /// What the input turned out to be.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "there is one for a whole solve, and the variants are released")]
 pub enum Data {
     /// Means and covariances, ready to use.
     Moments(Estimate),
