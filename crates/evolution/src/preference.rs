@@ -79,7 +79,7 @@ impl<'a> Preferences<'a> {
     }
 
     fn add_covariances(&mut self, asset: usize) {
-        self.sums.iter_mut().zip(self.problem.instance().covariances_of(asset)).for_each(|(sum, entry)| *sum += entry);
+        self.problem.instance().risk().add_product(&[(asset, 1.0)], &mut self.sums);
     }
 
     fn least_sum(&self, barred: &[usize]) -> Option<usize> {

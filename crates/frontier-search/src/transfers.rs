@@ -16,18 +16,18 @@ pub(crate) fn offer_transfers(problem: &Problem, portfolio: &Portfolio, lots: u3
     let (instance, holdings) = (problem.instance(), portfolio.holdings());
     let total = f64::from(problem.total_lots());
     let exposure = |asset: usize| {
-        let row = instance.covariances_of(asset);
-        holdings.iter().map(|other| row[other.asset] * f64::from(other.lots)).sum::<f64>() / total
+        let covariance = instance.risk().entries_of(asset);
+        holdings.iter().map(|other| covariance(other.asset) * f64::from(other.lots)).sum::<f64>() / total
     };
     let exposures: Vec<f64> = portfolio.assets().map(exposure).collect();
     let weight = f64::from(lots) / total;
     for (from, giver) in holdings.iter().enumerate().filter(|(_, h)| h.lots >= problem.min_lots()[h.asset] + lots) {
-        let row = instance.covariances_of(giver.asset);
+        let covariance = instance.risk().entries_of(giver.asset);
         for (to, taker) in holdings.iter().enumerate() {
             if to == from || taker.lots + lots > problem.max_lots()[taker.asset] {
                 continue;
             }
-            let curvature = row[giver.asset] + instance.variance(taker.asset) - 2.0 * row[taker.asset];
+            let curvature = covariance(giver.asset) + instance.variance(taker.asset) - 2.0 * covariance(taker.asset);
             let risk = portfolio.risk() + weight * (2.0 * (exposures[to] - exposures[from]) + weight * curvature);
             let mean_return =
                 portfolio.mean_return() + weight * (instance.means()[taker.asset] - instance.means()[giver.asset]);

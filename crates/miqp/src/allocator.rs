@@ -31,7 +31,7 @@ pub struct Allocation<'a> {
 #[derive(Debug, Clone)]
 pub struct Allocator<'a> {
     problem: &'a Problem,
-    data: Quadratic<'a>,
+    data: Quadratic,
     relaxed: Relaxation,
     is_warm: bool,
     lattice: Lattice,
@@ -119,7 +119,8 @@ fn evaluate(data: &Quadratic, reward: f64, lots: &[u32]) -> (f64, f64) {
     let (mut risk, mut achieved) = (0.0, 0.0);
     for (i, &own) in lots.iter().enumerate() {
         let own = f64::from(own);
-        let cross: f64 = data.row(i).iter().zip(&lots[..i]).map(|(entry, &other)| entry * f64::from(other)).sum();
+        let entry = data.risk.entries_of(i);
+        let cross: f64 = lots[..i].iter().enumerate().map(|(j, &other)| entry(j) * f64::from(other)).sum();
         risk += own * (cross + 0.5 * own * data.variances[i]);
         achieved += own * data.means[i];
     }

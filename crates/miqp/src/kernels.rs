@@ -2,6 +2,7 @@
 //!
 //! Each output element is summed in a fixed order without fused multiply-add, so every variant gives the same bits.
 
+pub(crate) use model::add_rows;
 use multiversion::multiversion;
 
 /// Rows of the small matrices are padded with zeros to a multiple of this.
@@ -9,48 +10,6 @@ pub(crate) const LANES: usize = 4;
 
 pub(crate) fn padded(length: usize) -> usize {
     length.next_multiple_of(LANES)
-}
-
-/// `out += Σ weight · (row of matrix)` over the `(row, weight)` terms.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub(crate) fn add_rows(matrix: &[f64], stride: usize, terms: &[(usize, f64)], out: &mut [f64]) {
-    // A ragged end is done as one whole block that overlaps its neighbour.
-    let ragged_end = out.last_chunk::<LANES>().copied().filter(|_| !out.len().is_multiple_of(LANES));
-    let done = add_row_blocks::<64>(matrix, stride, terms, out, 0);
-    let done = add_row_blocks::<32>(matrix, stride, terms, out, done);
-    let done = add_row_blocks::<16>(matrix, stride, terms, out, done);
-    let done = add_row_blocks::<8>(matrix, stride, terms, out, done);
-    let done = add_row_blocks::<4>(matrix, stride, terms, out, done);
-    if let Some(end) = ragged_end {
-        let start = out.len() - LANES;
-        out[start..].copy_from_slice(&end);
-        add_row_blocks::<LANES>(matrix, stride, terms, out, start);
-    } else {
-        add_row_blocks::<1>(matrix, stride, terms, out, done);
-    }
-}
-
-/// Keeps a block of sums in registers while it walks down the rows.
-#[inline(always)]
-fn add_row_blocks<const WIDTH: usize>(
-    matrix: &[f64],
-    stride: usize,
-    terms: &[(usize, f64)],
-    out: &mut [f64],
-    mut start: usize,
-) -> usize {
-    while let Some(block) = out[start..].first_chunk_mut::<WIDTH>() {
-        let mut sums = *block;
-        for &(row, weight) in terms {
-            let entries = &matrix[row * stride + start..][..WIDTH];
-            for lane in 0..WIDTH {
-                sums[lane] += weight * entries[lane];
-            }
-        }
-        *block = sums;
-        start += WIDTH;
-    }
-    start
 }
 
 /// `matrix += scale · v v'` on the first `rows` rows. The length of `v` is padded.

@@ -154,8 +154,8 @@ impl Lattice {
     /// Factors H with the smallest basic pivots at the bottom, where wide levels cost least.
     fn factorise(&mut self, data: &Quadratic, relaxed: &Relaxation, ridge: f64) -> bool {
         let size = self.levels.len();
-        let base = data.row(self.eliminated);
-        let corner = base[self.eliminated];
+        let base = data.risk.entries_of(self.eliminated);
+        let corner = base(self.eliminated);
         let weight = self.surplus_weight;
         let ridge_of = |level: &Level| {
             let own = data.variances[level.variable] + corner + weight * level.gain * level.gain;
@@ -163,9 +163,9 @@ impl Lattice {
         };
         self.factor.clear();
         for (place, level) in self.levels.iter().enumerate() {
-            let (row, shared) = (data.row(level.variable), corner - base[level.variable]);
+            let (row, shared) = (data.risk.entries_of(level.variable), corner - base(level.variable));
             let entry =
-                |other: &Level| row[other.variable] - base[other.variable] + shared + weight * level.gain * other.gain;
+                |other: &Level| row(other.variable) - base(other.variable) + shared + weight * level.gain * other.gain;
             self.factor.extend(self.levels.iter().map(entry));
             self.factor[place * size + place] += ridge_of(level);
         }

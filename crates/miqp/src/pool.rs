@@ -37,8 +37,8 @@ impl Row {
 }
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Pool<'a> {
-    pub data: Quadratic<'a>,
+pub(crate) struct Pool {
+    pub data: Quadratic,
     /// L, the number of lots.
     pub total: f64,
     pub return_floor: f64,
@@ -64,7 +64,7 @@ pub(crate) struct Pool<'a> {
     pub budget_curvature: Option<f64>,
 }
 
-impl<'a> Pool<'a> {
+impl Pool {
     /// Sets the rows and a zero diagonal, once `data` holds the assets.
     pub fn pose(&mut self, problem: &Problem, return_floor: f64, reward: f64) {
         let (formulation, count) = (problem.formulation(), self.count());
@@ -158,9 +158,9 @@ impl<'a> Pool<'a> {
     }
 
     /// Becomes a copy of some variables of another pool.
-    pub fn restrict(&mut self, instance: &'a Instance, whole: &Self, variables: &[usize]) {
+    pub fn restrict(&mut self, instance: &Instance, whole: &Self, variables: &[usize]) {
         if variables.len() == instance.asset_count() {
-            self.data.borrow_all(instance);
+            self.data.share_all(instance);
         } else {
             self.data.gather_from(instance, &whole.data, variables);
         }

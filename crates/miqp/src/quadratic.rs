@@ -1,15 +1,13 @@
 //! The data of some assets, laid out for the solvers.
 
-use std::borrow::Cow;
-
-use model::Instance;
+use model::{Instance, Risk};
 
 /// Covariances and means of a list of assets.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Quadratic<'a> {
+pub(crate) struct Quadratic {
     /// Each variable's index in the instance.
     pub assets: Vec<usize>,
-    pub matrix: Cow<'a, [f64]>,
+    pub risk: Risk,
     pub means: Vec<f64>,
     pub variances: Vec<f64>,
     /// The largest magnitude of a mean, or 1 if all are zero.
@@ -18,10 +16,10 @@ pub(crate) struct Quadratic<'a> {
     pub variance_scale: f64,
 }
 
-impl<'a> Quadratic<'a> {
+impl Quadratic {
     /// Takes all assets, without copying the matrix.
-    pub fn borrow_all(&mut self, instance: &'a Instance) {
-        self.matrix = Cow::Borrowed(instance.covariance());
+    pub fn share_all(&mut self, instance: &Instance) {
+        self.risk.clone_from(instance.risk());
         self.assets.clear();
         self.assets.extend(0..instance.asset_count());
         self.describe(instance);
@@ -31,12 +29,7 @@ impl<'a> Quadratic<'a> {
     pub fn gather(&mut self, instance: &Instance, assets: impl IntoIterator<Item = usize>) {
         self.assets.clear();
         self.assets.extend(assets);
-        let mut matrix = self.take_storage();
-        for &asset in &self.assets {
-            let row = instance.covariances_of(asset);
-            matrix.extend(self.assets.iter().map(|&other| row[other]));
-        }
-        self.matrix = Cow::Owned(matrix);
+        self.risk.load_block(instance.risk(), &self.assets);
         self.describe(instance);
     }
 
@@ -44,12 +37,7 @@ impl<'a> Quadratic<'a> {
     pub fn gather_from(&mut self, instance: &Instance, whole: &Self, variables: &[usize]) {
         self.assets.clear();
         self.assets.extend(variables.iter().map(|&variable| whole.assets[variable]));
-        let mut matrix = self.take_storage();
-        for &variable in variables {
-            let row = whole.row(variable);
-            matrix.extend(variables.iter().map(|&other| row[other]));
-        }
-        self.matrix = Cow::Owned(matrix);
+        self.risk.load_block(&whole.risk, variables);
         self.describe(instance);
     }
 
@@ -58,22 +46,11 @@ impl<'a> Quadratic<'a> {
         self.assets.len()
     }
 
-    #[inline]
-    pub fn row(&self, variable: usize) -> &[f64] {
-        &self.matrix[variable * self.count()..][..self.count()]
-    }
-
-    fn take_storage(&mut self) -> Vec<f64> {
-        let Cow::Owned(mut matrix) = std::mem::take(&mut self.matrix) else { return Vec::new() };
-        matrix.clear();
-        matrix
-    }
-
     fn describe(&mut self, instance: &Instance) {
         self.means.clear();
         self.means.extend(self.assets.iter().map(|&asset| instance.means()[asset]));
         self.variances.clear();
-        self.variances.extend(self.assets.iter().map(|&asset| instance.variance(asset)));
+        self.variances.extend((0..self.assets.len()).map(|variable| self.risk.entry(variable, variable)));
         (self.mean_scale, self.variance_scale) = (scale_of(&self.means), scale_of(&self.variances));
     }
 }

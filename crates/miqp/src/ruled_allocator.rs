@@ -16,7 +16,7 @@ const TIE_TOLERANCE: f64 = 1e-12;
 #[derive(Debug, Clone)]
 pub struct RuledAllocator<'a> {
     problem: &'a Problem,
-    solver: RuledSelection<'a>,
+    solver: RuledSelection,
 }
 
 impl<'a> RuledAllocator<'a> {

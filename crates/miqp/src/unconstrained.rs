@@ -1,5 +1,7 @@
 //! The long-only efficient frontier: no cardinality, floors, ceilings or lots.
 
+use std::marker::PhantomData;
+
 use model::{Error, Instance};
 
 use crate::quadratic::Quadratic;
@@ -11,17 +13,24 @@ const RETURN_MARGIN: f64 = 1e-14;
 /// Solves the unconstrained problem at one return after another, each from the last solution.
 #[derive(Debug, Clone)]
 pub struct UnconstrainedFront<'a> {
-    data: Quadratic<'a>,
+    data: Quadratic,
     relaxed: Relaxation,
     /// Risk and return of the minimum-variance portfolio.
     lowest: [f64; 2],
+    /// The released type has a lifetime.
+    instance: PhantomData<&'a Instance>,
 }
 
 impl<'a> UnconstrainedFront<'a> {
     /// Finds the minimum-variance portfolio.
     pub fn new(instance: &'a Instance) -> Result<Self, Error> {
-        let mut front = Self { data: Quadratic::default(), relaxed: Relaxation::default(), lowest: [0.0; 2] };
-        front.data.borrow_all(instance);
+        let mut front = Self {
+            data: Quadratic::default(),
+            relaxed: Relaxation::default(),
+            lowest: [0.0; 2],
+            instance: PhantomData,
+        };
+        front.data.share_all(instance);
         let risk = front.solve_cold(f64::NEG_INFINITY)?;
         let mean_return = front.relaxed.support().map(|i| front.relaxed.x[i] * front.data.means[i]).sum();
         Ok(Self { lowest: [risk, mean_return], ..front })

@@ -99,9 +99,9 @@ fn moments<T>(problem: &Problem, items: &[T], amount: impl Fn(&T) -> (usize, f64
     let instance = &problem.formulation().instance;
     let (mut risk, mut gain) = (0.0, 0.0);
     for (place, (variable, lots)) in items.iter().map(&amount).enumerate() {
-        let row = instance.covariances_of(variable);
-        let cross: f64 = items[..place].iter().map(&amount).map(|(other, lots)| row[other] * lots).sum();
-        risk += lots * (2.0 * cross + lots * row[variable]);
+        let entry = instance.risk().entries_of(variable);
+        let cross: f64 = items[..place].iter().map(&amount).map(|(other, lots)| entry(other) * lots).sum();
+        risk += lots * (2.0 * cross + lots * entry(variable));
         gain += lots * instance.means()[variable];
     }
     (risk, gain)

@@ -86,9 +86,8 @@ impl Problem {
         let weights = || portfolio.assets().zip(named.iter().map(|(_, weight)| *weight));
         let (mut risks, mut returns) = (Terms::default(), Terms::default());
         for (a, weight) in weights() {
-            let row = instance.covariances_of(a);
             returns.add([weight * instance.means()[a]]);
-            risks.add(weights().map(|(b, other)| weight * other * row[b]));
+            risks.add(weights().map(|(b, other)| weight * other * instance.risk().entry(a, b)));
         }
         if let Some(moments) = instance.cash().filter(|_| self.constraints().shares.is_some()) {
             let cash = 1.0 - weights().map(|(_, weight)| weight).sum::<f64>();

@@ -5,6 +5,7 @@
 
 mod claim;
 mod constraints;
+mod dense;
 mod draft;
 mod error;
 mod evaluation;
@@ -20,6 +21,7 @@ mod portfolio;
 mod problem;
 mod ranged;
 mod readings;
+mod risk;
 mod rounding;
 mod run;
 mod setters;
@@ -27,6 +29,8 @@ mod wording;
 
 pub use claim::{Proof, Refusal, UpperBound, Verdict};
 pub use constraints::{AssetBounds, Cardinality, Constraints};
+#[doc(hidden)]
+pub use dense::add_rows;
 pub use draft::{Draft, USUAL_LOTS};
 pub use error::{Error, require, require_gap, require_probability};
 pub use factor::Factor;
@@ -40,5 +44,6 @@ pub use mandate::{
 pub use portfolio::{Holding, Portfolio};
 pub use problem::Problem;
 pub use readings::Reading;
+pub use risk::Risk;
 pub use run::{Budget, Checkpoint, Cost, Optimizer, Rng, Run, Search, Snapshot, seeded_rng};
 pub use wording::{nearest_name, per_cent_advice, told_apart};

@@ -35,7 +35,7 @@ pub fn least_continuous_risk(problem: &Problem, return_floor: f64) -> f64 {
 /// The face's lowest digit says whether the return is at its floor, and each further one where a weight is.
 fn risk_on(problem: &Problem, assets: &[usize], ranges: &[[f64; 2]], return_floor: f64, face: usize) -> Option<f64> {
     let (instance, size) = (problem.instance(), assets.len());
-    let matrix = DMatrix::from_fn(size, size, |i, j| instance.covariances_of(assets[i])[assets[j]]);
+    let matrix = DMatrix::from_fn(size, size, |i, j| instance.risk().entry(assets[i], assets[j]));
     let means = DVector::from_fn(size, |i, _| instance.means()[assets[i]]);
     let mut rows = vec![(DVector::repeat(size, 1.0), 1.0)];
     rows.extend((face % 2 == 1).then(|| (means.clone(), return_floor)));

@@ -67,7 +67,7 @@ pub(crate) fn fit(
         (form.complement(&listed(&fixed), &listed(&core), budget_curvature, is_over)?, 0)
     } else {
         let order = [&fixed[..], &core].concat();
-        let entry = |i: usize, j: usize| data.row(order[i])[order[j]] + budget_curvature;
+        let entry = |i: usize, j: usize| data.risk.entry(order[i], order[j]) + budget_curvature;
         let mut whole = Triangle::new(order.len(), entry, |i| -entries[order[i]]);
         whole.eliminate(fixed.len(), is_over)?;
         (whole, fixed.len())

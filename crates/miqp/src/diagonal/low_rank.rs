@@ -43,7 +43,7 @@ impl LowRank {
                 let loadings = (0..count * rank).map(|entry| columns[entry % rank * count + entry / rank]).collect();
                 return Some(Self { ridge, rank, loadings });
             }
-            let mut column = instance.covariances_of(pivot).to_vec();
+            let mut column: Vec<f64> = (0..count).map(instance.risk().entries_of(pivot)).collect();
             column[pivot] -= ridge;
             let terms: Vec<(usize, f64)> = (0..rank).map(|k| (k, -columns[k * count + pivot])).collect();
             add_rows(&columns, count, &terms, &mut column);

@@ -51,9 +51,9 @@ impl Diagonal {
     /// If all pairs have the same covariance, the rest is separable exactly. Only an exact diagonal lifts a bound to
     /// the many ties of such a matrix.
     fn of_uniform_covariance(instance: &Instance) -> Option<Self> {
-        let (count, common) = (instance.asset_count(), *instance.covariance().get(1)?);
+        let (count, common) = (instance.asset_count(), instance.means().get(1).map(|_| instance.risk().entry(0, 1))?);
         let is_uniform =
-            (0..count).all(|asset| instance.covariances_of(asset)[..asset].iter().all(|&entry| entry == common));
+            (0..count).all(|asset| (0..asset).map(instance.risk().entries_of(asset)).all(|entry| entry == common));
         let entries = (0..count).map(|asset| instance.variance(asset) - common).collect();
         is_uniform.then_some(Self { entries, budget_curvature: (-common).max(0.0), low_rank: None })
     }
@@ -88,7 +88,7 @@ impl DiagonalFinder {
             self.even.entries.iter().map(|&entry| Wish::Fixed(entry.min(0.5 * entry))).collect();
         core.iter().for_each(|&asset| wishes[asset] = Wish::Grown { least: 0.0, weight: weights[asset] });
         let mut data = Quadratic::default();
-        data.borrow_all(&self.instance);
+        data.share_all(&self.instance);
         let budget_curvature = self.even.budget_curvature;
         let entries = fit(&data, self.even.low_rank.as_ref(), budget_curvature, &wishes, &|| false)?;
         Some(Diagonal { entries, budget_curvature, low_rank: self.even.low_rank.clone() })
@@ -111,7 +111,7 @@ impl Diagonal {
         let budget_curvature = BUDGET_CURVATURE * variances[count / 4];
         let size = |asset: usize| instance.variance(asset) + budget_curvature;
         let factor_less = |diagonal: &[f64]| {
-            let entry = |i: usize, j: usize| instance.covariances_of(i)[j] + budget_curvature;
+            let entry = |i: usize, j: usize| instance.risk().entry(i, j) + budget_curvature;
             let mut matrix = Triangle::new(count, entry, |i| -diagonal[i]);
             matrix.eliminate(count, &|| false).map(|()| matrix)
         };

@@ -52,8 +52,8 @@ impl Perspective {
             _ => {
                 place.inspect(|&place| self.remove_basic(pool, place));
                 self.pinned.extend(new.is_present().then_some(new));
-                let row = pool.data.row(variable);
-                self.basic.iter_mut().for_each(|site| site.slope += (new.lots - lots) * row[site.variable]);
+                let covariance = pool.data.risk.entries_of(variable);
+                self.basic.iter_mut().for_each(|site| site.slope += (new.lots - lots) * covariance(site.variable));
             }
         }
         let was_shared = old.is_some_and(|old| old.share() < 1.0 && (self.places.price != 0.0 || old.curvature > 0.0));
@@ -154,14 +154,16 @@ impl Perspective {
 
     /// Borders the inverse, which covers the first `covered` basic variables, by another variable.
     fn border(&mut self, pool: &Pool, site: Site, covered: usize) {
-        let (variable, row) = (site.variable, pool.data.row(site.variable));
+        let (variable, covariance) = (site.variable, pool.data.risk.entries_of(site.variable));
         self.terms.clear();
         let held_rows = (0..self.rows.len()).filter(|&index| self.rows[index].side.is_some());
         self.terms.extend(held_rows.map(|index| (index, site.coefficient(pool, index))));
-        self.terms.extend((self.rows.len()..).zip(self.basic[..covered].iter().map(|other| row[other.variable])));
-        let corner = row[variable] - pool.diagonal[variable] + if site.is_whole { site.curvature } else { 0.0 };
+        self.terms
+            .extend((self.rows.len()..).zip(self.basic[..covered].iter().map(|other| covariance(other.variable))));
+        let corner =
+            pool.data.variances[variable] - pool.diagonal[variable] + if site.is_whole { site.curvature } else { 0.0 };
         let product = self.inverse.multiply(&self.terms);
-        let (mut pivot, mut magnitude) = (corner, row[variable]);
+        let (mut pivot, mut magnitude) = (corner, pool.data.variances[variable]);
         for &(index, entry) in &self.terms {
             pivot -= entry * product[index];
             magnitude += (entry * product[index]).abs();

@@ -47,7 +47,7 @@ impl Perspective {
 
         self.terms.clear();
         self.terms.extend(self.basic.iter().chain(&self.pinned).map(|site| (site.variable, site.lots)));
-        add_rows(&pool.data.matrix, count, &self.terms, &mut self.slopes);
+        pool.data.risk.add_product(&self.terms, &mut self.slopes);
         let (mut form, mut undiversified, mut invested) = (-linear, 0.0, 0.0);
         for &(variable, lots) in &self.terms {
             self.slopes[variable] -= pool.diagonal[variable] * lots;
@@ -172,8 +172,8 @@ impl Perspective {
 
     /// A variable's g at the present point.
     fn current_slope(&self, pool: &Pool, variable: usize) -> f64 {
-        let row = pool.data.row(variable);
-        let entry = |other: usize| row[other] - if other == variable { pool.diagonal[variable] } else { 0.0 };
+        let covariance = pool.data.risk.entries_of(variable);
+        let entry = |other: usize| covariance(other) - if other == variable { pool.diagonal[variable] } else { 0.0 };
         let product: f64 = self.support().map(|site| entry(site.variable) * site.lots).sum();
         let priced = self.rows.iter().zip(pool.column(variable)).map(|(row, entry)| row.multiplier * entry);
         product + priced.sum::<f64>()

@@ -34,7 +34,10 @@ impl Perspective {
         let (count, first) = (pool.count(), self.rows.len());
         let size = first + self.basic.len();
         swaps.columns.clone_from(&pool.coefficients);
-        self.basic.iter().for_each(|site| swaps.columns.extend_from_slice(pool.data.row(site.variable)));
+        swaps.columns.resize(size * count, 0.0);
+        for (site, column) in self.basic.iter().zip(swaps.columns[first * count..].chunks_exact_mut(count)) {
+            pool.data.risk.add_product(&[(site.variable, 1.0)], column);
+        }
         swaps.responses.clear();
         swaps.responses.resize(size * count, 0.0);
         swaps.curvatures.clone_from(&pool.data.variances);
@@ -57,7 +60,8 @@ impl Perspective {
                 let stiffness = self.inverse.row(first + place)[first + place].max(f64::MIN_POSITIVE).recip();
                 (0.5 * stiffness * lots * lots, -stiffness * lots, stiffness)
             } else {
-                swaps.row.extend_from_slice(pool.data.row(variable));
+                swaps.row.resize(count, 0.0);
+                pool.data.risk.add_product(&[(variable, 1.0)], &mut swaps.row);
                 self.terms.clear();
                 self.terms.extend((0..size).map(|index| (index, -swaps.columns[index * count + variable])));
                 add_rows(&swaps.responses, count, &self.terms, &mut swaps.row);

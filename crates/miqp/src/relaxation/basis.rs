@@ -212,9 +212,8 @@ impl Relaxation {
             return self.terms.push((RETURN, -1.0));
         }
         self.terms.extend([(BUDGET, 1.0), (RETURN, data.means[variable])]);
-        let row = data.row(variable);
-        // The slack has no entry in the row, and no curvature.
-        self.terms
-            .extend(self.basis.iter().zip(ROWS..).map(|(&other, place)| (place, *row.get(other).unwrap_or(&0.0))));
+        let (covariance, slack) = (data.risk.entries_of(variable), self.slack());
+        let entry = |other: usize| if other == slack { 0.0 } else { covariance(other) };
+        self.terms.extend(self.basis.iter().zip(ROWS..).map(|(&other, place)| (place, entry(other))));
     }
 }

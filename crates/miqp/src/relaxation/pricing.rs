@@ -1,7 +1,7 @@
 //! Reduced costs, residuals, and the choice of the variables that enter.
 
 use super::{BUDGET, FEASIBILITY_TOLERANCE, Outcome, RETURN, ROWS, Relaxation};
-use crate::kernels::{add_rows, fill_affine, list_below};
+use crate::kernels::{fill_affine, list_below};
 use crate::quadratic::Quadratic;
 
 /// A reduced cost below this share of the gradient's size is zero.
@@ -34,7 +34,7 @@ impl Relaxation {
         terms.extend(self.support().map(|i| (i, self.x[i])));
         let slope = self.y[RETURN] - self.reward;
         fill_affine(self.y[BUDGET], slope, &data.means, &mut self.reduced);
-        add_rows(&data.matrix, data.count(), &terms, &mut self.reduced);
+        data.risk.add_product(&terms, &mut self.reduced);
         let undiversified: f64 = terms.iter().map(|&(i, lots)| lots * data.variances[i]).sum();
         self.work += ((terms.len() + 10) * (data.count() + 30)) as u64;
         self.terms = terms;
@@ -126,8 +126,8 @@ impl Relaxation {
         if variable == self.slack() {
             return -self.y[RETURN];
         }
-        let row = data.row(variable);
-        let product: f64 = self.support().map(|i| row[i] * self.x[i]).sum();
+        let covariance = data.risk.entries_of(variable);
+        let product: f64 = self.support().map(|i| covariance(i) * self.x[i]).sum();
         let linear = self.y[BUDGET] + (self.y[RETURN] - self.reward) * data.means[variable];
         product + linear
     }

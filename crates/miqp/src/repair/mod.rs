@@ -253,8 +253,8 @@ fn parabolas(problem: &Problem, point: &Rounded, start: &Start) -> Vec<Parabola>
     let mut centres = vec![0.0; instance.asset_count()];
     start.point.iter().for_each(|&(variable, lots)| centres[variable] = lots);
     let slope = |asset: usize| {
-        let row = instance.covariances_of(asset);
-        let exposure: f64 = start.point.iter().map(|&(other, lots)| row[other] * lots).sum();
+        let covariance = instance.risk().entries_of(asset);
+        let exposure: f64 = start.point.iter().map(|&(other, lots)| covariance(other) * lots).sum();
         exposure - start.reward * instance.means()[asset]
     };
     let slopes: Vec<f64> = point.variables.iter().map(|variable| slope(variable.asset)).collect();

@@ -38,13 +38,13 @@ const ROUNDING_STEP: f64 = 0.6;
 
 /// One selection with its relaxation. The objective is `½x'Σx`, less the pool's reward for return.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct RuledSelection<'a> {
+pub(crate) struct RuledSelection {
     /// A valid bound on the objective.
     pub bound: f64,
     /// Arithmetic done since it was last taken.
     pub work: u64,
     ranges: Vec<Range>,
-    pool: Pool<'a>,
+    pool: Pool,
     relaxed: Perspective,
     trial: Perspective,
     lattice: SlabLattice,
@@ -62,7 +62,7 @@ pub(crate) struct Question<'q> {
     pub is_over: &'q dyn Fn() -> bool,
 }
 
-impl RuledSelection<'_> {
+impl RuledSelection {
     /// Solves the continuous problem. The ranges rise by asset, and include cash if there is any.
     pub fn relax(&mut self, problem: &Problem, ranges: &[Range], question: Question) {
         let formulation = problem.formulation();

@@ -21,7 +21,7 @@ struct Straddle {
     count: f64,
 }
 
-impl RuledSelection<'_> {
+impl RuledSelection {
     /// Empty if the relaxed point spends enough.
     fn straddles(&self, problem: &Problem) -> Vec<Straddle> {
         let formulation = problem.formulation();

@@ -5,7 +5,7 @@ use model::{Instance, Problem};
 use super::Task;
 use super::node::Range;
 use super::twins::MergedTwins;
-use crate::kernels::{add_rows, fill_affine};
+use crate::kernels::fill_affine;
 use crate::lattice::{Lattice, ReturnRow};
 use crate::pool::ROUNDING;
 use crate::quadratic::Quadratic;
@@ -38,7 +38,7 @@ const WORK_PER_NODE: u64 = 100;
 
 /// The selection solved last. The search meets a selection several times in a row, so its answer is kept.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Leaf<'a> {
+pub(super) struct Leaf {
     pub relaxed: Relaxation,
     /// A valid bound on the selection's `½x'Σx`.
     pub bound: f64,
@@ -49,7 +49,7 @@ pub(super) struct Leaf<'a> {
     selection: Vec<Range>,
     twins: MergedTwins,
     return_floor: f64,
-    data: Quadratic<'a>,
+    data: Quadratic,
     is_solved: bool,
     required_return: f64,
     /// Whether enumeration showed that the selection holds nothing better than the incumbent. `None` before it ran.
@@ -59,7 +59,7 @@ pub(super) struct Leaf<'a> {
     lattice: Lattice,
 }
 
-impl Leaf<'_> {
+impl Leaf {
     pub fn forget(&mut self) {
         self.given.clear();
     }
@@ -109,7 +109,7 @@ impl Leaf<'_> {
             self.relaxed.support().map(|place| (self.data.assets[place], self.relaxed.x[place])).collect();
         slopes.resize(instance.asset_count(), 0.0);
         fill_affine(budget, slope, instance.means(), slopes);
-        add_rows(instance.covariance(), instance.asset_count(), &terms, slopes);
+        instance.risk().add_product(&terms, slopes);
     }
 
     /// Offers the incumbent every wanted allocation, and says whether that was done to the end. A mere trial of a

@@ -32,7 +32,7 @@ impl Tree<'_> {
             pool.data.gather(instance, self.variables.iter().copied());
             task.progress.work += WORK_PER_COPY * (size * size) as u64;
         } else {
-            pool.data.borrow_all(instance);
+            pool.data.share_all(instance);
         }
         pool.pose(self.problem, task.floor_for(node.bound * task.scale), task.reward);
         task.progress.work += 10_000 + 200 * pool.count() as u64;

@@ -119,15 +119,15 @@ pub struct Tree<'a> {
     problem: &'a Problem,
     /// One of each for every depth. A frame uses the pool of its own depth or of one above.
     frames: Vec<Frame>,
-    pools: Vec<Pool<'a>>,
+    pools: Vec<Pool>,
     spare_frame: Frame,
-    spare_pool: Pool<'a>,
+    spare_pool: Pool,
     /// Of the node last assessed.
     certificate: Certificate,
     partitions: Vec<Partition>,
     cheapest: CheapestSelection,
-    leaf: Leaf<'a>,
-    ruled: RuledSelection<'a>,
+    leaf: Leaf,
+    ruled: RuledSelection,
     last_trial: Vec<Range>,
     endgame: Endgame,
     selection: Vec<Range>,
@@ -245,7 +245,7 @@ impl<'a> Tree<'a> {
     fn price_under_rules(&mut self, portfolio: &Portfolio, return_floor: f64) {
         let (formulation, pool, relaxed) =
             (self.problem.formulation(), &mut self.pools[0], &mut self.frames[0].relaxed);
-        pool.data.borrow_all(&formulation.instance);
+        pool.data.share_all(&formulation.instance);
         pool.pose(self.problem, return_floor.min(portfolio.mean_return()) - 2.0 * self.problem.return_tolerance(), 0.0);
         let guess = Guess { point: self.problem.amounts(portfolio.holdings()).collect(), place_price: 0.0 };
         relaxed.domain.reset(pool.count());

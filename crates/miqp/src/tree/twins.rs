@@ -19,14 +19,16 @@ pub(super) fn best_twin(pool: &Pool, domain: &Domain, variable: usize, beaten: &
     beaten.clear();
     // Nearly all assets differ on the first witness that is tried.
     let Some(witness) = domain.live().find(|&other| other != variable) else { return variable };
-    let (seen, own) = (pool.data.row(witness), pool.data.row(variable));
+    let (risk, own) = (&pool.data.risk, pool.data.risk.entries_of(variable));
+    let mut seen = vec![0.0; pool.count()];
+    risk.add_product(&[(witness, 1.0)], &mut seen);
     let is_same = |a: f64, b: f64| (a - b).abs() <= SAME * a.abs();
-    list_near(seen, own[witness], SAME * own[witness].abs(), beaten);
+    list_near(&seen, own(witness), SAME * own(witness).abs(), beaten);
     beaten.retain(|&other| other != witness);
     beaten.push(witness);
     beaten.retain(|&other| {
         let is_same_to =
-            |third: usize| third == other || third == variable || is_same(own[third], pool.data.row(other)[third]);
+            |third: usize| third == other || third == variable || is_same(own(third), risk.entry(other, third));
         other != variable && domain.is_undecided(other) && domain.live().all(is_same_to)
     });
     if beaten.is_empty() {
@@ -60,7 +62,7 @@ impl MergedTwins {
     pub fn merge(&mut self, instance: &Instance, given: &[Range], merged: &mut Vec<Range>) {
         let are_twins = |a: usize, b: usize| {
             let is_same_to = |third: &Range| {
-                let [own, other] = [a, b].map(|asset| instance.covariances_of(asset)[third.asset]);
+                let [own, other] = [a, b].map(|asset| instance.risk().entry(asset, third.asset));
                 (own - other).abs() <= SAME * own.abs()
             };
             instance.means()[a] == instance.means()[b] && given.iter().all(is_same_to)

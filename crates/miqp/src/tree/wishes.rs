@@ -60,7 +60,7 @@ pub(super) fn wishes(relaxed: &Perspective, pool: &Pool, room: usize, gap: f64, 
 
 struct Wisher<'w> {
     relaxed: &'w Perspective,
-    pool: &'w Pool<'w>,
+    pool: &'w Pool,
     gap: f64,
     /// The deviation of a holding that fills one place.
     threshold: f64,

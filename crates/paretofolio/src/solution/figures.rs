@@ -116,7 +116,7 @@ impl Solution {
         held.extend(formulation.cash.map(|cash| (cash, 1.0 - invested)));
         let instance = &formulation.instance;
         let exposure = |asset: usize| {
-            held.iter().map(|&(other, weight)| weight * instance.covariances_of(asset)[other]).sum::<f64>()
+            held.iter().map(|&(other, weight)| weight * instance.risk().entry(asset, other)).sum::<f64>()
         };
         let risk: f64 = held.iter().map(|&(asset, weight)| weight * exposure(asset)).sum();
         Some((risk.max(0.0), held.iter().map(|&(asset, weight)| weight * instance.means()[asset]).sum()))

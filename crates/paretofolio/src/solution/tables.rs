@@ -78,7 +78,9 @@ impl Solution {
             Table::new(["asset", "mean"].into_iter().chain(instance.names().iter().map(String::as_str))).to_csv();
         for (asset, name) in instance.names().iter().enumerate() {
             text += Table::new([name]).to_csv().trim_end_matches('\n');
-            let values = [&instance.means()[asset]].into_iter().chain(instance.covariances_of(asset));
+            let values = [instance.means()[asset]]
+                .into_iter()
+                .chain((0..instance.asset_count()).map(instance.risk().entries_of(asset)));
             text.extend(values.map(|value| format!(",{value:e}")));
             text.push('\n');
         }

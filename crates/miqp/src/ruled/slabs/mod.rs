@@ -93,7 +93,8 @@ impl SlabLattice {
         let (mut risk, mut magnitude) = (0.0, 0.0);
         self.levels.clear();
         for (variable, &centre) in x.iter().enumerate() {
-            let exposure: f64 = pool.data.row(variable).iter().zip(&x).map(|(entry, lots)| entry * lots).sum();
+            let exposure: f64 =
+                (0..count).map(pool.data.risk.entries_of(variable)).zip(&x).map(|(entry, lots)| entry * lots).sum();
             let buying = exposure + rows().map(|(row, y)| y * pool.coefficient(row, variable)).sum::<f64>();
             let (origin, kink, step) = (pool.origin(variable), pool.kink(variable), pool.step(variable));
             let at_kink = if all_trade_price > 0.0 { 0.5 * buying / all_trade_price } else { 0.0 };
@@ -197,13 +198,13 @@ impl SlabLattice {
     /// Builds the matrix for the present gap, and factors it with the finest free variables at the bottom.
     fn factorise(&mut self, pool: &Pool, ridge: f64) -> bool {
         let (size, last) = (self.levels.len(), self.eliminated.variable);
-        let (base, variances) = (pool.data.row(last), &pool.data.variances);
+        let (base, variances) = (pool.data.risk.entries_of(last), &pool.data.variances);
         let typical =
             self.levels.iter().map(|level| level.centre * variances[level.variable]).sum::<f64>() / pool.total;
         self.factor.clear();
         for level in &self.levels {
-            let (row, shared) = (pool.data.row(level.variable), base[last] - base[level.variable]);
-            self.factor.extend(self.levels.iter().map(|other| row[other.variable] - base[other.variable] + shared));
+            let (row, shared) = (pool.data.risk.entries_of(level.variable), base(last) - base(level.variable));
+            self.factor.extend(self.levels.iter().map(|other| row(other.variable) - base(other.variable) + shared));
         }
         (self.allowance, self.trade_price, self.factored_gap) = (0.0, self.own_trade_price, self.gap);
         let has_kinks = self.levels.iter().chain([&self.eliminated]).any(|level| level.origin > 0.0);
@@ -223,7 +224,7 @@ impl SlabLattice {
             }
         }
         for (place, level) in self.levels.iter().enumerate() {
-            let own = self.factor[place * size + place].abs() + variances[level.variable] + base[last];
+            let own = self.factor[place * size + place].abs() + variances[level.variable] + base(last);
             let added = ridge * own.max(RIDGE * pool.data.variance_scale);
             self.factor[place * size + place] += added;
             // The risk alone keeps a variable within its range.

@@ -1,0 +1,49 @@
+//! The product of a dense matrix with a sparse vector, compiled for several instruction sets and chosen at run time.
+//!
+//! Each output element is summed in a fixed order without fused multiply-add, so every variant gives the same bits.
+
+use multiversion::multiversion;
+
+const LANES: usize = 4;
+
+/// `out += Σ weight · (row of matrix)` over the `(row, weight)` terms.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub fn add_rows(matrix: &[f64], stride: usize, terms: &[(usize, f64)], out: &mut [f64]) {
+    // A ragged end is done as one whole block that overlaps its neighbour.
+    let ragged_end = out.last_chunk::<LANES>().copied().filter(|_| !out.len().is_multiple_of(LANES));
+    let done = add_row_blocks::<64>(matrix, stride, terms, out, 0);
+    let done = add_row_blocks::<32>(matrix, stride, terms, out, done);
+    let done = add_row_blocks::<16>(matrix, stride, terms, out, done);
+    let done = add_row_blocks::<8>(matrix, stride, terms, out, done);
+    let done = add_row_blocks::<4>(matrix, stride, terms, out, done);
+    if let Some(end) = ragged_end {
+        let start = out.len() - LANES;
+        out[start..].copy_from_slice(&end);
+        add_row_blocks::<LANES>(matrix, stride, terms, out, start);
+    } else {
+        add_row_blocks::<1>(matrix, stride, terms, out, done);
+    }
+}
+
+/// Keeps a block of sums in registers while it walks down the rows.
+#[inline(always)]
+fn add_row_blocks<const WIDTH: usize>(
+    matrix: &[f64],
+    stride: usize,
+    terms: &[(usize, f64)],
+    out: &mut [f64],
+    mut start: usize,
+) -> usize {
+    while let Some(block) = out[start..].first_chunk_mut::<WIDTH>() {
+        let mut sums = *block;
+        for &(row, weight) in terms {
+            let entries = &matrix[row * stride + start..][..WIDTH];
+            for lane in 0..WIDTH {
+                sums[lane] += weight * entries[lane];
+            }
+        }
+        *block = sums;
+        start += WIDTH;
+    }
+    start
+}
