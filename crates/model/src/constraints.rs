@@ -5,7 +5,7 @@ use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::{Attributes, Limit, Rebalancing, WholeShares};
+use crate::{Attributes, Limit, Rebalancing, Relation, SHARE_EQUATION_TOLERANCE, WholeShares};
 
 /// How many assets a portfolio holds. Written `10` or `5..15`, both ends included.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -174,5 +174,22 @@ impl Constraints {
     /// The constraints of Chen and Zhou: the defaults, with asset 30 held.
     pub fn paper() -> Self {
         Self { hold: vec!["30".to_owned()], ..Self::default() }
+    }
+
+    /// Whether a limit is an `=` that whole shares can only come near.
+    pub(crate) fn is_approximate(&self, limit: &Limit) -> bool {
+        limit.relation == Relation::Exactly && !limit.is_count && self.shares.is_some()
+    }
+
+    /// As [`Limit::range`], with the tolerance of an approximate limit on a universe of these assets.
+    pub(crate) fn range_of(&self, limit: &Limit, names: &[String]) -> (f64, f64) {
+        if !self.is_approximate(limit) {
+            return limit.range();
+        }
+        let numbers = self.attributes.column(&limit.column).ok().filter(|column| !limit.is_on_groups(column));
+        let largest = numbers.map_or(1.0, |column| {
+            names.iter().filter_map(|name| column.number(name)).fold(0.0, |most, number| number.abs().max(most))
+        });
+        (limit.value - SHARE_EQUATION_TOLERANCE * largest, limit.value + SHARE_EQUATION_TOLERANCE * largest)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::lots::{LotRules, NO_SELECTION, lot_rules};
+use crate::formulation::NO_SELECTION;
 use crate::{
     Constraints, Error, Formulation, Holding, Instance, Portfolio, Problem, Refusal, UpperBound, Verdict,
     highest_return,
@@ -27,11 +27,10 @@ impl Draft {
     /// As [`Draft::new`], keeping those two failures apart.
     pub fn examine(instance: impl Into<Arc<Instance>>, constraints: &Constraints) -> Result<Self, Refusal> {
         let instance = instance.into();
-        let (rules, plain_top) = feasible_rules(&instance, constraints)
-            .map_err(|refusal| with_lot_advice(refusal, &instance, constraints))?;
-        let formulation = Formulation::new(&instance, constraints, &rules).map_err(Refusal::malformed)?;
+        let (formulation, plain_top) =
+            formulate(&instance, constraints).map_err(|refusal| with_lot_advice(refusal, &instance, constraints))?;
         let is_solved = plain_top.is_some() && !formulation.has_rules();
-        let mut problem = Problem::unsolved(instance, constraints.clone(), rules, formulation);
+        let mut problem = Problem::unsolved(instance, constraints.clone(), formulation);
         if let Some(holdings) = plain_top {
             // Further rules only remove portfolios, and costs only lower returns.
             let top = problem.portfolio(holdings);
@@ -84,9 +83,9 @@ impl Problem {
 }
 
 /// Adds to a refusal the coarsest usual lot that would lift it, if the lot is to blame.
-fn with_lot_advice(mut refusal: Refusal, instance: &Instance, constraints: &Constraints) -> Refusal {
+fn with_lot_advice(mut refusal: Refusal, instance: &Arc<Instance>, constraints: &Constraints) -> Refusal {
     let is_feasible = |&lot: &f64| {
-        let trial = feasible_rules(instance, &Constraints { lot, ..constraints.clone() });
+        let trial = formulate(instance, &Constraints { lot, ..constraints.clone() });
         trial.is_ok_and(|(_, top)| top.is_some())
     };
     // Other rules may still stand in the way.
@@ -104,15 +103,16 @@ fn with_lot_advice(mut refusal: Refusal, instance: &Instance, constraints: &Cons
     refusal
 }
 
-/// The rules in lots, and the highest return under them alone if that is quickly found.
-fn feasible_rules(instance: &Instance, constraints: &Constraints) -> Result<(LotRules, Option<Vec<Holding>>), Refusal> {
-    let rules = lot_rules(instance, constraints)?;
-    if constraints.shares.is_some() {
-        return Ok((rules, None));
-    }
-    match highest_return::solve(instance.means(), &rules) {
-        Verdict::Found(holdings) => Ok((rules, Some(holdings))),
+/// The formulation, and the highest return without its side constraints if that is quickly found.
+fn formulate(
+    instance: &Arc<Instance>,
+    constraints: &Constraints,
+) -> Result<(Formulation, Option<Vec<Holding>>), Refusal> {
+    let formulation = constraints.formulate(instance)?;
+    match if formulation.cash.is_some() { Verdict::Open } else { highest_return::solve(instance.means(), &formulation) }
+    {
+        Verdict::Found(holdings) => Ok((formulation, Some(holdings))),
         Verdict::Refuted(proof) => Err(Refusal::Impossible(proof, NO_SELECTION.to_owned())),
-        Verdict::Open => Ok((rules, None)),
+        Verdict::Open => Ok((formulation, None)),
     }
 }

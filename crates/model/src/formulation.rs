@@ -3,18 +3,22 @@
 //! With whole shares a lot is a billionth of the capital, each asset moves in steps of its own, and cash is one more
 //! asset: the last, always held, and in no row but the budget.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::lots::{LotRules, WEIGHT_TOLERANCE};
-use crate::ranged::merge_parallel;
-use crate::{Cardinality, Constraints, Instance, Limit, nearest_name, per_cent_advice};
+use crate::{Cardinality, Instance, Refusal, nearest_name};
+
+pub(crate) const NO_SELECTION: &str =
+    "no selection of the allowed size has floors and ceilings that let weights sum to 1";
+
+/// Continuous weights are kept to nine decimals, so that they too are checked in whole numbers.
+pub(crate) const CONTINUOUS_LOTS: u32 = 1_000_000_000;
+
+/// A floor or a limit may be missed by this much weight, which is half of what the final check allows.
+pub(crate) const WEIGHT_TOLERANCE: f64 = 5e-12;
 
 /// A sum of weights in whole lots or shares meets a limit to this share of its largest coefficient.
 pub(crate) const ROW_TOLERANCE: f64 = 1e-12;
-
-/// An error names this many more assets.
-const NAMED_ASSETS: usize = 8;
 
 /// `lower ≤ Σ coefficient_i·x_i + per_trade·Σ (|x_i - current_i| - current_i) ≤ upper`, with x in lots.
 #[derive(Debug, Clone, PartialEq)]
@@ -28,6 +32,23 @@ pub struct LinearRule {
     pub lower: f64,
     /// The greatest value.
     pub upper: f64,
+}
+
+impl LinearRule {
+    fn largest(&self) -> f64 {
+        self.coefficients.iter().fold(0.0, |most, coefficient| coefficient.abs().max(most))
+    }
+
+    /// Takes the sides of a parallel row too, and says whether it could.
+    fn narrow(&mut self, other: &Self) -> bool {
+        let scale = self.largest() / other.largest();
+        let (lower, upper) = (self.lower.max(scale * other.lower), self.upper.min(scale * other.upper));
+        let has_room = upper - lower > 1e-9 * lower.abs().min(upper.abs());
+        if has_room {
+            (self.lower, self.upper) = (lower, upper);
+        }
+        has_room
+    }
 }
 
 /// How many of some assets are held.
@@ -77,18 +98,24 @@ pub struct Formulation {
     pub liquidation: f64,
     /// What a lot of turnover takes off the return.
     pub cost: f64,
+    /// The lots of the whole capital.
+    pub(crate) total: u32,
+    /// The most lots of each asset by its own ceiling. A limit may narrow `max` further.
+    pub(crate) ceilings: Vec<u32>,
 }
 
 impl Formulation {
-    pub(crate) fn new(instance: &Arc<Instance>, constraints: &Constraints, lots: &LotRules) -> Result<Self, String> {
-        let mut formulation = Self {
+    /// Before any rule.
+    pub(crate) fn new(instance: &Arc<Instance>) -> Self {
+        let count = instance.asset_count();
+        Self {
             instance: Arc::clone(instance),
-            cardinality: lots.cardinality,
-            min: lots.min.clone(),
-            max: lots.max.clone(),
-            held: lots.held.clone(),
+            cardinality: Cardinality::between(1, count),
+            min: vec![0; count],
+            max: vec![0; count],
+            held: Vec::new(),
             cash: None,
-            steps: lots.steps.clone(),
+            steps: Vec::new(),
             rows: Vec::new(),
             ranged_rows: Vec::new(),
             spending: None,
@@ -96,20 +123,12 @@ impl Formulation {
             current: Vec::new(),
             liquidation: 0.0,
             cost: 0.0,
-        };
-        if constraints.shares.is_some() {
-            formulation.add_cash(lots.most_cash);
+            total: CONTINUOUS_LOTS,
+            ceilings: vec![0; count],
         }
-        for (family, limit) in constraints.limits.iter().enumerate() {
-            let added = formulation.add_limit(constraints, limit, family, lots);
-            added.map_err(|cause| format!("the limit {limit}: {cause}"))?;
-        }
-        formulation.add_rebalancing(constraints, f64::from(lots.total))?;
-        formulation.ranged_rows = merge_parallel(&formulation.rows);
-        Ok(formulation)
     }
 
-    /// Whether there is any rule beyond cardinality, floors, ceilings, lots and pre-assigned assets.
+    /// Whether there is any side constraint: a rule beyond cardinality, floors, ceilings, lots and pre-assigned assets.
     pub fn has_rules(&self) -> bool {
         self.cash.is_some() || !self.rows.is_empty() || !self.counts.is_empty() || self.cost > 0.0
     }
@@ -128,147 +147,84 @@ impl Formulation {
         (slope, trade(least) - slope * least)
     }
 
-    fn add_spending(&mut self, cost: f64, max_cash: f64, total: f64) {
-        let coefficients = (0..self.min.len()).map(|variable| f64::from(Some(variable) != self.cash)).collect();
-        let upper = total - cost * self.liquidation;
-        let spending = LinearRule { coefficients, per_trade: cost, lower: upper - max_cash * total, upper };
-        self.rows.push(LinearRule { lower: f64::NEG_INFINITY, ..spending.clone() });
-        self.spending = Some(spending);
+    pub(crate) fn asset_count(&self) -> usize {
+        self.ceilings.len()
     }
 
-    fn add_cash(&mut self, most: u32) {
-        self.cash = Some(self.min.len());
-        self.held.push(self.min.len());
-        self.instance = Arc::new(self.instance.with_cash_as_asset());
-        self.cardinality = Cardinality { min: self.cardinality.min + 1, max: self.cardinality.max + 1 };
-        self.min.push(0);
-        self.max.push(most);
+    /// Whether every weight is a whole number of one lot that the user chose.
+    pub(crate) fn has_whole_lots(&self) -> bool {
+        self.total != CONTINUOUS_LOTS
     }
 
-    fn add_limit(
-        &mut self,
-        constraints: &Constraints,
-        limit: &Limit,
-        family: usize,
-        lots: &LotRules,
-    ) -> Result<(), String> {
-        let (column, instance) = (constraints.attributes.column(&limit.column)?, Arc::clone(&self.instance));
-        let names = instance.names();
-        let assets = || (0..lots.min.len()).filter(|&asset| lots.is_eligible(asset));
-        let undescribed: Vec<&String> =
-            assets().map(|asset| &names[asset]).filter(|name| column.text(name).is_none()).collect();
-        // An asset without a group is not in the one that a limit names.
-        if let Some((name, others)) = undescribed.split_first().filter(|_| limit.group.is_none()) {
-            let strangers = column.assets().filter(|other| !names.iter().any(|name| name == other));
-            let (nearest, shown) = (nearest_name(name, strangers), &others[..others.len().min(NAMED_ASSETS)]);
-            let more = if others.is_empty() {
-                String::new()
-            } else {
-                format!(". Neither have {} more, such as {shown:?}", others.len())
-            };
-            return Err(format!("asset {name:?} has no value in the column {:?}{nearest}{more}", limit.column));
-        }
-        let total = f64::from(lots.total);
-        let (lower, upper) = limit.range_under(constraints, &names[..lots.min.len()]);
-        if !limit.is_on_groups(column) {
-            let mut coefficients = vec![0.0; names.len()];
-            assets().for_each(|asset| coefficients[asset] = column.number(&names[asset]).unwrap_or(0.0));
-            self.rows.push(LinearRule { coefficients, per_trade: 0.0, lower: lower * total, upper: upper * total });
-            return Ok(());
-        }
-        if !limit.is_count && !(0.0..=1.0).contains(&limit.value) {
-            return Err(format!("the weight of a group is between 0 and 1{}", per_cent_advice(limit.value)));
-        }
-        let mut groups: BTreeMap<&str, Vec<bool>> = BTreeMap::new();
-        // A group keeps its rule even if none of its assets can be held.
-        for (asset, name) in names.iter().enumerate().take(lots.min.len()) {
-            if let Some(group) = column.text(name) {
-                groups.entry(group).or_insert_with(|| vec![false; names.len()])[asset] = lots.is_eligible(asset);
-            }
-        }
-        if let Some(group) = &limit.group {
-            if !column.groups().contains(&group[..]) {
-                return Err(format!(
-                    "the column {:?} has no group {group:?}{}",
-                    limit.column,
-                    nearest_name(group, column.groups())
-                ));
-            }
-            groups = BTreeMap::from([("", groups.remove(&group[..]).unwrap_or(vec![false; names.len()]))]);
-        }
-        for is_member in groups.into_values() {
-            if limit.is_count {
-                self.add_count(CountRule { is_member, min: lower as usize, max: upper as usize, family }, total);
-            } else {
-                self.add_group(&is_member, lower * total, upper * total, lots);
-            }
-        }
-        Ok(())
+    pub(crate) fn is_eligible(&self, asset: usize) -> bool {
+        self.min[asset] <= self.ceilings[asset]
     }
 
-    /// A group holds whole lots if its members do.
-    fn add_group(&mut self, is_member: &[bool], lower: f64, upper: f64, lots: &LotRules) {
-        let slack = WEIGHT_TOLERANCE * f64::from(lots.total);
-        let (lower, upper) =
-            if lots.is_whole() { ((lower - slack).ceil(), (upper + slack).floor()) } else { (lower, upper) };
-        // No member can have more than its group, which makes the bounds tighter.
-        for variable in (0..self.max.len()).filter(|&variable| is_member[variable]) {
-            let step = self.steps.get(variable).copied().unwrap_or(1.0);
-            let most = (((upper / step + 1e-9).floor() * step).ceil() as u32).max(self.min[variable]);
-            self.max[variable] = self.max[variable].min(most);
-        }
-        let coefficients = is_member.iter().map(|&is_member| f64::from(is_member)).collect();
-        self.rows.push(LinearRule { coefficients, per_trade: 0.0, lower, upper });
+    pub(crate) fn eligible_assets(&self) -> impl Iterator<Item = usize> {
+        (0..self.asset_count()).filter(|&asset| self.is_eligible(asset))
     }
 
-    /// Adds the rule, and the rows that it implies: a held asset has between its fewest lots and its most.
-    fn add_count(&mut self, rule: CountRule, total: f64) {
-        let shares = |lots: &[u32]| {
-            let share = |(&is_member, &lots): (&bool, &u32)| if is_member { f64::from(lots).recip() } else { 0.0 };
-            rule.is_member.iter().zip(lots).map(share).collect::<Vec<f64>>()
+    /// The assets that may be held but need not be.
+    pub(crate) fn optional_assets(&self) -> Vec<usize> {
+        self.eligible_assets().filter(|asset| !self.held.contains(asset)).collect()
+    }
+
+    pub(crate) fn held_assets(&self) -> &[usize] {
+        &self.held[..self.held.len() - usize::from(self.cash.is_some())]
+    }
+
+    pub(crate) fn asset_cardinality(&self) -> Cardinality {
+        let cash = usize::from(self.cash.is_some());
+        Cardinality::between(self.cardinality.min - cash, self.cardinality.max - cash)
+    }
+
+    /// `role` says in an error what the names are for.
+    pub(crate) fn assets_named<'n>(
+        &self,
+        role: &str,
+        wanted: impl IntoIterator<Item = &'n String>,
+    ) -> Result<Vec<usize>, Refusal> {
+        let (count, names) = (self.asset_count(), self.instance.names());
+        let known = || names[..count].iter().map(String::as_str);
+        let indices: HashMap<&str, usize> = known().zip(0..).collect();
+        let missing = |name: &str| {
+            let (first, last, nearest) = (&names[0], &names[count - 1], nearest_name(name, known()));
+            format!(
+                "the {role} asset {name:?} does not exist; the {count} assets run from {first:?} to {last:?}{nearest}"
+            )
         };
-        let members = || (0..self.max.len()).filter(|&variable| rule.is_member[variable]);
-        let most_lots = members().map(|variable| f64::from(self.max[variable])).fold(0.0, f64::max);
-        if (rule.max as f64) * most_lots < total && rule.max < members().count() {
-            let (lower, upper) = (f64::NEG_INFINITY, rule.max as f64);
-            self.rows.push(LinearRule { coefficients: shares(&self.max), per_trade: 0.0, lower, upper });
-        }
-        if rule.min > 0 {
-            let (lower, upper) = (rule.min as f64, f64::INFINITY);
-            self.rows.push(LinearRule { coefficients: shares(&self.min), per_trade: 0.0, lower, upper });
-        }
-        self.counts.push(rule);
+        let find = |name: &String| indices.get(&name[..]).copied().ok_or_else(|| Refusal::malformed(missing(name)));
+        wanted.into_iter().map(find).collect()
     }
 
-    fn add_rebalancing(&mut self, constraints: &Constraints, total: f64) -> Result<(), String> {
-        let Some(rebalancing) = &constraints.rebalancing else { return Ok(()) };
-        let assets = self.instance.names().iter().take(self.cash.unwrap_or(usize::MAX));
-        let indices: HashMap<&str, usize> = assets.map(String::as_str).zip(0..).collect();
-        self.current = vec![0.0; self.min.len()];
-        for (name, weight) in &rebalancing.current {
-            if !(0.0..f64::INFINITY).contains(weight) {
-                return Err(format!("today's weight of asset {name:?} is {weight}; short positions are not supported"));
+    /// Adds a row without turnover, unless the ceilings alone keep every portfolio within it.
+    pub(crate) fn add_row(&mut self, coefficients: Vec<f64>, lower: f64, upper: f64) {
+        let most = |sign: f64| {
+            // A later rule may allow more cash.
+            let room = |variable: usize| if Some(variable) == self.cash { self.total } else { self.max[variable] };
+            let mut entries: Vec<(f64, u32)> = (0..self.max.len()).map(|i| (sign * coefficients[i], room(i))).collect();
+            entries.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+            let fill = |(sum, left): (f64, u32), (entry, room): (f64, u32)| {
+                (sum + entry * f64::from(room.min(left)), left.saturating_sub(room))
+            };
+            entries.into_iter().fold((0.0, self.total), fill).0
+        };
+        if most(1.0) > upper || -most(-1.0) < lower {
+            self.rows.push(LinearRule { coefficients, per_trade: 0.0, lower, upper });
+        }
+    }
+
+    /// Sets `ranged_rows`. Rows stay apart if together they would leave no room, so rounding never decides a conflict.
+    pub(crate) fn merge_parallel_rows(&mut self) {
+        let mut first_rows: HashMap<Vec<u64>, usize> = HashMap::new();
+        for row in &self.rows {
+            let (size, merged) = (row.largest(), &mut self.ranged_rows);
+            let direction = row.coefficients.iter().map(|coefficient| (coefficient / size).to_bits()).collect();
+            let first =
+                (size > 0.0 && row.per_trade == 0.0).then(|| *first_rows.entry(direction).or_insert(merged.len()));
+            if !first.and_then(|first| merged.get_mut(first)).is_some_and(|first| first.narrow(row)) {
+                merged.push(row.clone());
             }
-            indices.get(&name[..]).inspect(|&&asset| self.current[asset] += weight * total);
-            self.liquidation += weight * total;
         }
-        self.cost = rebalancing.cost_per_period;
-        if !(0.0..1.0).contains(&self.cost) {
-            return Err(format!("the cost is {} a period; it must be at least 0 and below 1", self.cost));
-        }
-        if !(0.0..1.0).contains(&rebalancing.cost) {
-            return Err(format!("the cost is {}; it must be at least 0 and below 1", rebalancing.cost));
-        }
-        if let Some(shares) = constraints.shares.as_ref().filter(|_| rebalancing.cost > 0.0) {
-            self.add_spending(rebalancing.cost, shares.max_cash, total);
-        }
-        if let Some(most) = rebalancing.max_turnover {
-            if !(0.0..f64::INFINITY).contains(&most) {
-                return Err(format!("the turnover limit is {most}; it must be at least 0, and 2 replaces everything"));
-            }
-            let (lower, upper) = (f64::NEG_INFINITY, most * total - self.liquidation);
-            self.rows.push(LinearRule { coefficients: vec![0.0; self.min.len()], per_trade: 1.0, lower, upper });
-        }
-        Ok(())
     }
 }

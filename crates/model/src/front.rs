@@ -15,6 +15,12 @@ pub trait Objectives {
     fn objectives(&self) -> impl AsRef<[f64]>;
 }
 
+impl Objectives for Portfolio {
+    fn objectives(&self) -> impl AsRef<[f64]> {
+        self.minimised()
+    }
+}
+
 impl Objectives for Vec<f64> {
     fn objectives(&self) -> impl AsRef<[f64]> {
         self

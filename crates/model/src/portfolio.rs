@@ -1,7 +1,5 @@
 //! A portfolio in whole lots.
 
-use crate::Objectives;
-
 /// A number of lots of one asset.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Holding {
@@ -47,11 +45,5 @@ impl Portfolio {
     /// Risk and negated return: both are to be minimised.
     pub fn minimised(&self) -> [f64; 2] {
         [self.risk, -self.mean_return]
-    }
-}
-
-impl Objectives for Portfolio {
-    fn objectives(&self) -> impl AsRef<[f64]> {
-        self.minimised()
     }
 }

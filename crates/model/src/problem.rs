@@ -1,8 +1,8 @@
 //! An instance with its constraints.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::lots::LotRules;
 use crate::{Cardinality, Constraints, Error, Formulation, Holding, Instance, Portfolio, Refusal, UpperBound, Verdict};
 
 /// The default gap of continuous weights and whole shares, and the least that nine decimals can close.
@@ -29,7 +29,6 @@ const TOP_TOLERANCES: f64 = 8.0;
 pub struct Problem {
     instance: Arc<Instance>,
     constraints: Constraints,
-    rules: LotRules,
     formulation: Formulation,
     highest_return: Portfolio,
     /// No portfolio has more return. It is that of `highest_return` if that is proved.
@@ -39,18 +38,13 @@ pub struct Problem {
 
 impl Problem {
     /// With no portfolio yet, and the largest mean as the bound on returns.
-    pub(crate) fn unsolved(
-        instance: Arc<Instance>,
-        constraints: Constraints,
-        rules: LotRules,
-        formulation: Formulation,
-    ) -> Self {
+    pub(crate) fn unsolved(instance: Arc<Instance>, constraints: Constraints, formulation: Formulation) -> Self {
         let means = formulation.instance.means();
         let return_tolerance =
             RETURN_TOLERANCE * (formulation.cost + means.iter().fold(0.0, |most, mean| mean.abs().max(most)));
         let return_bound = UpperBound::new(means.iter().copied().fold(f64::NEG_INFINITY, f64::max));
         let highest_return = Portfolio::new(Vec::new(), 0.0, 0.0);
-        Self { instance, constraints, rules, formulation, highest_return, return_bound, return_tolerance }
+        Self { instance, constraints, formulation, highest_return, return_bound, return_tolerance }
     }
 
     /// A bound that only rounding keeps from the portfolio's return becomes that return.
@@ -78,15 +72,17 @@ impl Problem {
 
     /// Fails if there is a rule that a method's repair cannot honour.
     pub fn require_plain(&self, method: &str) -> Result<(), Error> {
-        let (stated, rebalancing) = (&self.constraints, self.constraints.rebalancing.as_ref());
-        let mut rules: Vec<String> = stated.limits.iter().map(|limit| format!("the limit {limit}")).collect();
-        rules.extend(rebalancing.and_then(|rebalancing| rebalancing.max_turnover).map(|_| "--max-turnover".to_owned()));
-        rules.extend(stated.shares.as_ref().map(|_| "whole shares (--capital)".to_owned()));
+        let rules = self.constraints.beyond_repair();
         let refusal = format!(
             "the repair of {method} cannot honour {}; use augmecon2, frontier-search or dom-moead",
             rules.join(" or ")
         );
         crate::require(rules.is_empty(), &refusal).and_then(|()| self.require_lots(method))
+    }
+
+    /// Everything of the rules that an optimiser can see, in named parts, and not how they were spelt.
+    pub fn fingerprint(&self) -> BTreeMap<&'static str, serde_json::Value> {
+        self.constraints.fingerprint(&self.formulation)
     }
 
     /// The market data.
@@ -106,7 +102,7 @@ impl Problem {
 
     /// The number of lots that make up the whole capital: a billion with continuous weights or whole shares.
     pub fn total_lots(&self) -> u32 {
-        self.rules.total
+        self.formulation.total
     }
 
     /// Whether weights are continuous. A lot is then a billionth of the capital.
@@ -132,27 +128,27 @@ impl Problem {
 
     /// The stated cardinality, narrowed to what the floors and ceilings allow.
     pub fn cardinality(&self) -> Cardinality {
-        self.rules.cardinality
+        self.formulation.asset_cardinality()
     }
 
     /// The fewest lots of each asset when it is held; at least 1.
     pub fn min_lots(&self) -> &[u32] {
-        &self.rules.min
+        &self.formulation.min[..self.formulation.asset_count()]
     }
 
     /// The most lots of each asset.
     pub fn max_lots(&self) -> &[u32] {
-        &self.rules.max
+        &self.formulation.ceilings
     }
 
     /// Whether the asset's floor and ceiling admit any holding.
     pub fn is_eligible(&self, asset: usize) -> bool {
-        self.rules.is_eligible(asset)
+        self.formulation.is_eligible(asset)
     }
 
     /// The pre-assigned assets, in order.
     pub fn held(&self) -> &[usize] {
-        &self.rules.held
+        self.formulation.held_assets()
     }
 
     /// The feasible portfolio with the highest return that is known. It has the highest of all if that equals
@@ -237,6 +233,6 @@ impl Problem {
     pub fn can_allocate(&self, selection: &[usize]) -> bool {
         let sum = |lots: &[u32]| selection.iter().map(|&asset| u64::from(lots[asset])).sum::<u64>();
         selection.iter().all(|&asset| self.is_eligible(asset))
-            && (sum(&self.rules.min)..=sum(&self.rules.max)).contains(&self.rules.total.into())
+            && (sum(self.min_lots())..=sum(self.max_lots())).contains(&self.total_lots().into())
     }
 }

@@ -102,7 +102,7 @@ impl Problem {
     fn read_limit(&self, limit: &Limit, weights: &[(&str, f64)], gauge: Gauge) -> Vec<Reading> {
         let column = self.constraints().attributes.column(&limit.column).expect("the problem was checked");
         let universe = self.instance().names().iter();
-        let range = limit.range_under(self.constraints(), self.instance().names());
+        let range = self.constraints().range_of(limit, self.instance().names());
         if column.is_numeric() && limit.group.is_none() && !limit.is_count {
             let value = weights.iter().map(|(name, weight)| weight * column.number(name).unwrap_or(f64::NAN)).sum();
             let numbers = weights.iter().filter_map(|(name, _)| column.number(name));

@@ -1,6 +1,13 @@
 //! Names and numbers as messages give them.
 
-use crate::parse_share;
+/// A finite number, written `0.25` or `25%`.
+pub fn parse_share(text: &str) -> Result<f64, String> {
+    // Shifting the exponent gives the same bits as writing the fraction.
+    let per_cent =
+        |digits: &str| format!("{digits}e-2").parse().ok().or(digits.parse().ok().map(|value: f64| value / 100.0));
+    let value = text.trim().strip_suffix('%').map_or(text.trim().parse().ok(), |digits| per_cent(digits.trim()));
+    value.filter(|value: &f64| value.is_finite()).ok_or_else(|| format!("{text:?} is not a number such as 0.25 or 25%"))
+}
 
 /// Two numbers to four figures, or to as many more as it takes to tell them apart.
 pub fn told_apart(a: f64, b: f64) -> [f64; 2] {

@@ -1,7 +1,8 @@
 //! Hashes that say whether two things are the same.
 
-use model::{Formulation, Problem};
+use model::Problem;
 use serde::Serialize;
+use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 pub fn hexadecimal(bytes: &[u8]) -> String {
@@ -18,25 +19,24 @@ pub fn of_value(value: &impl Serialize) -> String {
 
 /// Covers everything that an optimiser can see, and not how the constraints were spelt.
 pub fn of_problem(problem: &Problem) -> String {
-    let instance = problem.instance();
-    let cardinality = [problem.cardinality().min, problem.cardinality().max];
-    let rules =
-        (instance.names(), problem.total_lots(), cardinality, problem.min_lots(), problem.max_lots(), problem.held());
-    let mut hasher = Sha256::new_with_prefix(of_value(&rules));
-    let formulation = problem.formulation();
-    if formulation.has_rules() {
-        let Formulation { steps, rows, counts, current, liquidation, cost, max, .. } = formulation;
-        let rows: Vec<_> = rows.iter().map(|row| (&row.coefficients, row.per_trade, row.lower, row.upper)).collect();
-        let counts: Vec<_> = counts.iter().map(|rule| (&rule.is_member, rule.min, rule.max)).collect();
-        let cash = instance.cash().map(|cash| (cash.mean, cash.variance, &cash.covariances));
-        hasher.update(of_value(&(steps, rows, counts, current, liquidation, cost, max, cash)));
-        formulation.spending.iter().for_each(|spending| hasher.update(of_value(&spending.lower)));
+    // Format 1 hashes these parts in this order. Those of later rules follow by name.
+    const BASIC: [&str; 5] = ["total_lots", "cardinality", "floors", "ceilings", "held"];
+    const SIDE: [&str; 7] = ["steps", "rows", "counts", "current", "liquidation", "cost", "narrowed_ceilings"];
+    let (instance, mut parts) = (problem.instance(), problem.fingerprint());
+    let mut take = |name: &str| parts.remove(name).expect("a rule has this part");
+    let basic: Vec<Value> = [json!(instance.names())].into_iter().chain(BASIC.map(&mut take)).collect();
+    let cash = instance.cash().map(|cash| (cash.mean, cash.variance, &cash.covariances));
+    let side: Vec<Value> = SIDE.map(take).into_iter().chain([json!(cash)]).collect();
+    let mut hasher = Sha256::new_with_prefix(of_value(&basic));
+    if problem.formulation().has_rules() {
+        hasher.update(of_value(&side));
     }
-    let mut bytes = Vec::new();
-    for row in std::iter::once(instance.means()).chain(instance.covariance().chunks(instance.asset_count())) {
-        bytes.clear();
-        bytes.extend(row.iter().flat_map(|value| value.to_le_bytes()));
-        hasher.update(&bytes);
+    parts.iter().for_each(|part| hasher.update(of_value(&part)));
+    let mut add =
+        |row: &mut dyn Iterator<Item = f64>| hasher.update(row.flat_map(f64::to_le_bytes).collect::<Vec<u8>>());
+    add(&mut instance.means().iter().copied());
+    for asset in 0..instance.asset_count() {
+        add(&mut (0..instance.asset_count()).map(instance.risk().entries_of(asset)));
     }
     hexadecimal(&hasher.finalize())
 }

@@ -4,8 +4,7 @@
 //! selection for that sum is found by sorting. The bound is convex in α, and is minimised by cutting planes.
 
 use super::{fill, return_of};
-use crate::Holding;
-use crate::lots::LotRules;
+use crate::{Formulation, Holding};
 
 /// The search gives up after looking at this many assets in all, which takes about a second.
 const MAX_WORK: usize = 100_000_000;
@@ -24,7 +23,7 @@ struct Cut {
 
 struct Search<'s> {
     means: &'s [f64],
-    rules: &'s LotRules,
+    rules: &'s Formulation,
     best: Option<Vec<Holding>>,
     /// A bound must be above this to promise a better portfolio.
     to_beat: f64,
@@ -33,7 +32,7 @@ struct Search<'s> {
 }
 
 /// `None` if the search gave up, and `Some(None)` if no portfolio is feasible. `by_mean` falls.
-pub(super) fn solve(means: &[f64], rules: &LotRules, by_mean: &[usize]) -> Option<Option<Vec<Holding>>> {
+pub(super) fn solve(means: &[f64], rules: &Formulation, by_mean: &[usize]) -> Option<Option<Vec<Holding>>> {
     let mean_scale = means.iter().fold(f64::MIN_POSITIVE, |most, mean| mean.abs().max(most));
     let to_beat = -2.0 * mean_scale * f64::from(rules.total);
     let mut search = Search { means, rules, best: None, to_beat, mean_scale, work: 0 };
@@ -46,7 +45,9 @@ pub(super) fn solve(means: &[f64], rules: &LotRules, by_mean: &[usize]) -> Optio
         undecided.retain(|&other| other != asset);
         // Without this asset, one of no more return and no wider range is of no use either.
         let is_beaten = |other: usize| {
-            means[other] <= means[asset] && rules.min[other] >= rules.min[asset] && rules.max[other] <= rules.max[asset]
+            means[other] <= means[asset]
+                && rules.min[other] >= rules.min[asset]
+                && rules.ceilings[other] <= rules.ceilings[asset]
         };
         open.push((taken.clone(), undecided.iter().copied().filter(|&other| !is_beaten(other)).collect()));
         taken.push(asset);
@@ -90,7 +91,8 @@ impl Search<'_> {
     fn cut(&mut self, taken: &[usize], undecided: &[usize], price: f64) -> Cut {
         let (means, rules) = (self.means, self.rules);
         self.work += taken.len() + undecided.len();
-        let lots = |asset: usize| f64::from(if means[asset] > price { rules.max[asset] } else { rules.min[asset] });
+        let lots =
+            |asset: usize| f64::from(if means[asset] > price { rules.ceilings[asset] } else { rules.min[asset] });
         let mut gains: Vec<(f64, usize)> =
             undecided.iter().map(|&asset| ((means[asset] - price) * lots(asset), asset)).collect();
         let gainful = gains.iter().filter(|gain| gain.0 > 0.0).count();
@@ -120,7 +122,7 @@ mod tests {
 
     use super::super::knapsack;
     use super::*;
-    use crate::{Cardinality, seeded_rng};
+    use crate::{Cardinality, Instance, seeded_rng};
 
     #[test]
     fn equals_the_table() {
@@ -133,14 +135,16 @@ mod tests {
             let max = min.iter().map(|min| min + rng.random_range(0..=widest)).collect();
             let most = rng.random_range(2..=count.min(12));
             let cardinality = Cardinality { min: rng.random_range(1..=most), max: most };
-            let rules = LotRules {
+            let instance =
+                Instance::from_gram_matrix(Instance::numbered_names(count), means.clone(), vec![0.0; count * count]);
+            let held = (0..rng.random_range(0..2)).collect();
+            let rules = Formulation {
                 total: 100,
                 cardinality,
                 min,
-                max,
-                held: (0..rng.random_range(0..2)).collect(),
-                steps: Vec::new(),
-                most_cash: 0,
+                ceilings: max,
+                held,
+                ..Formulation::new(&instance.unwrap().into())
             };
             let mut optional = rules.optional_assets();
             optional.sort_by(|&a, &b| means[b].total_cmp(&means[a]));

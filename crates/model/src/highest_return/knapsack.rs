@@ -5,17 +5,16 @@
 
 use std::collections::VecDeque;
 
-use crate::Holding;
-use crate::lots::LotRules;
+use crate::{Formulation, Holding};
 
 /// The entries of the table of choices, two bytes each.
-pub(super) fn table_size(rules: &LotRules, optional: &[usize]) -> f64 {
+pub(super) fn table_size(rules: &Formulation, optional: &[usize]) -> f64 {
     let width = if rules.total <= u16::MAX.into() { f64::from(rules.total) + 1.0 } else { f64::INFINITY };
     ((rules.held.len() + optional.len()) * rules.cardinality.max) as f64 * width
 }
 
 /// `None` if no portfolio is feasible.
-pub(super) fn solve(means: &[f64], rules: &LotRules, optional: &[usize]) -> Option<Vec<Holding>> {
+pub(super) fn solve(means: &[f64], rules: &Formulation, optional: &[usize]) -> Option<Vec<Holding>> {
     let (width, most) = (rules.total as usize + 1, rules.cardinality.max);
     let assets = [&rules.held[..], optional].concat();
     let mut best = vec![vec![f64::NEG_INFINITY; width]; most + 1];
@@ -31,7 +30,7 @@ pub(super) fn solve(means: &[f64], rules: &LotRules, optional: &[usize]) -> Opti
                 &mut more[0],
                 &mut choice[count * width..][..width],
                 means[asset],
-                rules.bounds(asset),
+                (rules.min[asset], rules.ceilings[asset]),
             );
         }
         choices.push(choice);

@@ -4,7 +4,7 @@ use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::{Attribute, Constraints};
+use crate::{Attribute, parse_share};
 
 /// Whole shares meet an `=` to this share of the capital, or of a numeric column's largest size.
 pub const SHARE_EQUATION_TOLERANCE: f64 = 1e-6;
@@ -74,34 +74,6 @@ impl Limit {
     pub fn is_on_groups(&self, column: &Attribute) -> bool {
         !column.is_numeric() || self.group.is_some() || self.is_count
     }
-
-    /// Whether it is an `=` that whole shares can only come near.
-    pub fn is_approximate(&self, constraints: &Constraints) -> bool {
-        self.relation == Relation::Exactly && !self.is_count && constraints.shares.is_some()
-    }
-
-    /// As [`Limit::range`], with the tolerance of an approximate limit on a universe of these assets.
-    pub(crate) fn range_under(&self, constraints: &Constraints, names: &[String]) -> (f64, f64) {
-        if !self.is_approximate(constraints) {
-            return self.range();
-        }
-        let column = constraints.attributes.column(&self.column).ok();
-        let numbers = column.filter(|column| !self.is_on_groups(column));
-        let largest = numbers.map_or(1.0, |column| {
-            names.iter().filter_map(|name| column.number(name)).fold(0.0, |most, number| number.abs().max(most))
-        });
-        let tolerance = SHARE_EQUATION_TOLERANCE * largest;
-        (self.value - tolerance, self.value + tolerance)
-    }
-}
-
-/// A finite number, written `0.25` or `25%`.
-pub fn parse_share(text: &str) -> Result<f64, String> {
-    // Shifting the exponent gives the same bits as writing the fraction.
-    let per_cent =
-        |digits: &str| format!("{digits}e-2").parse().ok().or(digits.parse().ok().map(|value: f64| value / 100.0));
-    let value = text.trim().strip_suffix('%').map_or(text.trim().parse().ok(), |digits| per_cent(digits.trim()));
-    value.filter(|value: &f64| value.is_finite()).ok_or_else(|| format!("{text:?} is not a number such as 0.25 or 25%"))
 }
 
 impl FromStr for Limit {

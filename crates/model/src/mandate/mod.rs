@@ -4,7 +4,7 @@ mod attributes;
 mod limit;
 
 pub use attributes::{Attribute, Attributes, folded};
-pub use limit::{Limit, Relation, SHARE_EQUATION_TOLERANCE, parse_share};
+pub use limit::{Limit, Relation, SHARE_EQUATION_TOLERANCE};
 
 /// Today's portfolio, and what it takes to leave it.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -51,5 +51,10 @@ impl WholeShares {
     /// Shares of these prices and board lots.
     pub fn new(capital: f64, prices: Vec<f64>, board_lots: Vec<u32>, max_cash: f64) -> Self {
         Self { capital, prices, board_lots, max_cash }
+    }
+
+    /// One board lot of an asset, as a share of the capital.
+    pub(crate) fn step(&self, asset: usize) -> f64 {
+        self.prices[asset] * f64::from(self.board_lots[asset]) / self.capital
     }
 }

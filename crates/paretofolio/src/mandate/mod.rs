@@ -7,19 +7,22 @@ mod rebalancing;
 mod resolve;
 mod source;
 mod universe;
-mod words;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use market::{Positions, Prices, ReadOptions, Span, TableSource};
-use model::{AssetBounds, Attributes, Cardinality, Limit};
+use model::{AssetBounds, Attributes, Cardinality, Constraints, Limit};
 use serde::Deserialize;
 
 use self::loading::Loaded;
 use self::source::{Source, Tracked, names, share};
 pub(crate) use self::universe::Universe;
-pub use self::words::describe_constraints;
+
+/// One line that states every rule.
+pub fn describe_constraints(constraints: &Constraints) -> String {
+    constraints.statement()
+}
 
 /// The rules of a solve. Each is a flag of the command line and a key of an experiment's `constraints`.
 ///
