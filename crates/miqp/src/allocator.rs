@@ -5,7 +5,8 @@
 
 use model::Problem;
 
-use crate::lattice::Lattice;
+use crate::lattice::{Centre, Lattice};
+use crate::pool::Pool;
 use crate::quadratic::Quadratic;
 use crate::relaxation::{Outcome, Relaxation, Target};
 
@@ -31,7 +32,8 @@ pub struct Allocation<'a> {
 #[derive(Debug, Clone)]
 pub struct Allocator<'a> {
     problem: &'a Problem,
-    data: Quadratic,
+    pool: Pool,
+    centre: Centre,
     relaxed: Relaxation,
     is_warm: bool,
     lattice: Lattice,
@@ -41,8 +43,8 @@ pub struct Allocator<'a> {
 impl<'a> Allocator<'a> {
     /// An allocator with nothing selected.
     pub fn new(problem: &'a Problem) -> Self {
-        let (data, relaxed, lattice) = Default::default();
-        Self { problem, data, relaxed, is_warm: false, lattice, best: Vec::new() }
+        let (pool, centre, relaxed, lattice) = Default::default();
+        Self { problem, pool, centre, relaxed, is_warm: false, lattice, best: Vec::new() }
     }
 
     /// Sets the assets for the following solves, which start from each other's solutions.
@@ -51,7 +53,11 @@ impl<'a> Allocator<'a> {
     /// Unless [`Problem::can_allocate`] accepts the selection.
     pub fn select(&mut self, selection: &[usize]) {
         assert!(self.problem.can_allocate(selection), "the selection's floors and ceilings admit no portfolio");
-        self.data.gather(self.problem.instance(), selection.iter().copied());
+        let (min, max) = (self.problem.min_lots(), self.problem.max_lots());
+        self.centre.ranges.clear();
+        self.centre.ranges.extend(selection.iter().map(|&asset| [min[asset], max[asset]].map(f64::from)));
+        self.pool.data.gather(self.problem.instance(), selection.iter().copied());
+        self.pool.pose_without_rules(self.problem);
         self.is_warm = false;
     }
 
@@ -62,42 +68,44 @@ impl<'a> Allocator<'a> {
         let is_solved = (self.is_warm && self.resolve(reward)) || self.solve_cold(reward);
         self.is_warm = is_solved;
         self.round();
-        let Self { data, relaxed, lattice, best, .. } = self;
-        let (mut value, magnitude) = evaluate(data, reward, best);
-        let achieved: f64 = data.means.iter().zip(&relaxed.x).map(|(mean, lots)| mean * lots).sum();
-        let floor = 0.5 * relaxed.quadratic_form(data) - reward * achieved + TIE_TOLERANCE * magnitude;
+        let Self { pool, centre, relaxed, lattice, best, .. } = self;
+        pool.reward = reward;
+        relaxed.write_centre(pool, centre);
+        lattice.centre_on(pool, centre);
         lattice.nodes_left = MAX_NODES;
-        let gap = value - floor;
-        let mut visit = |lots: &[u32]| {
-            if lots != best.as_slice() {
-                let (candidate, _) = evaluate(data, reward, lots);
+        let (mut value, magnitude) = evaluate(&pool.data, reward, best);
+        let tie = TIE_TOLERANCE * magnitude + lattice.expansion.rounding;
+        let is_proved = is_solved
+            && lattice.enumerate(pool, value - tie, &mut |lots| {
+                let candidate = if lots == best.as_slice() { value } else { evaluate(&pool.data, reward, lots).0 };
                 if candidate < value {
                     value = candidate;
                     best.copy_from_slice(lots);
                 }
-            }
-            value - floor
-        };
-        let is_proved = is_solved && lattice.enumerate(data, relaxed, None, gap, &mut visit);
+                value - tie
+            });
         Allocation { lots: &self.best, objective: 2.0 * risk_weight * value / (total * total), is_proved }
     }
 
     fn resolve(&mut self, reward: f64) -> bool {
-        self.relaxed.set_reward(&self.data, reward);
-        self.relaxed.solve(&self.data) == Outcome::Optimal
+        self.relaxed.set_reward(&self.pool.data, reward);
+        self.relaxed.solve(&self.pool.data) == Outcome::Optimal
     }
 
     fn solve_cold(&mut self, reward: f64) -> bool {
-        let (min, max) = (self.problem.min_lots(), self.problem.max_lots());
-        let bounds = self.data.assets.iter().map(|&asset| (f64::from(min[asset]), f64::from(max[asset])));
-        let total = f64::from(self.problem.total_lots());
-        self.relaxed.start(&self.data, total, bounds, Target::new(f64::NEG_INFINITY, reward));
-        self.relaxed.solve(&self.data) == Outcome::Optimal
+        let bounds = self.centre.ranges.iter().map(|&range| range.into());
+        self.relaxed.start(
+            &self.pool.data,
+            self.pool.total,
+            bounds,
+            Target { required_return: f64::NEG_INFINITY, reward },
+        );
+        self.relaxed.solve(&self.pool.data) == Outcome::Optimal
     }
 
     /// Rounds to the nearest lots, then mends the total where the rounding was furthest off.
     fn round(&mut self) {
-        let (relaxed, count) = (&self.relaxed, self.data.count());
+        let (relaxed, count) = (&self.relaxed, self.pool.data.count());
         self.best.clear();
         self.best.extend(relaxed.x[..count].iter().map(|&lots| (lots + 0.5) as u32));
         let mut missing =

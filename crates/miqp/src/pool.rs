@@ -81,12 +81,9 @@ impl Pool {
         self.rows.clear();
         self.coefficients.clear();
         self.add_row(|_| 1.0, 0.0, self.total, self.total);
-        // Measuring the means from the floor keeps the first two rows far from parallel.
-        let (origin, least) = if return_floor.is_finite() {
-            (return_floor, formulation.cost * formulation.liquidation)
-        } else {
-            (0.0, f64::NEG_INFINITY)
-        };
+        let origin = self.return_origin();
+        let least =
+            if return_floor.is_finite() { formulation.cost * formulation.liquidation } else { f64::NEG_INFINITY };
         let means = formulation.instance.means();
         self.add_row(|asset| means[asset] - origin, -formulation.cost, least, f64::INFINITY);
         for rule in &formulation.ranged_rows {
@@ -108,12 +105,27 @@ impl Pool {
         self.budget_curvature = None;
     }
 
+    /// As `pose` with no floor, for a caller that passes over side constraints and costs.
+    pub fn pose_without_rules(&mut self, problem: &Problem) {
+        (self.total, self.return_floor) = (f64::from(problem.total_lots()), f64::NEG_INFINITY);
+        self.rows.clear();
+        self.coefficients.clear();
+        self.add_row(|_| 1.0, 0.0, self.total, self.total);
+        self.add_row(|asset| problem.instance().means()[asset], 0.0, f64::NEG_INFINITY, f64::INFINITY);
+        self.list_columns();
+    }
+
+    /// Measuring the means from the floor keeps the first two rows far from parallel.
+    pub fn return_origin(&self) -> f64 {
+        if self.return_floor.is_finite() { self.return_floor } else { 0.0 }
+    }
+
     /// Tightens the row of the least spending to these ranges of lots, in which every variable is held.
-    pub fn narrow_least_spending(&mut self, formulation: &Formulation, range: impl Fn(usize) -> [f64; 2]) {
+    pub fn narrow_least_spending(&mut self, formulation: &Formulation, ranges: &[[f64; 2]]) {
         if formulation.spending.is_some() {
             self.rows.pop();
             self.coefficients.truncate(self.rows.len() * self.count());
-            self.add_least_spending(formulation, |variable, _| range(variable));
+            self.add_least_spending(formulation, |variable, _| ranges[variable]);
             self.list_columns();
         }
     }

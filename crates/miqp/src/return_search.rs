@@ -200,8 +200,7 @@ impl<'a> ReturnSearch<'a> {
         // Whole shares need the repair of single selections too.
         goal.may_repair = self.best.is_none() || self.problem.formulation().cash.is_some();
         let (total, largest_mean) = (f64::from(self.problem.total_lots()), self.problem.largest_mean());
-        // The leaf of the paper's constraints takes no reward.
-        if return_floor.is_finite() && largest_mean > 0.0 && self.problem.formulation().has_rules() {
+        if return_floor.is_finite() && largest_mean > 0.0 {
             goal.reward = 0.5 * total * goal.incumbent.risk() / (RISK_WORTH * largest_mean);
         }
         goal

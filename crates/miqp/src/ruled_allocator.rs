@@ -2,8 +2,8 @@
 
 use model::{Portfolio, Problem};
 
-use crate::ruled::{Question, RuledSelection};
-use crate::tree::Range;
+use crate::leaf::{Leaf, Question};
+use crate::range::Range;
 
 /// The ranges of one selection are split at most this often. The best portfolio so far is then the answer.
 const MAX_SPLITS: usize = 200;
@@ -16,13 +16,13 @@ const TIE_TOLERANCE: f64 = 1e-12;
 #[derive(Debug, Clone)]
 pub struct RuledAllocator<'a> {
     problem: &'a Problem,
-    solver: RuledSelection,
+    leaf: Leaf,
 }
 
 impl<'a> RuledAllocator<'a> {
     /// Storage for allocations of this problem.
     pub fn new(problem: &'a Problem) -> Self {
-        Self { problem, solver: RuledSelection::default() }
+        Self { problem, leaf: Leaf::default() }
     }
 
     /// The selection's portfolio of least `risk_weight·risk - return_weight·return`, to the problem's default gap.
@@ -43,27 +43,29 @@ impl<'a> RuledAllocator<'a> {
         let margin = 0.5 * total * total * problem.gap(None).max(TIE_TOLERANCE);
 
         let (mut best, mut open) = (None, vec![ranges]);
+        self.leaf.forget();
         for _ in 0..MAX_SPLITS {
             let Some(ranges) = open.pop() else { break };
-            let question =
+            let mut question =
                 Question { return_floor: f64::NEG_INFINITY, reward, limit, is_trial: false, is_over: &|| false };
-            self.solver.relax(problem, &ranges, question);
+            self.leaf.relax(problem, &ranges, question);
+            if self.leaf.bound > limit {
+                continue;
+            }
             let mut visit = |portfolio: Portfolio| {
-                let value = RuledSelection::objective(problem, reward, &portfolio);
+                let gain = total * portfolio.mean_return() + formulation.cost * formulation.liquidation;
+                let value = 0.5 * total * total * portfolio.risk() - reward * gain;
                 if value <= limit {
                     limit = (value - margin * portfolio.risk()).next_down();
                     best = Some(portfolio);
                 }
                 limit
             };
-            if self.solver.bound <= question.limit && !self.solver.enumerate(problem, question, &mut visit) {
-                match self.solver.split(problem) {
+            question.limit = self.leaf.round(problem, question).map_or(question.limit, &mut visit);
+            if !self.leaf.enumerate(problem, question, &mut visit) {
+                match self.leaf.split() {
                     Some(halves) => open.extend(halves),
-                    None => self
-                        .solver
-                        .only_portfolio(problem, f64::NEG_INFINITY)
-                        .into_iter()
-                        .for_each(|only| _ = visit(only)),
+                    None => _ = self.leaf.only_portfolio(problem).map(visit),
                 }
             }
         }

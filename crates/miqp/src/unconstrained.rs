@@ -63,7 +63,7 @@ impl<'a> UnconstrainedFront<'a> {
     fn solve_cold(&mut self, return_floor: f64) -> Result<f64, Error> {
         // The budget already caps each weight, and a bound at 1 would only make the top vertex degenerate.
         let bounds = std::iter::repeat_n((0.0, 2.0), self.data.count());
-        self.relaxed.start(&self.data, 1.0, bounds, Target::new(return_floor, 0.0));
+        self.relaxed.start(&self.data, 1.0, bounds, Target { required_return: return_floor, reward: 0.0 });
         self.solve()
     }
 

@@ -12,6 +12,8 @@ mod pricing;
 
 use self::pricing::Pricing;
 use crate::inverse::Inverse;
+use crate::lattice::Centre;
+use crate::pool::Pool;
 use crate::quadratic::Quadratic;
 
 /// The KKT system starts with the rows of the budget and the return.
@@ -111,14 +113,13 @@ impl Relaxation {
         self.required_return = required_return;
     }
 
-    /// L, the number of lots.
-    pub fn total(&self) -> f64 {
-        self.total
-    }
-
-    /// The multipliers of the budget and of the return. The second is at most 0 at an optimum.
-    pub fn multipliers(&self) -> [f64; 2] {
-        [self.y[BUDGET], self.y[RETURN]]
+    /// Writes the point, and its multipliers as those of the pool's first two rows.
+    pub fn write_centre(&self, pool: &Pool, centre: &mut Centre) {
+        self.x[..self.slack()].clone_into(&mut centre.lots);
+        let slope = self.y[RETURN].min(0.0) - self.reward;
+        centre.multipliers.clear();
+        centre.multipliers.push((BUDGET, self.y[BUDGET] + slope * pool.return_origin()));
+        centre.multipliers.extend((slope != 0.0).then_some((RETURN, slope)));
     }
 
     /// The assets in the basis or away from zero.
@@ -221,12 +222,6 @@ pub(crate) struct Target {
     /// R, the return floor times the number of lots. May be minus infinity.
     pub required_return: f64,
     pub reward: f64,
-}
-
-impl Target {
-    pub fn new(required_return: f64, reward: f64) -> Self {
-        Self { required_return, reward }
-    }
 }
 
 #[derive(Debug, Clone, Copy)]

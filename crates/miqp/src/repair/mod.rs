@@ -12,7 +12,8 @@ use rand::RngExt;
 use rand::seq::IteratorRandom;
 
 use self::rounded::{CARDINALITY, Rounded, Variable};
-use crate::tree::{Effort, Range};
+use crate::range::Range;
+use crate::tree::Effort;
 
 const LONGEST_CHAIN: usize = 5;
 

@@ -2,7 +2,7 @@
 
 use model::{Formulation, Holding, Problem};
 
-use crate::tree::Range;
+use crate::range::Range;
 
 /// The rows are the budget, the number of assets, the return, and then the mandate's.
 pub(super) const CARDINALITY: usize = 1;

@@ -1,9 +1,9 @@
 //! Bounding a node and fixing its variables.
 
 use super::certificate::Certificate;
-use super::leaf::fill_by_mean;
 use super::{Task, Tree};
 use crate::kernels::fill_holding_costs;
+use crate::range::fill_by_mean;
 
 #[derive(PartialEq)]
 pub(super) enum Verdict {

@@ -1,10 +1,11 @@
 //! The state of the depth-first search at one depth.
 
 use super::choice::LotsRecord;
-use super::node::{Memory, Node, Range};
+use super::node::{Memory, Node};
 use super::refit::Schedule;
 use crate::perspective::{Domain, Perspective};
 use crate::pool::Pool;
+use crate::range::Range;
 
 /// A node with its relaxation.
 #[derive(Debug, Clone, Default)]

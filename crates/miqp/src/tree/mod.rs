@@ -11,7 +11,6 @@ mod choice;
 mod counts;
 mod endgame;
 mod frame;
-mod leaf;
 mod loading;
 mod node;
 mod partition;
@@ -31,15 +30,14 @@ use model::{Portfolio, Problem};
 use self::certificate::Certificate;
 use self::endgame::Endgame;
 use self::frame::Frame;
-use self::leaf::Leaf;
 pub use self::node::Node;
-pub(crate) use self::node::Range;
 use self::partition::{CheapestSelection, Partition};
 use self::task::Task;
 use self::tracer::{Step, Tracer};
-use crate::perspective::{Guess, Site};
+use crate::leaf::{Leaf, Question};
+use crate::perspective::Site;
 use crate::pool::Pool;
-use crate::ruled::RuledSelection;
+use crate::range::Range;
 use crate::{Diagonal, Incumbent};
 
 /// What a search looks for: a portfolio that beats the incumbent.
@@ -127,7 +125,7 @@ pub struct Tree<'a> {
     partitions: Vec<Partition>,
     cheapest: CheapestSelection,
     leaf: Leaf,
-    ruled: RuledSelection,
+    has_ties_left: bool,
     last_trial: Vec<Range>,
     endgame: Endgame,
     selection: Vec<Range>,
@@ -150,7 +148,7 @@ impl<'a> Tree<'a> {
             partitions: Partition::all_of(problem.formulation()),
             cheapest: CheapestSelection::default(),
             leaf: Leaf::default(),
-            ruled: RuledSelection::default(),
+            has_ties_left: false,
             last_trial: Vec::new(),
             endgame: Endgame::default(),
             selection: Vec::new(),
@@ -223,41 +221,17 @@ impl<'a> Tree<'a> {
     /// For each asset, the rate at which a little of it would change the risk of the best weights for a portfolio's
     /// selection at a return floor. The lowest are the most promising.
     pub fn reduced_costs(&mut self, portfolio: &Portfolio, return_floor: f64) -> &[f64] {
-        if self.problem.formulation().has_rules() {
-            self.price_under_rules(portfolio, return_floor);
-        } else {
-            self.selection.clear();
-            self.selection.extend(portfolio.assets().map(|asset| Range::whole(self.problem, asset)));
-            self.leaf.forget();
-            self.leaf.relax(
-                self.problem,
-                return_floor - 2.0 * self.problem.return_tolerance(),
-                &mut self.selection,
-                &|| false,
-            );
-            self.leaf.price_all(self.problem.instance(), &mut self.slopes);
-        }
+        let amounts = self.problem.amounts(portfolio.holdings());
+        let ranges: Vec<Range> = amounts.map(|(variable, _)| Range::whole(self.problem, variable)).collect();
+        let return_floor = return_floor.min(portfolio.mean_return()) - 2.0 * self.problem.return_tolerance();
+        let question = Question { return_floor, reward: 0.0, limit: f64::MAX, is_trial: true, is_over: &|| false };
+        self.leaf.forget();
+        self.leaf.relax(self.problem, &ranges, question);
+        self.leaf.price_all(self.problem, &mut self.pools[0], &mut self.slopes);
+        self.slopes.truncate(self.problem.asset_count());
         let per_weight = 2.0 / f64::from(self.problem.total_lots());
         self.slopes.iter_mut().for_each(|slope| *slope *= per_weight);
         &self.slopes
-    }
-
-    fn price_under_rules(&mut self, portfolio: &Portfolio, return_floor: f64) {
-        let (formulation, pool, relaxed) =
-            (self.problem.formulation(), &mut self.pools[0], &mut self.frames[0].relaxed);
-        pool.data.share_all(&formulation.instance);
-        pool.pose(self.problem, return_floor.min(portfolio.mean_return()) - 2.0 * self.problem.return_tolerance(), 0.0);
-        let guess = Guess { point: self.problem.amounts(portfolio.holdings()).collect(), place_price: 0.0 };
-        relaxed.domain.reset(pool.count());
-        for &(variable, _) in &guess.point {
-            relaxed.domain.admit(variable, f64::from(formulation.min[variable]), f64::from(formulation.max[variable]));
-            relaxed.domain.take(variable);
-        }
-        relaxed.start(pool, formulation.cardinality, &guess);
-        relaxed.solve(pool, pool.total * pool.total * pool.data.variance_scale, &|| false);
-        self.slopes.clone_from(&relaxed.slopes);
-        pool.kinked.iter().for_each(|&variable| self.slopes[variable] -= 2.0 * relaxed.trade_price(pool));
-        self.slopes.truncate(self.problem.asset_count());
     }
 
     /// A search must not depend on the one before it.

@@ -1,38 +1,9 @@
 //! A part of the search space, in a form that can wait or move to another thread.
 
-use model::{Formulation, Problem};
+use model::Problem;
 
 use super::refit::Schedule;
-
-/// An asset and the lots that it may have if it is held.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Range {
-    pub asset: usize,
-    pub min: u32,
-    pub max: u32,
-}
-
-impl Range {
-    pub fn whole(problem: &Problem, asset: usize) -> Self {
-        Self { asset, min: problem.formulation().min[asset], max: problem.formulation().max[asset] }
-    }
-
-    /// The fewest and the most steps of this size in the range.
-    pub fn counts(self, step: f64) -> [f64; 2] {
-        [(f64::from(self.min) / step - 1e-9).ceil(), (f64::from(self.max) / step + 1e-9).floor()]
-    }
-
-    /// The range narrowed to the lots around its whole board lots. It is empty if it holds none.
-    pub fn in_whole_steps(self, formulation: &Formulation) -> Self {
-        let Some(&step) = formulation.steps.get(self.asset) else { return self };
-        let [fewest, most] = self.counts(step);
-        if fewest > most {
-            Self { min: 1, max: 0, ..self }
-        } else {
-            Self { min: (fewest * step).floor() as u32, max: (most * step).ceil() as u32, ..self }
-        }
-    }
-}
+use crate::range::Range;
 
 /// What a paused search had learnt about a node. Lists follow the node's assets in rising order.
 #[derive(Debug, Clone, Default, PartialEq)]

@@ -2,8 +2,8 @@
 
 use model::{Portfolio, seeded_rng};
 
-use super::node::Range;
 use super::{Effort, Goal, Node, Task, Tree};
+use crate::range::Range;
 use crate::repair::{Repair, Start};
 
 /// One repair gets this much work for each asset of the relaxation's support.
@@ -63,8 +63,8 @@ impl<'a> Tree<'a> {
 
     /// Repairs the continuous solution of the selection that was relaxed last.
     pub(super) fn repair_selection(&mut self, task: &mut Task) {
-        if task.is_repair_due(self.ruled.bound) {
-            task.repair(&self.selection, self.selection.len(), &self.ruled.point());
+        if task.is_repair_due(self.leaf.bound) {
+            task.repair(&self.selection, self.selection.len(), &self.leaf.point());
         }
     }
 

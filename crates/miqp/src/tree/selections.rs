@@ -1,12 +1,13 @@
 //! Solving whole selections: the leaves of the tree, and the one that a relaxation points to.
 
-use model::Portfolio;
-
-use super::leaf::MAX_TIES;
-use super::node::{Node, Range};
+use super::node::Node;
 use super::tracer::Step;
 use super::{Task, Tree};
-use crate::ruled::Question;
+use crate::leaf::Question;
+use crate::range::Range;
+
+/// Directions without curvature hold countless ties. After this many, the rest are searched from a higher floor.
+const MAX_TIES: u32 = 100;
 
 /// How a selection was left. Bounds are on `½x'Σx`.
 pub(super) enum Closing {
@@ -94,69 +95,74 @@ impl Tree<'_> {
     /// Offers the incumbent the allocations of `self.selection`. A leaf of the tree comes with its bound, and a trial
     /// without.
     pub(super) fn solve_selection(&mut self, task: &mut Task, bound: Option<f64>) -> Closing {
-        let floor = task.floor_for(bound.unwrap_or(0.0));
-        if self.problem.formulation().has_rules() {
-            return self.solve_under_rules(task, floor, bound.is_none());
-        }
-        if self.leaf.relax(self.problem, floor, &mut self.selection, task.effort.is_over) {
-            task.progress.relaxations += 1;
-        }
-        let is_closed = self.leaf.close(task, bound.is_none());
-        task.progress.work += std::mem::take(&mut self.leaf.relaxed.work) + 2000;
-        if !is_closed {
-            return Closing::Open(self.leaf.bound, bound.map_or(Vec::new(), |_| self.leaf.split().into()));
-        }
-        if self.leaf.has_ties_left && task.floor_for(task.tie_level()) > self.leaf.return_floor() {
-            task.give_up(self.leaf.discarded);
-            return Closing::Open(task.tie_level(), vec![self.leaf.ranges().to_vec()]);
-        }
-        Closing::Done(self.leaf.discarded)
-    }
-
-    fn solve_under_rules(&mut self, task: &mut Task, return_floor: f64, is_trial: bool) -> Closing {
+        let (problem, is_trial) = (task.problem, bound.is_none());
         self.selection.sort_unstable();
         // The nodes along a dive all point to one selection.
         if is_trial && self.selection == self.last_trial {
             return Closing::Open(0.0, Vec::new());
         }
         self.last_trial.clone_from(&self.selection);
+        let return_floor = task.floor_for(bound.unwrap_or(0.0));
         let question =
             Question { return_floor, reward: task.reward, limit: task.limit, is_trial, is_over: task.effort.is_over };
-        self.ruled.relax(self.problem, &self.selection, question);
-        task.progress.relaxations += 1;
-        if self.ruled.bound <= question.limit {
-            if !is_trial && let Some(halves) = self.ruled.split_at_holding(self.problem) {
-                task.progress.work += std::mem::take(&mut self.ruled.work);
-                return Closing::Open(self.ruled.bound, halves.into());
+        if self.leaf.relax(problem, &self.selection, question) {
+            task.progress.relaxations += 1;
+            self.has_ties_left = false;
+        }
+        if is_trial
+            && self.leaf.bound <= task.limit
+            && let Some(part) = self.leaf.likeliest_part(problem)
+        {
+            self.leaf.relax(problem, &part, question);
+        }
+        let closing = self.search_leaf(task, question);
+        task.progress.work += self.leaf.take_work() + 2000;
+        closing
+    }
+
+    fn search_leaf(&mut self, task: &mut Task, question: Question) -> Closing {
+        let (problem, bound) = (task.problem, self.leaf.bound);
+        if bound <= task.limit {
+            if !question.is_trial
+                && let Some(halves) = self.leaf.split_at_holding(problem)
+            {
+                return Closing::Open(bound, halves.into());
             }
-            if is_trial && let Some(part) = self.ruled.likeliest_part(self.problem) {
-                self.ruled.relax(self.problem, &part, question);
-            }
+            self.leaf.round(problem, question).into_iter().for_each(|rounded| task.offer(rounded));
+        }
+        if bound > task.limit {
+            return Closing::Done(bound);
+        }
+        if task.is_tie(bound) && !self.leaf.can_reach(task.winning_return()) {
+            return Closing::Done(f64::INFINITY);
         }
         let mut ties = 0;
-        let mut visit = |portfolio: Portfolio| {
-            ties +=
-                u32::from(task.is_tie(task.scale * portfolio.risk()) && task.scale * portfolio.risk() <= task.limit);
+        let is_closed = self.leaf.enumerate(problem, Question { limit: task.limit, ..question }, &mut |portfolio| {
+            let value = task.scale * portfolio.risk();
+            ties += u32::from(task.is_tie(value) && value <= task.limit);
             task.offer(portfolio);
             if ties > MAX_TIES { task.limit.min(task.tie_level().next_down()) } else { task.limit }
-        };
-        let is_closed = self.ruled.bound > question.limit || self.ruled.enumerate(self.problem, question, &mut visit);
+        });
+        self.has_ties_left |= ties > MAX_TIES;
         if !is_closed {
-            self.ruled.search_beam(self.problem, Question { limit: task.limit, ..question }, &mut |portfolio| {
-                task.offer(portfolio);
-                task.limit
-            });
-        }
-        task.progress.work += std::mem::take(&mut self.ruled.work);
-        if !is_closed {
-            if task.limit == question.limit {
-                self.repair_selection(task);
+            if self.leaf.has_priced_side_rows() {
+                self.leaf.search_beam(problem, Question { limit: task.limit, ..question }, &mut |portfolio| {
+                    task.offer(portfolio);
+                    task.limit
+                });
+                task.progress.work += self.leaf.take_work();
+                if task.limit == question.limit {
+                    self.repair_selection(task);
+                }
             }
-            if let Some(halves) = self.ruled.split(self.problem) {
-                return Closing::Open(self.ruled.bound, halves.into());
+            if let Some(halves) = self.leaf.split() {
+                return Closing::Open(bound, halves.into());
             }
-            self.ruled.only_portfolio(self.problem, return_floor).into_iter().for_each(|only| task.offer(only));
+            self.leaf.only_portfolio(problem).into_iter().for_each(|only| task.offer(only));
+        } else if self.has_ties_left && task.floor_for(task.tie_level()) > question.return_floor {
+            task.give_up(task.limit);
+            return Closing::Open(task.tie_level(), vec![self.selection.clone()]);
         }
-        Closing::Done(self.ruled.bound.max(task.limit))
+        Closing::Done(bound.max(task.limit))
     }
 }

@@ -2,8 +2,9 @@
 
 use model::Portfolio;
 
-use super::{Effort, Goal, Node, Progress, Range, Task, Tree};
+use super::{Effort, Goal, Node, Progress, Task, Tree};
 use crate::perspective::{Guess, Swaps};
+use crate::range::Range;
 
 /// An asset stays out for up to this many moves, and in for up to this many or a third of the selection.
 const LONGEST_ABSENCE: usize = 10;

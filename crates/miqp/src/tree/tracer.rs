@@ -5,7 +5,8 @@
 
 use model::{Portfolio, Problem};
 
-use super::node::{Node, Range};
+use super::node::Node;
+use crate::range::Range;
 
 /// Risks within this share of the least are optimal too.
 const TIE: f64 = 1e-12;

@@ -4,8 +4,9 @@
 //! the excess is at least a sum of one term for each row's block of assets. Each block is enumerated alone, where the
 //! search over all levels would try every combination of them.
 
+use super::Lattice;
+use super::expansion::Slab;
 use super::level::Level;
-use super::{Slab, SlabLattice};
 use crate::diagonal::{BUDGET_CURVATURE, Wish, fit};
 use crate::pool::Pool;
 
@@ -79,14 +80,14 @@ impl Block {
     }
 }
 
-impl SlabLattice {
+impl Lattice {
     /// Narrows the levels to the counts that the blocks leave within the gap. Says whether any point is left.
     pub(super) fn narrow_by_blocks(&mut self, pool: &Pool) -> bool {
         let diagonal = self.diagonal(pool);
         let concavity = |level: &Level| {
             0.5 * diagonal[level.variable].min(0.0) * ((level.most - level.fewest + 1.0) * level.step).powi(2)
         };
-        let rounding = ROUNDING_SHARE * self.gap + 1e-10 * self.base.abs();
+        let rounding = ROUNDING_SHARE * self.gap + 1e-10 * self.expansion.bound.abs();
         let gap = self.gap + rounding - self.levels.iter().map(concavity).sum::<f64>();
         let own_choices =
             |level: &Level| level.choices(diagonal[level.variable].max(0.0)).take_while(|own| own.1 <= gap);
@@ -141,12 +142,13 @@ impl SlabLattice {
 
     /// The smallest rows first, each unless it shares an asset with an earlier one.
     fn blocks(&self, choices: &[Vec<(f64, f64)>], least_slack: f64) -> Vec<Block> {
+        let (expansion, last) = (&self.expansion, self.expansion.eliminated);
         let is_plain =
-            |slab: &&Slab| !slab.is_equation && slab.trade_price == 0.0 && slab.vector[self.eliminated.variable] == 0.0;
+            |slab: &&Slab| !slab.is_equation && slab.trade_price == 0.0 && expansion.vector(slab)[last] == 0.0;
         let members_of = |slab: &Slab| -> Vec<usize> {
-            (0..self.levels.len()).filter(|&level| slab.vector[self.levels[level].variable] != 0.0).collect()
+            (0..self.levels.len()).filter(|&level| expansion.vector(slab)[self.levels[level].variable] != 0.0).collect()
         };
-        let mut rows: Vec<_> = self.slabs.iter().filter(is_plain).map(|slab| (members_of(slab), slab)).collect();
+        let mut rows: Vec<_> = expansion.slabs.iter().filter(is_plain).map(|slab| (members_of(slab), slab)).collect();
         rows.sort_by_key(|(members, _)| members.len());
         let mut is_open: Vec<bool> = choices.iter().map(|own| (1..=MAX_CHOICES).contains(&own.len())).collect();
         let mut blocks = Vec::new();
@@ -161,7 +163,7 @@ impl SlabLattice {
                 let choice = |&(count, cost): &(f64, f64)| Choice {
                     count,
                     cost: cost - choices[level][0].1,
-                    slack: slab.vector[variable] * (count * step - centre),
+                    slack: expansion.vector(slab)[variable] * (count * step - centre),
                 };
                 Member { level, choices: choices[level].iter().map(choice).collect(), seen: [0.0; 2] }
             };

@@ -3,7 +3,7 @@
 //! With dozens of levels, a depth-first search spends all its nodes under its first few choices. The beam keeps the
 //! cheapest partial points of every level, and so ends near the optimum.
 
-use super::{RIDGE, SlabLattice};
+use super::{Lattice, RIDGE};
 use crate::pool::Pool;
 
 /// The partial points that are kept at each level.
@@ -27,15 +27,15 @@ struct Child {
     count: f64,
 }
 
-impl SlabLattice {
+impl Lattice {
     /// Shows `visit` the counts of some points whose objective may be at most `limit`. Returns the nodes that it took.
     pub fn search_beam(&mut self, pool: &Pool, limit: f64, visit: &mut dyn FnMut(&[u32]) -> f64) -> u64 {
-        self.gap = limit - self.base;
+        self.start(limit);
         if self.gap <= 0.0 || !self.factorise(pool, RIDGE) {
             return 0;
         }
         let size = self.levels.len();
-        let mut beam = Beam { states: vec![0.0; size + self.reach.sums.len()], totals: vec![(0.0, pool.total)] };
+        let mut beam = Beam { states: vec![0.0; size + self.reach.sums.len()], totals: vec![(0.0, self.free_lots)] };
         let (mut next, mut children, mut nodes) = (Beam::default(), Vec::new(), 0);
         for k in (0..size).rev() {
             self.list_children(k, &beam, &mut children);

@@ -1,5 +1,7 @@
 //! One variable of the enumeration, and its counts in rising order of cost.
 
+use crate::pool::Pool;
+
 /// Cash may miss its range by this many lots, through the rounding of the shares' values.
 const CASH_ROUNDING: f64 = 0.01;
 
@@ -37,6 +39,48 @@ pub(super) struct Above {
 }
 
 impl Level {
+    /// `buying` is the Lagrangian's slope for buying more.
+    #[inline]
+    pub fn new(
+        pool: &Pool,
+        variable: usize,
+        centre: f64,
+        [min, max]: [f64; 2],
+        buying: f64,
+        trade_price: f64,
+        is_free: bool,
+    ) -> Self {
+        let (origin, kink, step) = (pool.origin(variable), pool.kink(variable), pool.step(variable));
+        let at_kink = if trade_price > 0.0 { 0.5 * buying / trade_price } else { 0.0 };
+        let below =
+            if origin > 0.0 { at_kink.min(kink.slope_below(centre)).max(kink.slope_above(centre)) } else { 0.0 };
+        let (slope, kept) = (buying - 2.0 * trade_price * below, kink.kept(centre));
+        let least_linear = (slope * (min - centre)).min(slope * (max - centre));
+        let (fewest, most) = if step == 1.0 { (min, max) } else { (ceil(min / step - 1e-9), floor(max / step + 1e-9)) };
+        Self {
+            variable,
+            centre,
+            step,
+            fewest,
+            most,
+            slope,
+            least_linear,
+            origin,
+            below,
+            kept,
+            is_free,
+            ..Self::default()
+        }
+    }
+
+    /// Whether the centre is at an end of the range, and no other count is within the gap.
+    #[inline]
+    pub fn is_stuck(&self, gap: f64) -> bool {
+        let is_stuck_at =
+            |end: f64, rise: f64| self.centre == end * self.step && (rise > gap || self.fewest == self.most);
+        is_stuck_at(self.fewest, self.slope * self.step) || is_stuck_at(self.most, -self.slope * self.step)
+    }
+
     /// What the linearisation of turnover leaves out at these lots.
     fn extra_trade(&self, lots: f64) -> f64 {
         2.0 * (self.below * (lots - self.centre) - lots.min(self.origin) + self.kept)
@@ -57,17 +101,19 @@ impl Level {
         trade_price: f64,
     ) -> impl Iterator<Item = (f64, f64)> {
         let rounding = if self.step == 1.0 { 0.0 } else { CASH_ROUNDING };
-        let lowest = self.fewest.max((reach.0.max(lots_left - self.upper_below - rounding) / self.step).ceil());
-        let highest = self.most.min((reach.1.min(lots_left - self.lower_below + rounding) / self.step).floor());
+        let lowest = ceil((reach.0.max(lots_left - self.upper_below - rounding) / self.step).max(self.fewest));
+        let highest = floor((reach.1.min(lots_left - self.lower_below + rounding) / self.step).min(self.most));
         let priced = move |count: f64| {
             let (lots, offset) = (count * self.step, count * self.step - self.centre);
-            let own = self.slope * offset - self.least_linear + trade_price * self.extra_trade(lots);
+            let trade = if self.origin > 0.0 { trade_price * self.extra_trade(lots) } else { 0.0 };
+            let own = self.slope * offset - self.least_linear + trade;
             let is_allowed = (lowest..=highest).contains(&count);
             (count, if is_allowed { 0.5 * self.pivot * (offset + shift).powi(2) + own } else { f64::INFINITY })
         };
         let vertex = |slope: f64| self.centre - shift - (self.slope + 2.0 * trade_price * slope) / self.pivot;
-        let ideal = vertex(self.below).max(self.origin).min(vertex(self.below - 1.0));
-        let first_above = (ideal / self.step).min(highest + 1.0).max(lowest).ceil();
+        let buying = vertex(self.below);
+        let ideal = if buying < self.origin { vertex(self.below - 1.0).min(self.origin) } else { buying };
+        let first_above = ceil((ideal / self.step).min(highest + 1.0).max(lowest));
         let (mut up, mut down) = (priced(first_above), priced(first_above - 1.0));
         std::iter::from_fn(move || {
             let (side, direction) = if up.1 <= down.1 { (&mut up, 1.0) } else { (&mut down, -1.0) };
@@ -76,4 +122,16 @@ impl Level {
             (next.1 < f64::INFINITY).then_some(next)
         })
     }
+}
+
+/// Without SSE4, `f64::floor` is a call that would dominate a node's time.
+#[inline]
+fn floor(value: f64) -> f64 {
+    let truncated = value as i64 as f64;
+    truncated - f64::from(truncated > value)
+}
+
+#[inline]
+fn ceil(value: f64) -> f64 {
+    -floor(-value)
 }

@@ -2,6 +2,7 @@
 //!
 //! A slab prices a row's slack on both sides. With many rows, nearly every point within the slabs would break one.
 
+use super::level::Level;
 use crate::pool::Pool;
 
 /// Rows are widened by this share of their terms, which is more than a portfolio may miss them by.
@@ -32,35 +33,42 @@ pub(super) struct Reach {
     terms: Vec<Term>,
     /// Where each level's terms start, and where the last one's end.
     starts: Vec<usize>,
+    /// What the levels that are not laid out yet must add up to in each row.
+    sides: Vec<[f64; 2]>,
     /// Each row's sum over the levels that are fixed.
     pub sums: Vec<f64>,
 }
 
 impl Reach {
-    /// Takes the variables with their least and most lots: the eliminated one, and then the levels from the bottom.
-    pub fn lay_out(&mut self, pool: &Pool, variables: impl Iterator<Item = (usize, f64, f64)>) {
+    /// `levels` runs from the bottom.
+    pub fn lay_out(&mut self, pool: &Pool, fixed: &[Level], eliminated: &Level, levels: &[Level]) {
         let slack = ROUNDING * pool.total + if pool.is_continuous { (pool.count() + 1) as f64 } else { 0.0 };
-        let widened = |row: &crate::pool::Row| [row.lower - slack * row.scale, row.upper + slack * row.scale];
-        let mut sides: Vec<[f64; 2]> = pool.rows.iter().map(widened).collect();
+        self.sides.clear();
+        self.sides.extend(pool.rows.iter().map(|row| [row.lower - slack * row.scale, row.upper + slack * row.scale]));
         self.terms.clear();
         self.starts.clear();
         self.sums.clear();
         self.sums.resize(pool.rows.len(), 0.0);
-        for (variable, min, max) in variables {
-            let origin = pool.origin(variable);
-            for (row, [lower, upper]) in sides.iter_mut().enumerate().skip(1) {
-                let (coefficient, saving) = (pool.coefficient(row, variable), 2.0 * pool.rows[row].per_trade);
-                let saving = if origin > 0.0 { saving } else { 0.0 };
-                if (coefficient == 0.0 && saving == 0.0) || (lower.is_infinite() && upper.is_infinite()) {
-                    continue;
-                }
-                let term = Term { row, coefficient, saving, origin, lower: *lower, upper: *upper };
-                let values = [min, max, origin.max(min).min(max)].map(|lots| term.at(lots));
-                *lower -= values.into_iter().fold(f64::NEG_INFINITY, f64::max);
-                *upper -= values.into_iter().fold(f64::INFINITY, f64::min);
-                self.terms.push(term);
-            }
+        fixed.iter().for_each(|level| self.add_terms(pool, level, [level.centre; 2]));
+        for level in [eliminated].into_iter().chain(levels) {
+            self.add_terms(pool, level, [level.fewest * level.step, level.most * level.step]);
             self.starts.push(self.terms.len());
+        }
+    }
+
+    fn add_terms(&mut self, pool: &Pool, &Level { variable, origin, .. }: &Level, [min, max]: [f64; 2]) {
+        for (row, ([lower, upper], &coefficient)) in
+            self.sides.iter_mut().zip(pool.column(variable)).enumerate().skip(1)
+        {
+            let saving = if origin > 0.0 { 2.0 * pool.rows[row].per_trade } else { 0.0 };
+            if (coefficient == 0.0 && saving == 0.0) || (lower.is_infinite() && upper.is_infinite()) {
+                continue;
+            }
+            let term = Term { row, coefficient, saving, origin, lower: *lower, upper: *upper };
+            let values = [min, max, origin.max(min).min(max)].map(|lots| term.at(lots));
+            *lower -= values.into_iter().fold(f64::NEG_INFINITY, f64::max);
+            *upper -= values.into_iter().fold(f64::INFINITY, f64::min);
+            self.terms.push(term);
         }
     }
 

@@ -1,0 +1,123 @@
+//! The objective around a continuous optimum, as a bound and a sum of terms that are never negative.
+//!
+//! With `d = x - x̂`, a feasible point exceeds the Lagrangian at x̂ by `g'd + ½d'Σd + Σ_r A_r`, where `A_r ≥ 0` is the
+//! priced slack of a row. That holds however inexact x̂ and the multipliers are. Turnover is linearised at x̂. What that
+//! leaves out is convex, and is charged to each variable's level.
+
+use super::level::Level;
+use crate::kernels::add_rows;
+use crate::kink::Kink;
+use crate::pool::{Pool, RETURN, ROUNDING};
+
+/// A continuous solution of one selection, from either solver.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Centre {
+    pub lots: Vec<f64>,
+    /// Each variable's least and most lots.
+    pub ranges: Vec<[f64; 2]>,
+    /// The rows that have one, with their multipliers.
+    pub multipliers: Vec<(usize, f64)>,
+}
+
+/// `A = offset + vector·d`.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Slab {
+    /// Where its vector starts.
+    start: usize,
+    pub offset: f64,
+    /// The row's share of the price of turnover.
+    pub trade_price: f64,
+    /// For an equation, A is not priced and must be zero.
+    pub is_equation: bool,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Expansion {
+    /// No point's objective is below this by more than its excess.
+    pub bound: f64,
+    /// What was taken off the bound to cover rounding.
+    pub rounding: f64,
+    /// The centre's `½x'Σx`, and the mean of its variances.
+    pub risk: f64,
+    pub(super) typical_variance: f64,
+    /// By variable.
+    pub(super) levels: Vec<Level>,
+    /// The variable that the budget decides: cash, or the one with the most room.
+    pub(super) eliminated: usize,
+    pub(super) slabs: Vec<Slab>,
+    vectors: Vec<f64>,
+    point: Vec<(usize, f64)>,
+    slopes: Vec<f64>,
+}
+
+impl Expansion {
+    pub fn centre_on(&mut self, pool: &Pool, centre: &Centre) {
+        let count = pool.count();
+        let room = |i: usize| {
+            let (lots, [min, max], Kink { low, high, .. }) = (centre.lots[i], centre.ranges[i], pool.kink(i));
+            (lots - min).min(max - lots).min((lots - low).abs()).min((lots - high).abs())
+        };
+        let roomiest = || (0..count).map(|i| (i, room(i))).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0);
+        self.eliminated = pool.cash.map_or_else(roomiest, |_| count - 1);
+        self.point.clear();
+        self.point.extend(centre.lots.iter().copied().enumerate());
+        self.point[self.eliminated].1 += pool.total - centre.lots.iter().sum::<f64>();
+        self.slopes.clear();
+        self.slopes.resize(count, 0.0);
+        pool.data.risk.add_product(&self.point, &mut self.slopes);
+        self.risk = 0.5 * self.point.iter().map(|&(i, lots)| lots * self.slopes[i]).sum::<f64>();
+        let magnitude: f64 = self.point.iter().map(|&(i, lots)| lots.abs() * pool.data.variances[i]).sum();
+        self.typical_variance = (magnitude / pool.total).max(1e-9 * pool.data.variance_scale);
+        self.rounding = ROUNDING * pool.total * magnitude;
+        add_rows(&pool.coefficients, count, &centre.multipliers, &mut self.slopes);
+
+        let trade_price: f64 = centre.multipliers.iter().map(|&(row, y)| y * pool.rows[row].per_trade).sum();
+        let level = |&(i, lots): &(usize, f64)| {
+            Level::new(pool, i, lots, centre.ranges[i], self.slopes[i], trade_price, room(i) > 0.0)
+        };
+        self.levels.clear();
+        self.levels.extend(self.point.iter().map(level));
+        self.bound = self.risk + self.levels.iter().map(|level| level.least_linear).sum::<f64>();
+        self.list_slabs(pool, centre);
+        self.bound -= self.rounding;
+    }
+
+    /// By variable.
+    #[inline]
+    pub(super) fn vector(&self, slab: &Slab) -> &[f64] {
+        &self.vectors[slab.start..][..self.levels.len()]
+    }
+
+    /// Also adds the rows' terms to the bound. The budget has none, since the point meets it.
+    fn list_slabs(&mut self, pool: &Pool, centre: &Centre) {
+        self.slabs.clear();
+        self.vectors.clear();
+        for &(index, multiplier) in &centre.multipliers {
+            let row = pool.rows[index];
+            self.rounding += ROUNDING * multiplier.abs() * row.scale * pool.total;
+            if index < RETURN {
+                continue;
+            }
+            let value: f64 = self.point.iter().map(|&(i, lots)| pool.row_term(index, i, lots)).sum();
+            let (is_equation, side) = (row.lower == row.upper, if multiplier < 0.0 { row.lower } else { row.upper });
+            if index == RETURN && pool.reward != 0.0 {
+                self.bound += multiplier * (value - if row.lower.is_finite() { row.lower } else { 0.0 });
+            } else if !side.is_finite() {
+                self.bound += multiplier * value - row.most_priced(multiplier, pool.total);
+            } else {
+                self.bound += multiplier * (value - side);
+                let (factor, start) = (if is_equation { 1.0 } else { -multiplier }, self.vectors.len());
+                let entry = |level: &Level| pool.coefficient(index, level.variable) - 2.0 * row.per_trade * level.below;
+                self.vectors.extend(self.levels.iter().map(|level| factor * entry(level)));
+                let trade_price = (multiplier * row.per_trade).max(0.0);
+                self.slabs.push(Slab { start, offset: factor * (value - side), trade_price, is_equation });
+            }
+        }
+        // The eliminated variable has no level, so its bound is a slab.
+        let (last, start) = (self.levels[self.eliminated], self.vectors.len());
+        if !last.is_free {
+            self.vectors.extend((0..self.levels.len()).map(|i| if i == last.variable { last.slope } else { 0.0 }));
+            self.slabs.push(Slab { start, offset: -last.least_linear, trade_price: 0.0, is_equation: false });
+        }
+    }
+}
