@@ -11,6 +11,7 @@
 
 mod allocator;
 mod diagonal;
+mod effort;
 mod first;
 mod incumbent;
 mod inverse;
@@ -31,9 +32,10 @@ mod unconstrained;
 
 pub use allocator::{Allocation, Allocator};
 pub use diagonal::{Diagonal, DiagonalFinder};
+pub use effort::Effort;
 pub use first::{Existence, any_portfolio, finish_draft};
 pub use incumbent::Incumbent;
 pub use return_search::ReturnSearch;
 pub use ruled_allocator::RuledAllocator;
-pub use tree::{Effort, Goal, Node, Progress, Tree};
+pub use tree::{Goal, Node, Progress, Tree};
 pub use unconstrained::UnconstrainedFront;

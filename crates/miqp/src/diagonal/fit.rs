@@ -5,7 +5,7 @@
 //! Only a core of assets takes part, so only the Schur complement of the others is inverted.
 
 use super::cholesky::Triangle;
-use super::{LowRank, RIDGE, SAFETY};
+use super::low_rank::LowRank;
 use crate::kernels::{add_outer_product, padded};
 use crate::quadratic::Quadratic;
 
@@ -17,6 +17,12 @@ pub(crate) enum Wish {
     /// It starts from `least`, and is raised according to its weight.
     Grown { least: f64, weight: f64 },
 }
+
+/// M gets this share of its diagonal added and D loses it, so that duplicate assets spoil only their own entries.
+pub(super) const RIDGE: f64 = 1e-8;
+
+/// The share of M's diagonal that is taken off D, which is far more than the rounding of D's final check.
+pub(super) const SAFETY: f64 = 1e-11;
 
 /// Few sweeps do: a diagonal at the very edge of convexity suits the root, but not the nodes below it.
 const SWEEPS: usize = 7;

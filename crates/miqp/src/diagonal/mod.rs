@@ -10,6 +10,7 @@ mod low_rank;
 use model::Instance;
 
 use self::cholesky::Triangle;
+use self::fit::{RIDGE, SAFETY};
 pub(crate) use self::fit::{Wish, fit, fit_work};
 pub(crate) use self::low_rank::LowRank;
 use crate::kernels::add_rows;
@@ -23,12 +24,6 @@ const MIN_OWN_SHARE: f64 = 1e-6;
 
 /// ρ over a typical variance. It is enough to free the direction of the budget row.
 pub(crate) const BUDGET_CURVATURE: f64 = 10.0;
-
-/// M gets this share of its diagonal added and D loses it, so that duplicate assets spoil only their own entries.
-const RIDGE: f64 = 1e-8;
-
-/// The share of M's diagonal that is taken off D, which is far more than the rounding of D's final check.
-const SAFETY: f64 = 1e-11;
 
 const POWER_ITERATIONS: usize = 25;
 

@@ -42,6 +42,7 @@ impl Domain {
 
     /// Makes a dropped variable undecided.
     pub fn admit(&mut self, variable: usize, min: f64, max: f64) {
+        debug_assert!(self.decisions[variable] == Decision::Dropped);
         self.min[variable] = min;
         self.max[variable] = max;
         self.decisions[variable] = Decision::Undecided;
@@ -50,6 +51,7 @@ impl Domain {
 
     /// Takes an undecided variable.
     pub fn take(&mut self, variable: usize) {
+        debug_assert!(self.is_undecided(variable));
         self.decisions[variable] = Decision::Taken;
         self.taken.push(variable);
         self.undecided_count -= 1;
@@ -57,6 +59,7 @@ impl Domain {
 
     /// Drops an undecided variable.
     pub fn drop(&mut self, variable: usize) {
+        debug_assert!(self.is_undecided(variable));
         self.decisions[variable] = Decision::Dropped;
         self.undecided_count -= 1;
     }

@@ -14,15 +14,16 @@ mod domain;
 mod pricing;
 mod rows;
 mod site;
+mod soft_row;
 mod step;
 mod swaps;
 
 use model::Cardinality;
 
 pub(crate) use self::domain::Domain;
-use self::rows::{SoftRow, Urgency};
 pub(crate) use self::site::Site;
 use self::site::{Places, Shortage};
+use self::soft_row::{SoftRow, Urgency};
 pub(crate) use self::swaps::Swaps;
 use crate::inverse::Inverse;
 use crate::kernels::list_above;

@@ -2,6 +2,7 @@
 
 use super::Perspective;
 use super::site::SHARE_TOLERANCE;
+use super::soft_row::{MAX_URGENCY, SoftRow, Urgency};
 use crate::pool::{Pool, RETURN};
 
 /// A row is this many times stiffer than the risk. The inverse loses as many digits where the basis cannot move a row.
@@ -16,36 +17,8 @@ const STALE_GIVE: f64 = 100.0;
 /// The basis cannot move a row whose give makes up this share of its compliance.
 const RIGID_SHARE: f64 = 0.01;
 
-/// A rigid row's multiplier moves this many times further with each try, up to `MAX_URGENCY` times the first.
-const URGENCY_GROWTH: f64 = 30.0;
-const MAX_URGENCY: f64 = 1e18;
-
 /// The rows are met to this share of their terms at best.
 pub(super) const ROW_NOISE: f64 = 1e-14;
-
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct SoftRow {
-    /// The side at which the row is held, if it is in the KKT system.
-    pub side: Option<f64>,
-    pub multiplier: f64,
-    /// `a'x`, kept current while the row is not held.
-    pub value: f64,
-    /// What is left of the row's KKT equation.
-    pub residual: f64,
-    pub give: f64,
-}
-
-/// How many times further than the method of multipliers a rigid row's multiplier is moved next.
-pub(super) struct Urgency {
-    factor: f64,
-    growth: f64,
-}
-
-impl Default for Urgency {
-    fn default() -> Self {
-        Self { factor: 1.0, growth: URGENCY_GROWTH }
-    }
-}
 
 impl Perspective {
     /// Call before variables enter. A hurried multiplier has then gone far enough, and probably too far. The hurry

@@ -10,7 +10,6 @@
 mod basis;
 mod pricing;
 
-use self::pricing::Pricing;
 use crate::inverse::Inverse;
 use crate::lattice::Centre;
 use crate::pool::Pool;
@@ -154,7 +153,7 @@ impl Relaxation {
                 self.price(data);
                 return outcome;
             }
-            let Pricing { tolerance, is_stationary } = self.price(data);
+            let (tolerance, is_stationary) = self.price(data);
             let has_candidates = self.list_candidates(data, tolerance);
             if self.refresh_residual(data, is_stationary) {
                 self.inaccurate_steps += 1;

@@ -19,16 +19,9 @@ const RISKLESS_SHARE: f64 = 1e-3;
 /// One pricing costs as much as trying several of its candidates.
 const ENTRIES_PER_PRICING: usize = 6;
 
-pub(super) struct Pricing {
-    /// Reduced costs within this of zero are zero.
-    pub tolerance: f64,
-    /// Whether those of the basic variables are small enough.
-    pub is_stationary: bool,
-}
-
 impl Relaxation {
-    /// Computes every reduced cost afresh.
-    pub(super) fn price(&mut self, data: &Quadratic) -> Pricing {
+    /// Computes every reduced cost afresh. Returns the size up to which one is zero, and whether the basic ones are.
+    pub(super) fn price(&mut self, data: &Quadratic) -> (f64, bool) {
         let mut terms = std::mem::take(&mut self.terms);
         terms.clear();
         terms.extend(self.support().map(|i| (i, self.x[i])));
@@ -43,7 +36,7 @@ impl Relaxation {
         // A duplicate of a basic asset shares its error, and must not enter for that.
         let error = self.basis.iter().fold(0.0, |most, &variable| self.pull(data, variable).abs().max(most));
         let is_stationary = error <= STATIONARITY_TOLERANCE * size + 10.0 * noise;
-        Pricing { tolerance: OPTIMALITY_TOLERANCE * size + noise + 4.0 * error, is_stationary }
+        (OPTIMALITY_TOLERANCE * size + noise + 4.0 * error, is_stationary)
     }
 
     /// Whether the point is too far from solving the KKT system. If so, the true residuals are stored.

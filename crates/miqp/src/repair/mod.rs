@@ -12,8 +12,8 @@ use rand::RngExt;
 use rand::seq::IteratorRandom;
 
 use self::rounded::{CARDINALITY, Rounded, Variable};
+use crate::Effort;
 use crate::range::Range;
-use crate::tree::Effort;
 
 const LONGEST_CHAIN: usize = 5;
 

@@ -1,23 +1,31 @@
-//! Bounding a node and fixing its variables.
+//! Bounding a node, and fixing the variables that the bound decides.
+
+use model::Formulation;
 
 use super::certificate::Certificate;
-use super::{Task, Tree};
+use super::frame::{Frame, Outcome};
+use super::partition::{CheapestSelection, Partition};
+use super::task::Task;
 use crate::kernels::fill_holding_costs;
+use crate::pool::Pool;
 use crate::range::fill_by_mean;
 
-#[derive(PartialEq)]
-pub(super) enum Verdict {
-    Pruned,
-    /// Variables were fixed, so the node must be looked at again.
-    Changed,
-    /// The certificate is the node's own.
-    Open,
+#[derive(Debug, Default)]
+pub(super) struct Bounding {
+    /// That of the last node which `bound` left unchanged.
+    pub certificate: Certificate,
+    partitions: Vec<Partition>,
+    cheapest: CheapestSelection,
+    costs: Vec<f64>,
+    variables: Vec<usize>,
 }
 
-impl Tree<'_> {
-    pub(super) fn assess(&mut self, task: &mut Task, depth: usize) -> Verdict {
-        let frame = &mut self.frames[depth];
-        let pool = &self.pools[frame.pool];
+impl Bounding {
+    pub fn new(formulation: &Formulation) -> Self {
+        Self { partitions: Partition::all_of(formulation), ..Self::default() }
+    }
+
+    pub fn bound(&mut self, task: &mut Task, frame: &mut Frame, pool: &Pool) -> Outcome {
         if !frame.is_solved {
             frame.bound = frame.bound.max(frame.relaxed.solve(pool, task.limit, task.effort.is_over));
             frame.is_solved = true;
@@ -25,49 +33,47 @@ impl Tree<'_> {
             task.progress.work += std::mem::take(&mut frame.relaxed.work) + 2000;
         }
         if task.discards(frame.bound) {
-            return Verdict::Pruned;
+            return Outcome::Pruned;
         }
         let relaxed = &frame.relaxed;
         self.certificate.evaluate(
             &relaxed.domain,
-            self.problem.formulation().cardinality,
+            task.problem.formulation().cardinality,
             relaxed.constant,
             &relaxed.costs,
         );
         task.progress.work += 2000 + 30 * pool.count() as u64;
         frame.bound = frame.bound.max(self.certificate.value);
-        if task.discards(frame.bound) || (task.is_tie(frame.bound) && !self.can_win_a_tie(task, depth)) {
-            return Verdict::Pruned;
+        if task.discards(frame.bound) || (task.is_tie(frame.bound) && !self.can_win_a_tie(task, frame, pool)) {
+            return Outcome::Pruned;
         }
-        self.fix_variables(task, depth)
+        self.fix_variables(task, frame, pool)
     }
 
     /// Whether the node may hold a portfolio with more return than the incumbent.
-    fn can_win_a_tie(&mut self, task: &Task, depth: usize) -> bool {
-        let frame = &self.frames[depth];
-        let (domain, pool) = (frame.domain(), &self.pools[frame.pool]);
+    fn can_win_a_tie(&mut self, task: &Task, frame: &Frame, pool: &Pool) -> bool {
+        let domain = frame.domain();
         let least = |variable: usize| if domain.is_taken(variable) { domain.min[variable] } else { 0.0 };
         let ranges = domain.live().map(|variable| (pool.data.means[variable], least(variable), domain.max[variable]));
         let Some(filled) = fill_by_mean(ranges.collect(), pool.total) else { return false };
         let wanted = task.winning_return() * pool.total;
         // The same Lagrangian, on the return alone, with the marginal mean as the budget's multiplier.
         let slopes: Vec<f64> = pool.data.means.iter().map(|mean| filled.marginal_mean - mean).collect();
-        self.slopes.resize(slopes.len(), 0.0);
-        fill_holding_costs(None, &slopes, &domain.min, &domain.max, &mut self.slopes);
+        self.costs.resize(slopes.len(), 0.0);
+        fill_holding_costs(None, &slopes, &domain.min, &domain.max, &mut self.costs);
         let mut shortfall = Certificate::default();
         shortfall.evaluate(
             domain,
-            self.problem.formulation().cardinality,
+            task.problem.formulation().cardinality,
             wanted - filled.marginal_mean * pool.total,
-            &self.slopes,
+            &self.costs,
         );
         filled.achieved > wanted && shortfall.value <= 0.0
     }
 
     /// Drops the variables that the bound cannot afford and takes those that it cannot do without.
-    fn fix_variables(&mut self, task: &mut Task, depth: usize) -> Verdict {
-        let (frame, cardinality) = (&mut self.frames[depth], self.problem.formulation().cardinality);
-        let pool = &self.pools[frame.pool];
+    fn fix_variables(&mut self, task: &mut Task, frame: &mut Frame, pool: &Pool) -> Outcome {
+        let cardinality = task.problem.formulation().cardinality;
         let undecided_before = frame.domain().undecided_count;
         frame.relaxed.list_dearer(task.limit - self.certificate.holding(0.0), &mut self.variables);
         for &variable in &self.variables {
@@ -79,7 +85,7 @@ impl Tree<'_> {
         for (variable, bound) in self.certificate.omissions() {
             if task.discards(bound) {
                 if !frame.domain().is_undecided(variable) {
-                    return Verdict::Pruned;
+                    return Outcome::Pruned;
                 }
                 frame.take(pool, variable);
             }
@@ -88,9 +94,37 @@ impl Tree<'_> {
         let is_settled = domain.undecided_count == 0 || domain.live_count() <= cardinality.min;
         let has_lost_choice = domain.undecided_count < undecided_before && is_settled;
         if !frame.is_solved || domain.taken.len() > taken_before || has_lost_choice {
-            Verdict::Changed
+            Outcome::Changed
         } else {
-            Verdict::Open
+            Outcome::Unchanged
         }
+    }
+
+    /// Bounds the node and fixes its variables by the cheapest selection that the counts allow.
+    pub fn bound_by_counts(&mut self, task: &mut Task, frame: &mut Frame, pool: &Pool) -> Outcome {
+        let (cardinality, undecided_before) = (task.problem.formulation().cardinality, frame.domain().undecided_count);
+        for partition in &self.partitions {
+            let (relaxed, assets) = (&frame.relaxed, &pool.data.assets);
+            let Some(cost) = self.cheapest.find(partition, cardinality, &relaxed.domain, assets, &relaxed.costs) else {
+                return Outcome::Pruned;
+            };
+            let bound = relaxed.constant + cost;
+            task.progress.work += 100 * undecided_before as u64;
+            if !bound.is_finite() {
+                continue;
+            }
+            if task.discards(bound) {
+                return Outcome::Pruned;
+            }
+            frame.bound = frame.bound.max(bound);
+            for &(variable, is_chosen, added) in &self.cheapest.changes {
+                match task.discards(bound + added) {
+                    true if is_chosen => frame.take(pool, variable),
+                    true => frame.drop(pool, variable),
+                    false => {}
+                }
+            }
+        }
+        if frame.domain().undecided_count < undecided_before { Outcome::Changed } else { Outcome::Unchanged }
     }
 }

@@ -1,159 +1,125 @@
-//! The depth-first search.
+//! Which variable to branch on.
+//!
+//! The usual choice is the undecided variable that the relaxation would miss most: taking it is nearly free, and
+//! dropping it raises the bound most. But where one lot of an asset is much of the gap, as when variances differ by
+//! many orders, no choice among the other assets closes the gap, and its lots come first.
 
-use super::bounding::Verdict;
-use super::choice::Branch;
+use super::certificate::Certificate;
 use super::frame::Frame;
-use super::loading::MAX_GATHERED_ASSETS;
-use super::tracer::Step;
-use super::twins::best_twin;
-use super::{Node, Task, Tree};
-use crate::pool::Pool;
+use super::task::Task;
+use crate::perspective::Site;
+use crate::pool::{Pool, RETURN};
 
-/// Each level of the recursion keeps a relaxation, so deeper nodes wait as plain descriptions.
-const MAX_DEPTH: usize = 96;
+/// Lots come first if rounding them is this share of the node's gap.
+const HEAVY_SHARE: f64 = 0.3;
 
-/// A pool sheds its dropped variables once fewer than this share are left, unless it is small already.
-const COMPACTED_SHARE: f64 = 0.4;
-const SMALL_POOL: usize = 32;
+/// A variable dominates if one of its lots weighs this share of one lot of each basic variable together. Its rounding
+/// then counts this many times more, since the others soon reach their bounds when they make up for it.
+const DOMINANT_SHARE: f64 = 0.25;
+const DOMINANT_FACTOR: f64 = 30.0;
 
-/// What one frame's search keeps from step to step.
-struct Dive {
-    wants_rounding: bool,
-    wants_repair: bool,
-    /// The twins that the branch's variable beats.
-    beaten: Vec<usize>,
+/// That holds only with this many undecided variables for each place, or a variance this many times the typical one.
+const WIDE_CHOICE: usize = 4;
+const OUTLYING_VARIANCE: f64 = 50.0;
+
+/// The share of its variance that stands in for the stiffness of a variable at a corner.
+const CORNER_STIFFNESS: f64 = 0.15;
+
+/// The relaxation can keep all of today's holding on a share of a place, so such an asset counts this many times more.
+const HELD_TODAY_FACTOR: f64 = 100.0;
+
+pub(super) enum Branch {
+    /// Take the variable, or drop it.
+    Selection(usize),
+    /// The variable has at most `most` lots, or at least `fewest`. The side that the relaxation is nearer to goes first.
+    Lots { variable: usize, most: f64, fewest: f64, is_lower_first: bool },
 }
 
-impl Tree<'_> {
-    /// Searches the node in frame `depth`. One child of each branch goes to the next frame, the other stays.
-    pub(super) fn explore(&mut self, task: &mut Task, depth: usize) {
-        let wants_repair = depth == 0 && self.problem.formulation().has_rules();
-        let mut dive = Dive { wants_rounding: depth == 0, wants_repair, beaten: Vec::new() };
-        loop {
-            let has_optimum = task.is_tracing() && task.tracer.is_in(&self.node_of(task, depth));
-            let (step, verdict) = self.advance(task, depth, &mut dive);
-            let is_done = verdict == Verdict::Pruned;
-            if has_optimum {
-                task.assert_optimum_kept(step, (!is_done).then(|| self.node_of(task, depth)));
+#[derive(Debug, Default)]
+pub(super) struct Branching {
+    /// The support of the node's relaxation, with its stiffnesses.
+    sites: Vec<(Site, Option<f64>)>,
+}
+
+impl Branching {
+    /// The certificate must be the node's own.
+    pub fn choose(&mut self, task: &Task, frame: &mut Frame, pool: &Pool, certificate: &Certificate) -> Branch {
+        frame.relaxed.stiffnesses(&mut self.sites);
+        let (gap, room) =
+            (task.limit - frame.bound, task.problem.formulation().cardinality.max - frame.domain().taken.len());
+        let heaviest = || self.heaviest_rounding(frame, pool, room, HEAVY_SHARE * gap);
+        match frame.lots_record.is_worth_trying(gap).then(heaviest).flatten() {
+            Some(site) if site.is_taken => {
+                let step = pool.step(site.variable);
+                let count = site.lots / step;
+                let (most, fewest) = ((count.floor() * step).ceil(), (count.ceil() * step).floor());
+                Branch::Lots { variable: site.variable, most, fewest, is_lower_first: count.fract() < 0.5 }
             }
-            if is_done {
-                return;
-            }
+            Some(site) => Branch::Selection(site.variable),
+            None => Branch::Selection(self.most_missed(frame, pool, certificate)),
         }
     }
 
-    /// Takes the first step that changes the frame or finishes it.
-    fn advance(&mut self, task: &mut Task, depth: usize, dive: &mut Dive) -> (Step, Verdict) {
-        let (cardinality, domain) = (self.problem.formulation().cardinality, self.frames[depth].domain());
-        let start = task.progress.work;
-        if domain.live_count() < cardinality.min {
-            return (Step::Cardinality, Verdict::Pruned);
-        }
-        let is_full = domain.taken.len() == cardinality.max;
-        if is_full || domain.undecided_count == 0 || domain.live_count() == cardinality.min {
-            let others = if is_full { Vec::new() } else { domain.undecided().collect() };
-            self.close_frame(task, depth, &others);
-            return (Step::Cardinality, Verdict::Pruned);
-        }
-        if task.should_pause() || depth == MAX_DEPTH {
-            task.progress.open.push(self.node_of(task, depth));
-            return (Step::Pause, Verdict::Pruned);
-        }
-        if let verdict @ (Verdict::Pruned | Verdict::Changed) = self.enforce_counts(depth) {
-            return (Step::CountPropagation, verdict);
-        }
-        if let verdict @ (Verdict::Pruned | Verdict::Changed) = self.assess(task, depth) {
-            return (Step::BoundAndFixing, verdict);
-        }
-        if let verdict @ (Verdict::Pruned | Verdict::Changed) = self.bound_by_counts(task, depth) {
-            return (Step::CountBound, verdict);
-        }
-        let frame = &self.frames[depth];
-        if task.floor_for(frame.bound) > self.pools[frame.pool].return_floor {
-            // Only a tie with more return is left to find, which a higher floor bounds far better.
-            let node = self.node_of(task, depth);
-            // Rounding must not take the bound back out of the ties.
-            let bound = if task.is_tie(node.bound * task.scale) { node.bound } else { node.bound.next_up() };
-            task.progress.open.push(Node { bound, ..node });
-            return (Step::Pause, Verdict::Pruned);
-        }
-        let limit = task.limit;
-        if !self.try_relaxed_selection(task, depth) && std::mem::take(&mut dive.wants_rounding) {
-            self.round_relaxation(task, depth);
-        }
-        if std::mem::take(&mut dive.wants_repair) {
-            self.repair_relaxation(task, depth);
-        }
-        if task.limit < limit {
-            return (Step::Heuristic, Verdict::Changed);
-        }
-        let mut branch = self.choose_branch(task, depth);
-        if matches!(branch, Branch::Selection(_)) && self.play_endgame(task, depth) {
-            return (Step::Endgame, Verdict::Pruned);
-        }
-        if let verdict @ (Verdict::Pruned | Verdict::Changed) = self.refit_if_due(task, depth) {
-            return (Step::Refit, verdict);
-        }
-        if self.is_worth_compacting(depth) {
-            self.compact(task, depth);
-            let (Branch::Selection(variable) | Branch::Lots { variable, .. }) = &mut branch;
-            *variable = self.variables.partition_point(|other| other < variable);
-        }
-        self.follow(task, depth, branch, &mut dive.beaten);
-        self.frames[depth].schedule.add(task.progress.work - start);
-        (Step::Branch, Verdict::Changed)
+    fn most_missed(&self, frame: &Frame, pool: &Pool, certificate: &Certificate) -> usize {
+        let (domain, variances) = (frame.domain(), &pool.data.variances);
+        let loss = |(site, stiffness): &(Site, Option<f64>)| {
+            let stiffness = stiffness.unwrap_or(CORNER_STIFFNESS * variances[site.variable]);
+            let saving = -(frame.relaxed.costs[site.variable] + frame.relaxed.place_price()).min(0.0);
+            let is_underpaying = pool.origin(site.variable) > 0.0 && site.share() < 1.0;
+            let factor = if is_underpaying { HELD_TODAY_FACTOR } else { 1.0 };
+            (factor * (0.5 * stiffness * site.lots * site.lots + saving), site.variable)
+        };
+        let losses = self.sites.iter().filter(|(site, _)| !site.is_taken && site.lots > 0.0).map(loss);
+        let most_missed = losses.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, variable)| variable);
+        let cheapest = || certificate.cheapest().find(|&variable| domain.is_undecided(variable));
+        most_missed.or_else(cheapest).or_else(|| domain.undecided().next()).expect("the frame has a choice")
     }
 
-    pub(super) fn node_of(&self, task: &Task, depth: usize) -> Node {
-        let frame = &self.frames[depth];
-        frame.to_node(&self.pools[frame.pool], task.scale)
-    }
+    /// The basic variable whose rounding costs most, if that is above `least`. An undecided one competes only with
+    /// its first lot, and only against a taken one or as an outlier.
+    fn heaviest_rounding(&self, frame: &Frame, pool: &Pool, room: usize, least: f64) -> Option<Site> {
+        let domain = frame.domain();
+        let variance = |site: &Site| pool.data.variances[site.variable];
+        let basic = || self.sites.iter().filter_map(|(site, stiffness)| Some((site, (*stiffness)?)));
+        let gain = |site: &Site| pool.coefficient(RETURN, site.variable);
+        let centre = basic().map(|(site, _)| gain(site)).sum::<f64>() / basic().count() as f64;
+        // What half a lot costs at worst, per lot: when the others cannot make up for the change in return.
+        let step = |site: &Site| pool.step(site.variable);
+        let weight = |site: &Site| {
+            (frame.relaxed.multiplier(RETURN) * (gain(site) - centre)).abs() + 0.25 * variance(site) * step(site)
+        };
+        let all_weights: f64 = basic().map(|(site, _)| weight(site)).sum();
+        let risky = || self.sites.iter().map(|(site, _)| variance(site)).filter(|&variance| variance > 0.0);
+        let typical = risky().count() as f64 / risky().map(f64::recip).sum::<f64>();
+        let has_choice = domain.undecided_count > WIDE_CHOICE * room;
 
-    /// Searches the first child, and turns the frame into the second.
-    fn follow(&mut self, task: &mut Task, depth: usize, branch: Branch, beaten: &mut Vec<usize>) {
-        let (frame, pool) = (&self.frames[depth], self.frames[depth].pool);
-        match branch {
-            Branch::Selection(variable) => {
-                let has_counts = !self.problem.formulation().counts.is_empty();
-                let variable =
-                    if has_counts { variable } else { best_twin(&self.pools[pool], frame.domain(), variable, beaten) };
-                if frame.domain().taken.len() + 1 == self.problem.formulation().cardinality.max {
-                    self.close_frame(task, depth, &[variable]);
-                } else {
-                    self.copy_frame(depth);
-                    self.frames[depth + 1].take(&self.pools[pool], variable);
-                    self.explore(task, depth + 1);
+        let has_room = |site: &Site| {
+            let count = site.lots / step(site);
+            count.floor() * step(site) >= domain.min[site.variable]
+                && count.ceil() * step(site) <= domain.max[site.variable]
+        };
+
+        let (mut heaviest, mut most, mut is_needed) = (None, least, false);
+        for (site, stiffness) in basic().filter(|(site, _)| site.is_taken || site.lots < step(site)) {
+            let distance = (site.lots - (site.lots / step(site)).round() * step(site)).abs();
+            let at_worst = distance * weight(site);
+            let is_outlier = variance(site) > OUTLYING_VARIANCE * typical;
+            let loss = if (has_choice || is_outlier) && weight(site) > DOMINANT_SHARE * all_weights {
+                DOMINANT_FACTOR * at_worst
+            } else {
+                (0.5 * stiffness * distance * distance).min(2.0 * at_worst)
+            };
+            if distance > pool.fraction_tolerance()
+                && Some(pool.data.assets[site.variable]) != pool.cash
+                && loss > least
+                && (has_room(site) || !site.is_taken)
+            {
+                is_needed |= site.is_taken || is_outlier;
+                if loss > most {
+                    (heaviest, most) = (Some(*site), loss);
                 }
-                beaten.iter().chain([&variable]).for_each(|&other| self.frames[depth].drop(&self.pools[pool], other));
-            }
-            Branch::Lots { variable, most, fewest, is_lower_first } => {
-                let (lower, upper) = ((frame.domain().min[variable], most), (fewest, frame.domain().max[variable]));
-                let (first, second) = if is_lower_first { (lower, upper) } else { (upper, lower) };
-                let gap = task.limit - frame.bound;
-                self.frames[depth].lots_record.note_branch(gap);
-                self.copy_frame(depth);
-                self.frames[depth + 1].narrow(&self.pools[pool], variable, first.0, first.1);
-                self.explore(task, depth + 1);
-                self.frames[depth].narrow(&self.pools[pool], variable, second.0, second.1);
             }
         }
-    }
-
-    fn copy_frame(&mut self, depth: usize) {
-        if self.frames.len() == depth + 1 {
-            self.frames.push(Frame::default());
-            self.pools.push(Pool::default());
-        }
-        let (parents, children) = self.frames.split_at_mut(depth + 1);
-        children[0].copy_from(&parents[depth]);
-        children[0].schedule = parents[depth].schedule.for_child();
-    }
-
-    fn is_worth_compacting(&self, depth: usize) -> bool {
-        let frame = &self.frames[depth];
-        let (live, count) = (frame.domain().live_count(), self.pools[frame.pool].count());
-        let has_paid = frame.schedule.spent() > (2 * live * live) as u64 || live * live < 10 * count;
-        let has_shrunk = count >= SMALL_POOL && (live as f64) < COMPACTED_SHARE * count as f64;
-        live <= MAX_GATHERED_ASSETS && has_shrunk && has_paid
+        heaviest.filter(|_| is_needed)
     }
 }

@@ -8,7 +8,7 @@
 //! Unlike the perspective, this needs no diagonal, so it is what closes the nodes of a singular matrix.
 
 use super::frame::Frame;
-use super::{Task, Tree};
+use super::task::Task;
 use crate::kernels::{add_rows, list_falling, update_parabolas};
 use crate::pool::{Pool, ROUNDING};
 
@@ -55,39 +55,26 @@ pub(super) struct Endgame {
     work: u64,
 }
 
-impl Tree<'_> {
-    /// Finishes the node if few places are left. The certificate must be the node's own.
-    pub(super) fn play_endgame(&mut self, task: &mut Task, depth: usize) -> bool {
-        let (frame, cardinality) = (&self.frames[depth], self.problem.formulation().cardinality);
-        let domain = frame.domain();
+impl Endgame {
+    /// The ways to complete the node's selection that are left to solve, if it has few places left and few of those
+    /// ways. `bound` is the value of its certificate.
+    pub fn play(&mut self, task: &mut Task, frame: &Frame, pool: &Pool, bound: f64) -> Option<&[Vec<usize>]> {
+        let (domain, cardinality) = (frame.domain(), task.problem.formulation().cardinality);
         let places = cardinality.max - domain.taken.len();
         // Its quadratic knows no kinks.
-        let has_kinks = self.pools[frame.pool]
-            .kinked
-            .iter()
-            .any(|&variable| domain.is_taken(variable) || domain.is_undecided(variable));
+        let has_kinks = pool.kinked.iter().any(|&variable| domain.is_taken(variable) || domain.is_undecided(variable));
         if has_kinks || places > 2 || (places == 2 && domain.undecided_count > MAX_PAIRED) {
-            return false;
+            return None;
         }
-        let endgame = &mut self.endgame;
-        endgame.needed = cardinality.min.saturating_sub(domain.taken.len());
-        let pool = &self.pools[frame.pool];
-        let is_decided = endgame
-            .pose(frame, pool, task.limit, (task.limit - self.certificate.value).max(f64::MIN_POSITIVE))
-            .and_then(|()| endgame.fill(pool, places, domain.taken.len()));
-        task.progress.work += std::mem::take(&mut endgame.work);
-        if is_decided.is_none() {
-            return false;
-        }
+        self.needed = cardinality.min.saturating_sub(domain.taken.len());
+        let posed = self.pose(frame, pool, task.limit, (task.limit - bound).max(f64::MIN_POSITIVE));
+        let filled = posed.and_then(|()| self.fill(pool, places, domain.taken.len()));
+        task.progress.work += std::mem::take(&mut self.work);
+        filled?;
         task.give_up(task.limit);
-        while let Some(others) = self.endgame.survivors.pop() {
-            self.close_frame(task, depth, &others);
-        }
-        true
+        Some(&self.survivors)
     }
-}
 
-impl Endgame {
     /// Sets up q and minimises it over the taken variables.
     fn pose(&mut self, frame: &Frame, pool: &Pool, limit: f64, gap: f64) -> Option<()> {
         let (relaxed, domain) = (&frame.relaxed, frame.domain());

@@ -1,11 +1,19 @@
 //! The state of the depth-first search at one depth.
 
-use super::choice::LotsRecord;
+use super::history::{LotsRecord, Schedule};
 use super::node::{Memory, Node};
-use super::refit::Schedule;
 use crate::perspective::{Domain, Perspective};
 use crate::pool::Pool;
 use crate::range::Range;
+
+/// What a step did to a node.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Outcome {
+    Pruned,
+    /// Variables were fixed, so the node must be looked at again.
+    Changed,
+    Unchanged,
+}
 
 /// A node with its relaxation.
 #[derive(Debug, Clone, Default)]
@@ -46,6 +54,10 @@ impl Frame {
     }
 
     pub fn narrow(&mut self, pool: &Pool, variable: usize, min: f64, max: f64) {
+        let domain = self.domain();
+        debug_assert!(
+            domain.is_taken(variable) && domain.min[variable] <= min && min <= max && max <= domain.max[variable]
+        );
         self.relaxed.narrow(pool, variable, min, max);
         self.is_solved = false;
     }
@@ -53,6 +65,18 @@ impl Frame {
     pub fn range_of(&self, pool: &Pool, variable: usize) -> Range {
         let domain = self.domain();
         Range { asset: pool.data.assets[variable], min: domain.min[variable] as u32, max: domain.max[variable] as u32 }
+    }
+
+    /// The ranges of the taken variables and of some others.
+    pub fn selection_with<'f>(&'f self, pool: &'f Pool, others: &'f [usize]) -> impl Iterator<Item = Range> {
+        self.domain().taken.iter().chain(others).map(|&variable| self.range_of(pool, variable))
+    }
+
+    /// The live assets, the taken ones first, and their lots in the relaxation.
+    pub fn ranges_and_point(&self, pool: &Pool) -> (Vec<Range>, Vec<(usize, f64)>) {
+        let undecided: Vec<usize> = self.domain().undecided().collect();
+        let point = self.relaxed.support().map(|site| (pool.data.assets[site.variable], site.lots));
+        (self.selection_with(pool, &undecided).collect(), point.collect())
     }
 
     /// `scale` is `½x'Σx` over risk.

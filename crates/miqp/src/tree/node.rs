@@ -2,7 +2,7 @@
 
 use model::Problem;
 
-use super::refit::Schedule;
+use super::history::Schedule;
 use crate::range::Range;
 
 /// What a paused search had learnt about a node. Lists follow the node's assets in rising order.

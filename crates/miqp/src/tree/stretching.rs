@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use model::Portfolio;
 
-use super::{Effort, Goal, Node, Progress, Tree};
-use crate::Incumbent;
+use super::{Goal, Node, Progress, Tree};
+use crate::{Effort, Incumbent};
 
 impl Tree<'_> {
     /// Looks for portfolios of `start`'s assets with a return in `returns` and at most this risk. Each one found has

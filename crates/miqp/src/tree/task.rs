@@ -2,11 +2,11 @@
 
 use model::{Portfolio, Problem};
 
-use super::repairing::Repairs;
+use super::goal::{Goal, Progress};
+use super::node::Node;
 use super::tracer::{Step, Tracer};
-use super::{Effort, Goal, Node, Progress};
-use crate::Incumbent;
 use crate::diagonal::LowRank;
+use crate::{Effort, Incumbent};
 
 /// The clock is read once in this many multiplications.
 const WORK_BETWEEN_CHECKS: u64 = 500_000;
@@ -21,7 +21,6 @@ pub(super) struct Task<'t> {
     pub effort: Effort<'t>,
     pub low_rank: Option<&'t LowRank>,
     pub reward: f64,
-    pub repairs: Repairs,
     pub progress: Progress,
     pub tracer: Tracer,
     cutoff: f64,
@@ -42,7 +41,6 @@ impl<'t> Task<'t> {
             effort,
             low_rank: goal.diagonal.and_then(|diagonal| diagonal.low_rank.as_ref()),
             reward: goal.reward,
-            repairs: if goal.may_repair { Repairs::default() } else { Repairs::NEVER },
             progress: Progress { open, ..Progress::default() },
             tracer: Tracer::default(),
             cutoff: goal.cutoff,
@@ -58,6 +56,7 @@ impl<'t> Task<'t> {
 
     pub fn offer(&mut self, portfolio: Portfolio) {
         if self.incumbent.offer(self.problem, &portfolio) {
+            debug_assert_eq!(self.problem.verify(&portfolio), Ok(()));
             if portfolio.risk() <= self.enough {
                 self.cutoff = f64::NEG_INFINITY;
             }
@@ -69,6 +68,7 @@ impl<'t> Task<'t> {
     /// Whether portfolios with this bound on `½x'Σx` are unwanted. If so, the caller must give them up.
     #[inline]
     pub fn discards(&mut self, bound: f64) -> bool {
+        debug_assert!(!bound.is_nan());
         let is_unwanted = bound > self.limit;
         if is_unwanted && bound < self.least_discarded {
             self.least_discarded = bound;

@@ -9,16 +9,16 @@ use crate::leaf::SAME;
 use crate::perspective::Domain;
 use crate::pool::{Pool, RETURN};
 
-/// Returns the best of the undecided variables that are interchangeable with this one, and lists those that it beats.
-pub(super) fn best_twin(pool: &Pool, domain: &Domain, variable: usize, beaten: &mut Vec<usize>) -> usize {
-    beaten.clear();
+/// The best of the undecided variables that are interchangeable with this one, and those that it beats.
+pub(super) fn best_twin(pool: &Pool, domain: &Domain, variable: usize) -> (usize, Vec<usize>) {
+    let mut beaten = Vec::new();
     // Nearly all assets differ on the first witness that is tried.
-    let Some(witness) = domain.live().find(|&other| other != variable) else { return variable };
+    let Some(witness) = domain.live().find(|&other| other != variable) else { return (variable, beaten) };
     let (risk, own) = (&pool.data.risk, pool.data.risk.entries_of(variable));
     let mut seen = vec![0.0; pool.count()];
     risk.add_product(&[(witness, 1.0)], &mut seen);
     let is_same = |a: f64, b: f64| (a - b).abs() <= SAME * a.abs();
-    list_near(&seen, own(witness), SAME * own(witness).abs(), beaten);
+    list_near(&seen, own(witness), SAME * own(witness).abs(), &mut beaten);
     beaten.retain(|&other| other != witness);
     beaten.push(witness);
     beaten.retain(|&other| {
@@ -27,7 +27,7 @@ pub(super) fn best_twin(pool: &Pool, domain: &Domain, variable: usize, beaten: &
         other != variable && domain.is_undecided(other) && domain.live().all(is_same_to)
     });
     if beaten.is_empty() {
-        return variable;
+        return (variable, beaten);
     }
     let beats = |a: usize, b: usize| {
         pool.data.variances[a] <= pool.data.variances[b] * (1.0 + SAME)
@@ -43,5 +43,5 @@ pub(super) fn best_twin(pool: &Pool, domain: &Domain, variable: usize, beaten: &
         .fold(variable, |best, &other| if beats(other, best) && !beats(best, other) { other } else { best });
     beaten.push(variable);
     beaten.retain(|&other| other != best && beats(best, other));
-    best
+    (best, beaten)
 }

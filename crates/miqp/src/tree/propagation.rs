@@ -1,15 +1,19 @@
 //! What limits on the number of held assets in a group imply for a node.
 
-use model::CountRule;
+use model::{CountRule, Formulation};
 
-use super::bounding::Verdict;
-use super::{Task, Tree};
+use super::frame::{Frame, Outcome};
+use crate::pool::Pool;
 
-impl Tree<'_> {
+#[derive(Debug, Default)]
+pub(super) struct Propagation {
+    variables: Vec<usize>,
+}
+
+impl Propagation {
     /// Drops the rest of a full group, and all assets outside the groups that need every place which is left.
-    pub(super) fn enforce_counts(&mut self, depth: usize) -> Verdict {
-        let (formulation, frame) = (self.problem.formulation(), &mut self.frames[depth]);
-        let (pool, live_before) = (&self.pools[frame.pool], frame.domain().live_count());
+    pub fn enforce_counts(&mut self, formulation: &Formulation, frame: &mut Frame, pool: &Pool) -> Outcome {
+        let live_before = frame.domain().live_count();
         let room = formulation.cardinality.max - frame.domain().taken.len();
         for family in formulation.counts.chunk_by(|a, b| a.family == b.family) {
             let domain = frame.domain();
@@ -20,7 +24,7 @@ impl Tree<'_> {
                 let (taken, undecided) = (taken(rule), domain.undecided().filter(|&variable| is_in(rule, variable)));
                 let lacking = rule.min.saturating_sub(taken);
                 if taken > rule.max || undecided.take(lacking).count() < lacking {
-                    return Verdict::Pruned;
+                    return Outcome::Pruned;
                 }
                 full.extend((taken == rule.max).then_some(rule));
                 short.extend((lacking > 0).then_some(rule));
@@ -32,7 +36,7 @@ impl Tree<'_> {
             let needed = formulation.cardinality.min.saturating_sub(domain.taken.len());
             let outside = || domain.undecided().filter(|&variable| !is_covered(variable)).count();
             if missing > room || (capacity < needed && capacity + outside() < needed) {
-                return Verdict::Pruned;
+                return Outcome::Pruned;
             }
             let is_shut_out = |&variable: &usize| {
                 full.iter().any(|rule| is_in(rule, variable))
@@ -42,35 +46,6 @@ impl Tree<'_> {
             self.variables.extend(domain.undecided().filter(is_shut_out));
             self.variables.iter().for_each(|&variable| frame.drop(pool, variable));
         }
-        if frame.domain().live_count() < live_before { Verdict::Changed } else { Verdict::Open }
-    }
-
-    /// Bounds the node and fixes its variables by the cheapest selection that the counts allow.
-    pub(super) fn bound_by_counts(&mut self, task: &mut Task, depth: usize) -> Verdict {
-        let (cardinality, frame) = (self.problem.formulation().cardinality, &mut self.frames[depth]);
-        let (pool, undecided_before) = (&self.pools[frame.pool], frame.domain().undecided_count);
-        for partition in &self.partitions {
-            let (relaxed, assets) = (&frame.relaxed, &pool.data.assets);
-            let Some(cost) = self.cheapest.find(partition, cardinality, &relaxed.domain, assets, &relaxed.costs) else {
-                return Verdict::Pruned;
-            };
-            let bound = relaxed.constant + cost;
-            task.progress.work += 100 * undecided_before as u64;
-            if !bound.is_finite() {
-                continue;
-            }
-            if task.discards(bound) {
-                return Verdict::Pruned;
-            }
-            frame.bound = frame.bound.max(bound);
-            for &(variable, is_chosen, added) in &self.cheapest.changes {
-                match task.discards(bound + added) {
-                    true if is_chosen => frame.take(pool, variable),
-                    true => frame.drop(pool, variable),
-                    false => {}
-                }
-            }
-        }
-        if frame.domain().undecided_count < undecided_before { Verdict::Changed } else { Verdict::Open }
+        if frame.domain().live_count() < live_before { Outcome::Changed } else { Outcome::Unchanged }
     }
 }

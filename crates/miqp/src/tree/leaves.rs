@@ -1,30 +1,64 @@
-//! Solving whole selections: the leaves of the tree, and the one that a relaxation points to.
+//! Solving whole selections: the leaves of the tree, and the trials of the heuristics.
 
+use super::frame::Frame;
 use super::node::Node;
+use super::repairs::Repairs;
+use super::task::Task;
 use super::tracer::Step;
-use super::{Task, Tree};
-use crate::leaf::Question;
+use crate::leaf::{Leaf, Question};
+use crate::pool::Pool;
 use crate::range::Range;
 
 /// Directions without curvature hold countless ties. After this many, the rest are searched from a higher floor.
 const MAX_TIES: u32 = 100;
 
 /// How a selection was left. Bounds are on `½x'Σx`.
-pub(super) enum Closing {
+enum Closing {
     /// With a bound on what was passed over.
     Done(f64),
     /// With a bound on the parts that are left, the most promising last.
     Open(f64, Vec<Vec<Range>>),
 }
 
-impl Tree<'_> {
-    /// Solves the selection in `self.selection` exactly, by splitting its ranges where they are too wide to enumerate.
-    pub(super) fn close_selection(&mut self, mut bound: f64, task: &mut Task) {
+#[derive(Debug, Default)]
+pub(super) struct Leaves {
+    pub leaf: Leaf,
+    pub repairs: Repairs,
+    selection: Vec<Range>,
+    last_trial: Vec<Range>,
+    /// Whether the enumeration of the leaf met so many ties that it passed over the rest.
+    has_ties_left: bool,
+}
+
+impl Leaves {
+    /// A search must not depend on the one before it.
+    pub fn reset(&mut self, may_repair: bool) {
+        self.leaf.forget();
+        self.last_trial.clear();
+        self.repairs = if may_repair { Repairs::default() } else { Repairs::NEVER };
+    }
+
+    /// Offers the incumbent some good allocations of a selection.
+    pub fn try_out(&mut self, task: &mut Task, selection: impl Iterator<Item = Range>) {
+        self.selection.clear();
+        self.selection.extend(selection);
+        self.solve(task, None);
+    }
+
+    /// Closes the selection of a frame's taken variables and some others.
+    pub fn close_frame(&mut self, task: &mut Task, frame: &Frame, pool: &Pool, others: &[usize]) {
+        self.close(task, frame.selection_with(pool, others), frame.bound);
+    }
+
+    /// Solves a selection exactly, by splitting its ranges where they are too wide to enumerate.
+    pub fn close(&mut self, task: &mut Task, selection: impl Iterator<Item = Range>, mut bound: f64) {
+        self.selection.clear();
+        self.selection.extend(selection);
         let mut halves: Vec<(Vec<Range>, f64)> = Vec::new();
         loop {
             let has_optimum = task.is_tracing() && task.tracer.is_among(&self.selection, &[]);
             if !task.discards(bound) {
-                match self.solve_selection(task, Some(bound)) {
+                match self.solve(task, Some(bound)) {
                     Closing::Done(discarded) => task.give_up(discarded.max(bound)),
                     Closing::Open(own_bound, parts) => {
                         halves.extend(parts.into_iter().map(|part| (part, own_bound.max(bound))))
@@ -44,57 +78,9 @@ impl Tree<'_> {
         }
     }
 
-    /// Closes the selection of a frame's taken variables and some others.
-    pub(super) fn close_frame(&mut self, task: &mut Task, depth: usize, others: &[usize]) {
-        self.select(depth, others);
-        self.close_selection(self.frames[depth].bound, task);
-    }
-
-    /// Solves the selection that the relaxation holds, if it shares no place. Says whether that is so.
-    pub(super) fn try_relaxed_selection(&mut self, task: &mut Task, depth: usize) -> bool {
-        let (frame, cardinality) = (&self.frames[depth], self.problem.formulation().cardinality);
-        let held = || frame.relaxed.support().filter(|site| site.is_present());
-        if !(cardinality.min..=cardinality.max).contains(&held().count()) || held().any(|site| site.is_below_floor()) {
-            return false;
-        }
-        let pool = &self.pools[frame.pool];
-        self.selection.clear();
-        self.selection.extend(held().map(|site| frame.range_of(pool, site.variable)));
-        self.solve_selection(task, None);
-        true
-    }
-
-    /// Solves the selection of the largest shares of a place, completed by the cheapest variables.
-    pub(super) fn round_relaxation(&mut self, task: &mut Task, depth: usize) {
-        let (frame, cardinality) = (&self.frames[depth], self.problem.formulation().cardinality);
-        let domain = frame.domain();
-        let mut sites: Vec<_> = frame.relaxed.support().filter(|site| !site.is_taken && site.lots > 0.0).collect();
-        let size = |site: &crate::perspective::Site| site.lots / domain.min[site.variable];
-        sites.sort_by(|a, b| size(b).total_cmp(&size(a)));
-        let wanted = domain.taken.len() + sites.iter().filter(|site| size(site) >= 0.5).count();
-        let count = wanted.clamp(cardinality.min, cardinality.max) - domain.taken.len();
-        let mut others: Vec<usize> = sites.iter().map(|site| site.variable).take(count).collect();
-        for variable in self.certificate.cheapest() {
-            if others.len() < count && domain.is_undecided(variable) && !others.contains(&variable) {
-                others.push(variable);
-            }
-        }
-        if others.len() == count {
-            self.select(depth, &others);
-            self.solve_selection(task, None);
-        }
-    }
-
-    fn select(&mut self, depth: usize, others: &[usize]) {
-        let frame = &self.frames[depth];
-        let variables = frame.domain().taken.iter().chain(others);
-        self.selection.clear();
-        self.selection.extend(variables.map(|&variable| frame.range_of(&self.pools[frame.pool], variable)));
-    }
-
     /// Offers the incumbent the allocations of `self.selection`. A leaf of the tree comes with its bound, and a trial
     /// without.
-    pub(super) fn solve_selection(&mut self, task: &mut Task, bound: Option<f64>) -> Closing {
+    fn solve(&mut self, task: &mut Task, bound: Option<f64>) -> Closing {
         let (problem, is_trial) = (task.problem, bound.is_none());
         self.selection.sort_unstable();
         // The nodes along a dive all point to one selection.
@@ -151,8 +137,8 @@ impl Tree<'_> {
                     task.limit
                 });
                 task.progress.work += self.leaf.take_work();
-                if task.limit == question.limit {
-                    self.repair_selection(task);
+                if task.limit == question.limit && self.repairs.is_due(task, bound) {
+                    self.repairs.run(task, &self.selection, self.selection.len(), &self.leaf.point());
                 }
             }
             if let Some(halves) = self.leaf.split() {

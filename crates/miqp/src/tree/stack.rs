@@ -1,11 +1,13 @@
-//! Laying a node out for the search, and shedding the variables that it has lost.
+//! The nodes on the path of the depth-first search, with the assets that they still have.
 
+use super::frame::Frame;
+use super::history::Schedule;
 use super::node::Node;
 use super::ranges::imply_ranges;
-use super::refit::Schedule;
-use super::{Task, Tree};
+use super::task::Task;
 use crate::Diagonal;
 use crate::perspective::Guess;
+use crate::pool::Pool;
 
 /// The covariances of more assets than this are not copied together, since the copy would be used too little.
 pub(super) const MAX_GATHERED_ASSETS: usize = 1200;
@@ -13,16 +15,65 @@ pub(super) const MAX_GATHERED_ASSETS: usize = 1200;
 /// Copying one covariance takes about as long as this many multiplications.
 const WORK_PER_COPY: u64 = 8;
 
-impl Tree<'_> {
+/// A pool sheds its dropped variables once fewer than this share are left, unless it is small already.
+const COMPACTED_SHARE: f64 = 0.4;
+const SMALL_POOL: usize = 32;
+
+#[derive(Debug)]
+pub(super) struct Stack {
+    /// One of each for every depth. A frame uses the pool of its own depth or of one above.
+    frames: Vec<Frame>,
+    pools: Vec<Pool>,
+    spare_pool: Pool,
+    /// The variables that the last `compact` kept.
+    pub variables: Vec<usize>,
+}
+
+impl Stack {
+    pub fn new() -> Self {
+        Self {
+            frames: vec![Frame::default()],
+            pools: vec![Pool::default()],
+            spare_pool: Pool::default(),
+            variables: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn at(&mut self, depth: usize) -> (&mut Frame, &mut Pool) {
+        let frame = &mut self.frames[depth];
+        let pool = &mut self.pools[frame.pool];
+        (frame, pool)
+    }
+
+    pub fn node(&self, task: &Task, depth: usize) -> Node {
+        self.frames[depth].to_node(&self.pools[self.frames[depth].pool], task.scale)
+    }
+
+    /// Copies a frame to the next depth, and returns the copy.
+    pub fn push(&mut self, depth: usize) -> (&mut Frame, &mut Pool) {
+        if self.frames.len() == depth + 1 {
+            self.frames.push(Frame::default());
+            self.pools.push(Pool::default());
+        }
+        let (parents, children) = self.frames.split_at_mut(depth + 1);
+        children[0].copy_from(&parents[depth]);
+        children[0].schedule = parents[depth].schedule.for_child();
+        self.at(depth + 1)
+    }
+
+    pub fn is_worth_compacting(&self, depth: usize) -> bool {
+        let frame = &self.frames[depth];
+        let (live, count) = (frame.domain().live_count(), self.pools[frame.pool].count());
+        let has_paid = frame.schedule.spent() > (2 * live * live) as u64 || live * live < 10 * count;
+        let has_shrunk = count >= SMALL_POOL && (live as f64) < COMPACTED_SHARE * count as f64;
+        live <= MAX_GATHERED_ASSETS && has_shrunk && has_paid
+    }
+
     /// Puts a node into the first frame. Returns false if its floors and ceilings admit no portfolio.
-    pub(super) fn load(
-        &mut self,
-        task: &mut Task,
-        node: &Node,
-        diagonal: Option<&Diagonal>,
-        expected_work: u64,
-    ) -> bool {
-        let (instance, pool, frame) = (&*self.problem.formulation().instance, &mut self.pools[0], &mut self.frames[0]);
+    pub fn load(&mut self, task: &mut Task, node: &Node, diagonal: Option<&Diagonal>, expected_work: u64) -> bool {
+        let problem = task.problem;
+        let (instance, pool, frame) = (&*problem.formulation().instance, &mut self.pools[0], &mut self.frames[0]);
         let ranges = || node.taken.iter().chain(&node.undecided);
         self.variables.clear();
         self.variables.extend(ranges().map(|range| range.asset));
@@ -34,7 +85,7 @@ impl Tree<'_> {
         } else {
             pool.data.share_all(instance);
         }
-        pool.pose(self.problem, task.floor_for(node.bound * task.scale), task.reward);
+        pool.pose(problem, task.floor_for(node.bound * task.scale), task.reward);
         task.progress.work += 10_000 + 200 * pool.count() as u64;
         let is_whole = pool.count() == instance.asset_count();
         let assets = &pool.data.assets;
@@ -56,12 +107,12 @@ impl Tree<'_> {
             domain.live().for_each(|variable| pool.diagonal[variable] = diagonal.entries[assets[variable]]);
             pool.budget_curvature = Some(diagonal.budget_curvature);
         }
-        if !imply_ranges(domain, self.problem.formulation().cardinality, pool.total) {
+        if !imply_ranges(domain, problem.formulation().cardinality, pool.total) {
             return false;
         }
 
         let in_pool = |(asset, lots): (usize, f64)| Some((variable_of(asset)?, lots));
-        let holdings = self.problem.amounts(task.incumbent.portfolio().holdings());
+        let holdings = problem.amounts(task.incumbent.portfolio().holdings());
         let guess = match &node.memory {
             Some(memory) => Guess {
                 point: memory.point.iter().copied().filter_map(in_pool).collect(),
@@ -69,7 +120,7 @@ impl Tree<'_> {
             },
             None => Guess { point: holdings.filter_map(in_pool).collect(), place_price: 0.0 },
         };
-        frame.relaxed.start(pool, self.problem.formulation().cardinality, &guess);
+        frame.relaxed.start(pool, problem.formulation().cardinality, &guess);
         frame.pool = 0;
         frame.bound = node.bound * task.scale;
         frame.is_solved = false;
@@ -79,7 +130,7 @@ impl Tree<'_> {
     }
 
     /// Gives a frame a pool of its own, without its dropped variables unless too many others are left.
-    pub(super) fn compact(&mut self, task: &mut Task, depth: usize) {
+    pub fn compact(&mut self, task: &mut Task, depth: usize) {
         let frame = &mut self.frames[depth];
         let pool = &self.pools[frame.pool];
         self.variables.clear();
@@ -89,7 +140,7 @@ impl Tree<'_> {
             self.variables.extend(frame.domain().live());
             task.progress.work += WORK_PER_COPY * (self.variables.len() + 10).pow(2) as u64;
         }
-        self.spare_pool.restrict(&self.problem.formulation().instance, pool, &self.variables);
+        self.spare_pool.restrict(&task.problem.formulation().instance, pool, &self.variables);
         std::mem::swap(&mut self.pools[depth], &mut self.spare_pool);
         frame.relaxed.restrict(&self.variables);
         frame.pool = depth;

@@ -1,0 +1,161 @@
+//! The depth-first search, which calls each part in turn.
+
+use model::Formulation;
+
+use super::bounding::Bounding;
+use super::branching::{Branch, Branching};
+use super::endgame::Endgame;
+use super::frame::Outcome;
+use super::heuristic::Heuristic;
+use super::leaves::Leaves;
+use super::node::Node;
+use super::propagation::Propagation;
+use super::refit::Refit;
+use super::stack::Stack;
+use super::task::Task;
+use super::tracer::Step;
+use super::twins::best_twin;
+
+/// Each level of the recursion keeps a relaxation, so deeper nodes wait as plain descriptions.
+const MAX_DEPTH: usize = 96;
+
+#[derive(Debug)]
+pub(super) struct Search {
+    pub stack: Stack,
+    pub leaves: Leaves,
+    propagation: Propagation,
+    bounding: Bounding,
+    branching: Branching,
+    endgame: Endgame,
+    refit: Refit,
+}
+
+impl Search {
+    pub fn new(formulation: &Formulation) -> Self {
+        let (leaves, propagation, branching, endgame, refit) = Default::default();
+        Self {
+            stack: Stack::new(),
+            leaves,
+            propagation,
+            bounding: Bounding::new(formulation),
+            branching,
+            endgame,
+            refit,
+        }
+    }
+
+    /// Searches the node in frame `depth`. One child of each branch goes to the next frame, the other stays.
+    pub fn explore(&mut self, task: &mut Task, depth: usize) {
+        let mut heuristic = if depth == 0 { Heuristic::new(task.problem.formulation()) } else { Heuristic::default() };
+        loop {
+            let has_optimum = task.is_tracing() && task.tracer.is_in(&self.stack.node(task, depth));
+            let (step, outcome) = self.advance(task, depth, &mut heuristic);
+            let is_done = outcome == Outcome::Pruned;
+            if has_optimum {
+                task.assert_optimum_kept(step, (!is_done).then(|| self.stack.node(task, depth)));
+            }
+            if is_done {
+                return;
+            }
+        }
+    }
+
+    /// Takes the first step that changes the frame or finishes it.
+    fn advance(&mut self, task: &mut Task, depth: usize, heuristic: &mut Heuristic) -> (Step, Outcome) {
+        let (formulation, start, (frame, pool)) =
+            (task.problem.formulation(), task.progress.work, self.stack.at(depth));
+        let (cardinality, domain) = (formulation.cardinality, frame.domain());
+        debug_assert!(domain.taken.len() <= cardinality.max && domain.undecided().count() == domain.undecided_count);
+        if domain.live_count() < cardinality.min {
+            return (Step::Cardinality, Outcome::Pruned);
+        }
+        let is_full = domain.taken.len() == cardinality.max;
+        if is_full || domain.undecided_count == 0 || domain.live_count() == cardinality.min {
+            let others = if is_full { Vec::new() } else { domain.undecided().collect() };
+            self.leaves.close_frame(task, frame, pool, &others);
+            return (Step::Cardinality, Outcome::Pruned);
+        }
+        if task.should_pause() || depth == MAX_DEPTH {
+            task.progress.open.push(frame.to_node(pool, task.scale));
+            return (Step::Pause, Outcome::Pruned);
+        }
+        if let outcome @ (Outcome::Pruned | Outcome::Changed) =
+            self.propagation.enforce_counts(formulation, frame, pool)
+        {
+            return (Step::CountPropagation, outcome);
+        }
+        if let outcome @ (Outcome::Pruned | Outcome::Changed) = self.bounding.bound(task, frame, pool) {
+            return (Step::BoundAndFixing, outcome);
+        }
+        if let outcome @ (Outcome::Pruned | Outcome::Changed) = self.bounding.bound_by_counts(task, frame, pool) {
+            return (Step::CountBound, outcome);
+        }
+        debug_assert!(frame.is_solved && frame.bound <= task.limit, "the certificate is not that of an open node");
+        if task.floor_for(frame.bound) > pool.return_floor {
+            // Only a tie with more return is left to find, which a higher floor bounds far better.
+            let node = frame.to_node(pool, task.scale);
+            // Rounding must not take the bound back out of the ties.
+            let bound = if task.is_tie(node.bound * task.scale) { node.bound } else { node.bound.next_up() };
+            task.progress.open.push(Node { bound, ..node });
+            return (Step::Pause, Outcome::Pruned);
+        }
+        let (limit, certificate) = (task.limit, &self.bounding.certificate);
+        heuristic.run(task, frame, pool, certificate, &mut self.leaves);
+        if task.limit < limit {
+            return (Step::Heuristic, Outcome::Changed);
+        }
+        let branch = self.branching.choose(task, frame, pool, certificate);
+        if matches!(branch, Branch::Selection(_))
+            && let Some(survivors) = self.endgame.play(task, frame, pool, certificate.value)
+        {
+            survivors.iter().rev().for_each(|others| self.leaves.close_frame(task, frame, pool, others));
+            return (Step::Endgame, Outcome::Pruned);
+        }
+        if let outcome @ (Outcome::Pruned | Outcome::Changed) =
+            self.refit.run_if_due(task, &mut self.stack, depth, certificate)
+        {
+            return (Step::Refit, outcome);
+        }
+        self.follow(task, depth, branch);
+        self.stack.at(depth).0.schedule.add(task.progress.work - start);
+        (Step::Branch, Outcome::Changed)
+    }
+
+    /// Searches the first child, and turns the frame into the second.
+    fn follow(&mut self, task: &mut Task, depth: usize, mut branch: Branch) {
+        if self.stack.is_worth_compacting(depth) {
+            self.stack.compact(task, depth);
+            let (Branch::Selection(variable) | Branch::Lots { variable, .. }) = &mut branch;
+            *variable = self.stack.variables.binary_search(variable).expect("a branch is on a live variable");
+        }
+        let (formulation, (frame, pool)) = (task.problem.formulation(), self.stack.at(depth));
+        match branch {
+            Branch::Selection(variable) => {
+                let (variable, beaten) = if formulation.counts.is_empty() {
+                    best_twin(pool, frame.domain(), variable)
+                } else {
+                    (variable, Vec::new())
+                };
+                if frame.domain().taken.len() + 1 == formulation.cardinality.max {
+                    self.leaves.close_frame(task, frame, pool, &[variable]);
+                } else {
+                    let (child, pool) = self.stack.push(depth);
+                    child.take(pool, variable);
+                    self.explore(task, depth + 1);
+                }
+                let (frame, pool) = self.stack.at(depth);
+                beaten.into_iter().chain([variable]).for_each(|other| frame.drop(pool, other));
+            }
+            Branch::Lots { variable, most, fewest, is_lower_first } => {
+                let (lower, upper) = ((frame.domain().min[variable], most), (fewest, frame.domain().max[variable]));
+                let (first, second) = if is_lower_first { (lower, upper) } else { (upper, lower) };
+                frame.lots_record.note_branch(task.limit - frame.bound);
+                let (child, pool) = self.stack.push(depth);
+                child.narrow(pool, variable, first.0, first.1);
+                self.explore(task, depth + 1);
+                let (frame, pool) = self.stack.at(depth);
+                frame.narrow(pool, variable, second.0, second.1);
+            }
+        }
+    }
+}
