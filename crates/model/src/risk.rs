@@ -47,8 +47,14 @@ impl Risk {
         let row = self.matrix.get(i * self.dense_count..(i + 1) * self.dense_count).unwrap_or_default();
         move |j| {
             let own = row.get(j).copied().unwrap_or(0.0);
-            self.terms.iter().fold(own, |sum, [u, v]| sum + 0.5 * (u[i] * v[j] + v[i] * u[j]))
+            if self.terms.is_empty() { own } else { own + self.entry_of_terms(i, j) }
         }
+    }
+
+    /// Out of line, so that a loop over a plain matrix stays short.
+    #[cold]
+    fn entry_of_terms(&self, i: usize, j: usize) -> f64 {
+        self.terms.iter().map(|[u, v]| 0.5 * (u[i] * v[j] + v[i] * u[j])).sum()
     }
 
     /// Adds `Σx` to `out`, for x given as `(variable, amount)`.
@@ -76,8 +82,12 @@ impl Risk {
         let matrix = Arc::make_mut(&mut self.matrix);
         matrix.clear();
         for &variable in variables {
-            let entry = whole.entries_of(variable);
-            matrix.extend(variables.iter().map(|&other| entry(other)));
+            if whole.is_dense() {
+                let row = &whole.matrix[variable * whole.count..][..whole.count];
+                matrix.extend(variables.iter().map(|&other| row[other]));
+            } else {
+                matrix.extend(variables.iter().copied().map(whole.entries_of(variable)));
+            }
         }
         self.count = variables.len();
         self.dense_count = variables.len();

@@ -43,12 +43,12 @@ impl Lattice {
             nodes += 2 * beam.totals.len() as u64;
             std::mem::swap(&mut beam, &mut next);
         }
-        for (state, &(_, lots_left)) in beam.states.chunks_exact(size + self.reach.sums.len()).zip(&beam.totals) {
+        for (state, &(excess, lots_left)) in beam.states.chunks_exact(size + self.reach.sums.len()).zip(&beam.totals) {
             for (level, offset) in self.levels.iter().zip(state) {
                 self.shifts[level.variable] = *offset;
                 self.counts[level.variable] = ((level.centre + offset) / level.step).round() as u32;
             }
-            self.offer_point(lots_left, visit);
+            self.offer_point(excess, lots_left, visit);
         }
         nodes
     }

@@ -23,6 +23,8 @@ pub(super) struct Level {
     pub kept: f64,
     pub is_free: bool,
     pub pivot: f64,
+    /// `1/pivot`.
+    pub compliance: f64,
     /// The lots that the lower levels and the eliminated variable can take.
     pub lower_below: f64,
     pub upper_below: f64,
@@ -55,8 +57,8 @@ impl Level {
         let below =
             if origin > 0.0 { at_kink.min(kink.slope_below(centre)).max(kink.slope_above(centre)) } else { 0.0 };
         let (slope, kept) = (buying - 2.0 * trade_price * below, kink.kept(centre));
-        let least_linear = (slope * (min - centre)).min(slope * (max - centre));
-        let (fewest, most) = if step == 1.0 { (min, max) } else { (ceil(min / step - 1e-9), floor(max / step + 1e-9)) };
+        let least_linear = smaller(slope * (min - centre), slope * (max - centre));
+        let (fewest, most) = if step == 1.0 { (min, max) } else { ((min / step - 1e-9).ceil(), (max / step + 1e-9).floor()) };
         Self {
             variable,
             centre,
@@ -86,52 +88,61 @@ impl Level {
         2.0 * (self.below * (lots - self.centre) - lots.min(self.origin) + self.kept)
     }
 
-    /// As `counts`, for the level alone with this curvature.
-    pub fn choices(self, curvature: f64) -> impl Iterator<Item = (f64, f64)> {
-        let (lower_below, upper_below) = (f64::NEG_INFINITY, f64::INFINITY);
-        let alone = Self { pivot: curvature.max(f64::MIN_POSITIVE), lower_below, upper_below, ..self };
-        alone.counts(Above { shift: 0.0, lots_left: 0.0, reach: (lower_below, upper_below) }, 0.0)
-    }
-
     /// The allowed counts with what each adds to the excess, outward from the minimiser.
-    #[inline]
-    pub fn counts(
-        self,
-        Above { shift, lots_left, reach }: Above,
-        trade_price: f64,
-    ) -> impl Iterator<Item = (f64, f64)> {
+    #[inline(always)]
+    pub fn counts(self, Above { shift, lots_left, reach }: Above, trade_price: f64) -> impl Iterator<Item = (f64, f64)> {
         let rounding = if self.step == 1.0 { 0.0 } else { CASH_ROUNDING };
-        let lowest = ceil((reach.0.max(lots_left - self.upper_below - rounding) / self.step).max(self.fewest));
-        let highest = floor((reach.1.min(lots_left - self.lower_below + rounding) / self.step).min(self.most));
-        let priced = move |count: f64| {
+        let in_steps = |lots: f64| if self.step == 1.0 { lots } else { lots / self.step };
+        let lowest = larger(self.fewest, in_steps(larger(reach.0, lots_left - self.upper_below - rounding)));
+        let highest = smaller(self.most, in_steps(smaller(reach.1, lots_left - self.lower_below + rounding)));
+        let vertex = |below: f64| self.centre - shift - (self.slope + 2.0 * trade_price * below) * self.compliance;
+        let buying = vertex(self.below);
+        let ideal = in_steps(if buying < self.origin { smaller(vertex(self.below - 1.0), self.origin) } else { buying });
+        let cost = move |count: f64| {
             let (lots, offset) = (count * self.step, count * self.step - self.centre);
             let trade = if self.origin > 0.0 { trade_price * self.extra_trade(lots) } else { 0.0 };
-            let own = self.slope * offset - self.least_linear + trade;
-            let is_allowed = (lowest..=highest).contains(&count);
-            (count, if is_allowed { 0.5 * self.pivot * (offset + shift).powi(2) + own } else { f64::INFINITY })
+            0.5 * self.pivot * (offset + shift).powi(2) + self.slope * offset - self.least_linear + trade
         };
-        let vertex = |slope: f64| self.centre - shift - (self.slope + 2.0 * trade_price * slope) / self.pivot;
-        let buying = vertex(self.below);
-        let ideal = if buying < self.origin { vertex(self.below - 1.0).min(self.origin) } else { buying };
-        let first_above = ceil((ideal / self.step).min(highest + 1.0).max(lowest));
-        let (mut up, mut down) = (priced(first_above), priced(first_above - 1.0));
+        let mut up = ceil(larger(smaller(ideal, highest), lowest));
+        let mut down = up - 1.0;
         std::iter::from_fn(move || {
-            let (side, direction) = if up.1 <= down.1 { (&mut up, 1.0) } else { (&mut down, -1.0) };
-            let next = *side;
-            *side = priced(next.0 + direction);
-            (next.1 < f64::INFINITY).then_some(next)
+            let is_up_cheaper = || if self.origin > 0.0 { cost(up) <= cost(down) } else { up - ideal <= ideal - down };
+            let can_go_down = down >= lowest && down <= highest;
+            let count = if up <= highest && (!can_go_down || is_up_cheaper()) {
+                up += 1.0;
+                up - 1.0
+            } else if can_go_down {
+                down -= 1.0;
+                down + 1.0
+            } else {
+                return None;
+            };
+            Some((count, cost(count)))
         })
+    }
+
+    /// As `counts`, for the level alone with this curvature.
+    pub fn choices(self, curvature: f64) -> impl Iterator<Item = (f64, f64)> {
+        let (pivot, lower_below, upper_below) = (curvature.max(f64::MIN_POSITIVE), f64::NEG_INFINITY, f64::INFINITY);
+        let alone = Self { pivot, compliance: pivot.recip(), lower_below, upper_below, ..self };
+        alone.counts(Above { shift: 0.0, lots_left: 0.0, reach: (lower_below, upper_below) }, 0.0)
     }
 }
 
-/// Without SSE4, `f64::floor` is a call that would dominate a node's time.
+/// Unlike `f64::max`, one instruction.
 #[inline]
-fn floor(value: f64) -> f64 {
-    let truncated = value as i64 as f64;
-    truncated - f64::from(truncated > value)
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }
 
 #[inline]
+fn smaller(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// Of a number that is not negative. Without SSE4, `f64::ceil` is a call that would dominate a node's time.
+#[inline]
 fn ceil(value: f64) -> f64 {
-    -floor(-value)
+    let truncated = value as i64 as f64;
+    truncated + f64::from(truncated < value)
 }

@@ -50,6 +50,10 @@ pub(crate) struct Lattice {
     nodes_before_blocks: u64,
     /// The price of turnover that the levels charge.
     trade_price: f64,
+    /// The weight of each slab in the matrix.
+    weights: Vec<f64>,
+    /// Whether a level charges for turnover, and so for a part of some slack.
+    has_kinks: bool,
     /// Row k holds, after position k, the multipliers of the levels above k.
     factor: Vec<f64>,
     /// d, by level and by variable.
@@ -120,15 +124,22 @@ impl Lattice {
         self.allowance = 0.0;
         self.trade_price = -pool.reward * pool.rows[RETURN].per_trade;
         self.factored_gap = f64::NEG_INFINITY;
-        for slab in expansion.slabs.iter().filter(|slab| slab.is_equation || slab.offset.abs() <= 0.01 * self.gap) {
+        self.has_kinks = !pool.kinked.is_empty();
+        self.weights.clear();
+        for slab in &expansion.slabs {
+            if !slab.is_equation && slab.offset.abs() > 0.01 * self.gap {
+                self.weights.push(0.0);
+                continue;
+            }
             let (whole, vector) = (expansion.vector(slab), &mut self.offsets);
             vector.clear();
             vector.extend(self.levels.iter().map(|level| whole[level.variable] - whole[last]));
             let longest = vector.iter().fold(f64::MIN_POSITIVE, |most, entry| (entry * entry).max(most));
             // A slack that also pays for turnover is split between the two.
-            let share = if !pool.kinked.is_empty() && slab.trade_price > 0.0 { 0.5 } else { 1.0 };
+            let share = if self.has_kinks && slab.trade_price > 0.0 { 0.5 } else { 1.0 };
             let wished = if slab.is_equation { f64::INFINITY } else { 2.0 * share / self.gap };
             let weight = wished.min(MAX_STIFFNESS * expansion.typical_variance / longest).min(1e200);
+            self.weights.push(weight);
             self.factored_gap = if weight == wished { self.gap } else { self.factored_gap };
             self.trade_price += (1.0 - share) * slab.trade_price;
             self.allowance +=
@@ -169,8 +180,8 @@ impl Lattice {
             (level.pivot, level.lower_below, level.upper_below) = (pivot, lower_below, upper_below);
             lower_below += level.fewest * level.step;
             upper_below += level.most * level.step;
-            let reciprocal = pivot.recip();
-            pivot_row.iter_mut().for_each(|entry| *entry *= reciprocal);
+            level.compliance = pivot.recip();
+            pivot_row.iter_mut().for_each(|entry| *entry *= level.compliance);
             for row in rest.chunks_exact_mut(size) {
                 let factor = row[k];
                 row[k + 1..].iter_mut().zip(&*pivot_row).for_each(|(entry, multiplier)| *entry -= factor * multiplier);
@@ -190,7 +201,7 @@ impl Lattice {
         visit: &mut dyn FnMut(&[u32]) -> f64,
     ) -> Result<(), Stop> {
         let Some(k) = height.checked_sub(1) else {
-            self.offer_point(lots_left, visit);
+            self.offer_point(excess, lots_left, visit);
             return if self.gap < 0.0 || self.gap * REFACTOR_RATIO < self.factored_gap {
                 Err(Stop::Refactor)
             } else {
@@ -222,7 +233,7 @@ impl Lattice {
     }
 
     /// `offsets` holds those of the levels above level k, and `reach` their sums.
-    #[inline]
+    #[inline(always)]
     fn above(&self, k: usize, offsets: &[f64], lots_left: f64) -> Above {
         let size = self.levels.len();
         let multipliers = &self.factor[k * size + k + 1..(k + 1) * size];
@@ -230,19 +241,20 @@ impl Lattice {
     }
 
     /// Shows `visit` the point in `shifts` and `counts`, unless the slabs rule it out.
-    fn offer_point(&mut self, lots_left: f64, visit: &mut dyn FnMut(&[u32]) -> f64) {
+    fn offer_point(&mut self, mut excess: f64, lots_left: f64, visit: &mut dyn FnMut(&[u32]) -> f64) {
         let (expansion, last) = (&self.expansion, self.expansion.eliminated);
         self.shifts[last] = lots_left - expansion.levels[last].centre;
         self.counts[last] = (lots_left + 0.5) as u32;
         let (mut priced, noise) = (0.0, 1e-10 * expansion.bound.abs());
-        for slab in expansion.slabs.iter().filter(|slab| !slab.is_equation) {
+        for (slab, weight) in expansion.slabs.iter().zip(&self.weights).filter(|(slab, _)| !slab.is_equation) {
             let slack = slab.offset + dot(expansion.vector(slab), &self.shifts);
             if slack < -1e-3 * self.gap - noise - self.allowance {
                 return;
             }
             priced += slack;
+            excess += slack - 0.5 * weight * (slack - slab.offset).powi(2);
         }
-        if priced <= 1.01 * (self.gap + self.allowance) + noise {
+        if (if self.has_kinks { priced / 1.01 } else { excess / 1.000_001 }) <= self.gap + self.allowance + noise {
             self.gap = self.gap.min(visit(&self.counts) - expansion.bound);
         }
     }

@@ -3,7 +3,7 @@
 //! A slab prices a row's slack on both sides. With many rows, nearly every point within the slabs would break one.
 
 use super::level::Level;
-use crate::pool::Pool;
+use crate::pool::{Pool, RETURN};
 
 /// Rows are widened by this share of their terms, which is more than a portfolio may miss them by.
 const ROUNDING: f64 = 1e-11;
@@ -49,6 +49,10 @@ impl Reach {
         self.starts.clear();
         self.sums.clear();
         self.sums.resize(pool.rows.len(), 0.0);
+        // The budget ties the variables together, and without it a lone row of returns excludes next to nothing.
+        if pool.cash.is_none() && pool.rows.len() == RETURN + 1 {
+            return;
+        }
         fixed.iter().for_each(|level| self.add_terms(pool, level, [level.centre; 2]));
         for level in [eliminated].into_iter().chain(levels) {
             self.add_terms(pool, level, [level.fewest * level.step, level.most * level.step]);
@@ -72,11 +76,16 @@ impl Reach {
         }
     }
 
+    #[inline(always)]
+    fn span(&self, level: usize) -> std::ops::Range<usize> {
+        if self.terms.is_empty() { 0..0 } else { self.starts[level]..self.starts[level + 1] }
+    }
+
     /// The least and the most lots that the rows without a kink leave a level.
-    #[inline]
+    #[inline(always)]
     pub fn range(&self, level: usize) -> (f64, f64) {
         let (mut least, mut most) = (f64::NEG_INFINITY, f64::INFINITY);
-        for term in self.terms[self.starts[level]..self.starts[level + 1]].iter().filter(|term| term.saving == 0.0) {
+        for term in self.terms[self.span(level)].iter().filter(|term| term.saving == 0.0) {
             let [a, b] = [term.lower, term.upper].map(|side| (side - self.sums[term.row]) / term.coefficient);
             least = least.max(a.min(b));
             most = most.min(a.max(b));
@@ -85,10 +94,10 @@ impl Reach {
     }
 
     /// Fixes a level, and says whether the rows can still be met.
-    #[inline]
+    #[inline(always)]
     pub fn fix(&mut self, level: usize, lots: f64) -> bool {
         let mut is_possible = true;
-        for term in &self.terms[self.starts[level]..self.starts[level + 1]] {
+        for term in &self.terms[self.span(level)] {
             self.sums[term.row] += term.at(lots);
             is_possible &= term.saving == 0.0 || (term.lower..=term.upper).contains(&self.sums[term.row]);
         }
@@ -96,9 +105,9 @@ impl Reach {
     }
 
     /// Undoes `fix`.
-    #[inline]
+    #[inline(always)]
     pub fn release(&mut self, level: usize, lots: f64) {
-        for term in &self.terms[self.starts[level]..self.starts[level + 1]] {
+        for term in &self.terms[self.span(level)] {
             self.sums[term.row] -= term.at(lots);
         }
     }
