@@ -156,8 +156,12 @@ impl Pool {
     fn list_columns(&mut self) {
         let count = self.count();
         self.columns.clear();
-        for variable in 0..count {
-            self.columns.extend(self.coefficients[variable..].iter().step_by(count));
+        self.columns.resize(self.coefficients.len(), 0.0);
+        for (row, entries) in self.coefficients.chunks_exact(count).enumerate() {
+            self.columns
+                .chunks_exact_mut(self.rows.len())
+                .zip(entries)
+                .for_each(|(column, &entry)| column[row] = entry);
         }
     }
 

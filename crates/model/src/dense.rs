@@ -11,7 +11,7 @@ const LANES: usize = 4;
 pub fn add_rows(matrix: &[f64], stride: usize, terms: &[(usize, f64)], out: &mut [f64]) {
     // A ragged end is done as one whole block that overlaps its neighbour.
     let ragged_end = out.last_chunk::<LANES>().copied().filter(|_| !out.len().is_multiple_of(LANES));
-    let done = add_row_blocks::<64>(matrix, stride, terms, out, 0);
+    let done = add_row_blocks::<48>(matrix, stride, terms, out, 0);
     let done = add_row_blocks::<32>(matrix, stride, terms, out, done);
     let done = add_row_blocks::<16>(matrix, stride, terms, out, done);
     let done = add_row_blocks::<8>(matrix, stride, terms, out, done);

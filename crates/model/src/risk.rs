@@ -74,6 +74,17 @@ impl Risk {
         }
     }
 
+    /// Appends `Σ_ij` to `out` for each of these j.
+    #[inline]
+    pub fn append_entries(&self, i: usize, others: &[usize], out: &mut Vec<f64>) {
+        if self.is_dense() {
+            let row = &self.matrix[i * self.count..][..self.count];
+            out.extend(others.iter().map(|&j| row[j]));
+        } else {
+            out.extend(others.iter().copied().map(self.entries_of(i)));
+        }
+    }
+
     /// Becomes the block of `whole` on these variables, reusing its own storage.
     pub fn load_block(&mut self, whole: &Self, variables: &[usize]) {
         if Arc::strong_count(&self.matrix) > 1 {
@@ -81,14 +92,7 @@ impl Risk {
         }
         let matrix = Arc::make_mut(&mut self.matrix);
         matrix.clear();
-        for &variable in variables {
-            if whole.is_dense() {
-                let row = &whole.matrix[variable * whole.count..][..whole.count];
-                matrix.extend(variables.iter().map(|&other| row[other]));
-            } else {
-                matrix.extend(variables.iter().copied().map(whole.entries_of(variable)));
-            }
-        }
+        variables.iter().for_each(|&variable| whole.append_entries(variable, variables, matrix));
         self.count = variables.len();
         self.dense_count = variables.len();
         self.ridge = 0.0;
@@ -140,6 +144,7 @@ impl Risk {
         if self.is_dense() { Arc::unwrap_or_clone(self.matrix) } else { self.dense().to_vec() }
     }
 
+    #[inline]
     fn is_dense(&self) -> bool {
         self.terms.is_empty() && self.dense_count == self.count
     }

@@ -132,7 +132,7 @@ impl Lattice {
     /// By variable. It favours the free levels, which nothing else keeps near their centres.
     fn diagonal(&self, pool: &Pool) -> Vec<f64> {
         let mut wishes = vec![Wish::Fixed(0.0); pool.count()];
-        for level in self.levels.iter().filter(|level| level.is_free) {
+        for level in self.levels.iter().filter(|level| level.is_free()) {
             wishes[level.variable] = Wish::Grown { least: 0.0, weight: level.step };
         }
         let typical = pool.data.variances.iter().sum::<f64>() / pool.count() as f64;

@@ -6,7 +6,6 @@
 
 use super::level::Level;
 use crate::kernels::add_rows;
-use crate::kink::Kink;
 use crate::pool::{Pool, RETURN, ROUNDING};
 
 /// A continuous solution of one selection, from either solver.
@@ -53,12 +52,11 @@ pub(crate) struct Expansion {
 impl Expansion {
     pub fn centre_on(&mut self, pool: &Pool, centre: &Centre) {
         let count = pool.count();
-        let room = |i: usize| {
-            let (lots, [min, max], Kink { low, high, .. }) = (centre.lots[i], centre.ranges[i], pool.kink(i));
-            (lots - min).min(max - lots).min((lots - low).abs()).min((lots - high).abs())
-        };
-        let roomiest = || (0..count).map(|i| (i, room(i))).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0);
-        self.eliminated = pool.cash.map_or_else(roomiest, |_| count - 1);
+        let level = |(variable, (&lots, &range)): (usize, (&f64, &[f64; 2]))| Level::new(pool, variable, lots, range);
+        self.levels.clear();
+        self.levels.extend(centre.lots.iter().zip(&centre.ranges).enumerate().map(level));
+        let roomier = |best: usize, i: usize| if self.levels[i].room >= self.levels[best].room { i } else { best };
+        self.eliminated = if pool.cash.is_some() { count - 1 } else { (1..count).fold(0, roomier) };
         self.point.clear();
         self.point.extend(centre.lots.iter().copied().enumerate());
         self.point[self.eliminated].1 += pool.total - centre.lots.iter().sum::<f64>();
@@ -72,12 +70,12 @@ impl Expansion {
         add_rows(&pool.coefficients, count, &centre.multipliers, &mut self.slopes);
 
         let trade_price: f64 = centre.multipliers.iter().map(|&(row, y)| y * pool.rows[row].per_trade).sum();
-        let level = |&(i, lots): &(usize, f64)| {
-            Level::new(pool, i, lots, centre.ranges[i], self.slopes[i], trade_price, room(i) > 0.0)
-        };
-        self.levels.clear();
-        self.levels.extend(self.point.iter().map(level));
-        self.bound = self.risk + self.levels.iter().map(|level| level.least_linear).sum::<f64>();
+        self.levels[self.eliminated].centre = self.point[self.eliminated].1;
+        self.bound = self.risk;
+        for ((level, &slope), &range) in self.levels.iter_mut().zip(&self.slopes).zip(&centre.ranges) {
+            level.price(pool, range, slope, trade_price);
+            self.bound += level.least_linear;
+        }
         self.list_slabs(pool, centre);
         self.bound -= self.rounding;
     }
@@ -115,7 +113,7 @@ impl Expansion {
         }
         // The eliminated variable has no level, so its bound is a slab.
         let (last, start) = (self.levels[self.eliminated], self.vectors.len());
-        if !last.is_free {
+        if !last.is_free() {
             self.vectors.extend((0..self.levels.len()).map(|i| if i == last.variable { last.slope } else { 0.0 }));
             self.slabs.push(Slab { start, offset: -last.least_linear, trade_price: 0.0, is_equation: false });
         }

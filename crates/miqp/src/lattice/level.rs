@@ -21,7 +21,8 @@ pub(super) struct Level {
     pub below: f64,
     /// How much of them the centre keeps.
     pub kept: f64,
-    pub is_free: bool,
+    /// The lots from the centre to the nearest end or kink.
+    pub room: f64,
     pub pivot: f64,
     /// `1/pivot`.
     pub compliance: f64,
@@ -41,38 +42,34 @@ pub(super) struct Above {
 }
 
 impl Level {
-    /// `buying` is the Lagrangian's slope for buying more.
     #[inline]
-    pub fn new(
-        pool: &Pool,
-        variable: usize,
-        centre: f64,
-        [min, max]: [f64; 2],
-        buying: f64,
-        trade_price: f64,
-        is_free: bool,
-    ) -> Self {
-        let (origin, kink, step) = (pool.origin(variable), pool.kink(variable), pool.step(variable));
-        let at_kink = if trade_price > 0.0 { 0.5 * buying / trade_price } else { 0.0 };
-        let below =
-            if origin > 0.0 { at_kink.min(kink.slope_below(centre)).max(kink.slope_above(centre)) } else { 0.0 };
-        let (slope, kept) = (buying - 2.0 * trade_price * below, kink.kept(centre));
-        let least_linear = smaller(slope * (min - centre), slope * (max - centre));
-        let (fewest, most) = if step == 1.0 { (min, max) } else { ((min / step - 1e-9).ceil(), (max / step + 1e-9).floor()) };
-        Self {
-            variable,
-            centre,
-            step,
-            fewest,
-            most,
-            slope,
-            least_linear,
-            origin,
-            below,
-            kept,
-            is_free,
-            ..Self::default()
+    pub fn new(pool: &Pool, variable: usize, centre: f64, [min, max]: [f64; 2]) -> Self {
+        let (origin, step, mut room) =
+            (pool.origin(variable), pool.step(variable), smaller(centre - min, max - centre));
+        if origin > 0.0 {
+            let kink = pool.kink(variable);
+            room = room.min((centre - kink.low).abs()).min((centre - kink.high).abs());
         }
+        let (fewest, most) =
+            if step == 1.0 { (min, max) } else { ((min / step - 1e-9).ceil(), (max / step + 1e-9).floor()) };
+        Self { variable, centre, step, fewest, most, origin, room, ..Self::default() }
+    }
+
+    /// Sets the slope, from the Lagrangian's slope for buying more.
+    #[inline]
+    pub fn price(&mut self, pool: &Pool, [min, max]: [f64; 2], buying: f64, trade_price: f64) {
+        if self.origin > 0.0 {
+            let (kink, at_kink) =
+                (pool.kink(self.variable), if trade_price > 0.0 { 0.5 * buying / trade_price } else { 0.0 });
+            self.below = at_kink.min(kink.slope_below(self.centre)).max(kink.slope_above(self.centre));
+            self.kept = kink.kept(self.centre);
+        }
+        self.slope = buying - 2.0 * trade_price * self.below;
+        self.least_linear = smaller(self.slope * (min - self.centre), self.slope * (max - self.centre));
+    }
+
+    pub fn is_free(&self) -> bool {
+        self.room > 0.0
     }
 
     /// Whether the centre is at an end of the range, and no other count is within the gap.
@@ -80,7 +77,8 @@ impl Level {
     pub fn is_stuck(&self, gap: f64) -> bool {
         let is_stuck_at =
             |end: f64, rise: f64| self.centre == end * self.step && (rise > gap || self.fewest == self.most);
-        is_stuck_at(self.fewest, self.slope * self.step) || is_stuck_at(self.most, -self.slope * self.step)
+        !self.is_free()
+            && (is_stuck_at(self.fewest, self.slope * self.step) || is_stuck_at(self.most, -self.slope * self.step))
     }
 
     /// What the linearisation of turnover leaves out at these lots.
@@ -90,14 +88,19 @@ impl Level {
 
     /// The allowed counts with what each adds to the excess, outward from the minimiser.
     #[inline(always)]
-    pub fn counts(self, Above { shift, lots_left, reach }: Above, trade_price: f64) -> impl Iterator<Item = (f64, f64)> {
+    pub fn counts(
+        self,
+        Above { shift, lots_left, reach }: Above,
+        trade_price: f64,
+    ) -> impl Iterator<Item = (f64, f64)> {
         let rounding = if self.step == 1.0 { 0.0 } else { CASH_ROUNDING };
         let in_steps = |lots: f64| if self.step == 1.0 { lots } else { lots / self.step };
         let lowest = larger(self.fewest, in_steps(larger(reach.0, lots_left - self.upper_below - rounding)));
         let highest = smaller(self.most, in_steps(smaller(reach.1, lots_left - self.lower_below + rounding)));
         let vertex = |below: f64| self.centre - shift - (self.slope + 2.0 * trade_price * below) * self.compliance;
         let buying = vertex(self.below);
-        let ideal = in_steps(if buying < self.origin { smaller(vertex(self.below - 1.0), self.origin) } else { buying });
+        let ideal =
+            in_steps(if buying < self.origin { smaller(vertex(self.below - 1.0), self.origin) } else { buying });
         let cost = move |count: f64| {
             let (lots, offset) = (count * self.step, count * self.step - self.centre);
             let trade = if self.origin > 0.0 { trade_price * self.extra_trade(lots) } else { 0.0 };

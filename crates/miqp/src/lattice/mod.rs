@@ -164,8 +164,9 @@ impl Lattice {
         }
         let (mut lower_below, mut upper_below) = (last.fewest, last.most);
         for k in 0..size {
-            let key = |i: usize| (!self.levels[i].is_free, self.factor[i * size + i] * self.levels[i].step.powi(2));
-            let next = (k + 1..size).fold(k, |best, i| if key(i) < key(best) { i } else { best });
+            let key = |i: usize| (!self.levels[i].is_free(), self.factor[i * size + i] * self.levels[i].step.powi(2));
+            let finer = |best: (usize, (bool, f64)), i: usize| if key(i) < best.1 { (i, key(i)) } else { best };
+            let next = (k + 1..size).fold((k, key(k)), finer).0;
             if next != k {
                 self.levels.swap(k, next);
                 self.factor.chunks_exact_mut(size).for_each(|row| row.swap(k, next));

@@ -16,13 +16,11 @@ use crate::lattice::Lattice;
 use crate::pool::Pool;
 use crate::range::Range;
 
-/// The nodes of one enumeration. A longer one is better split, or in a trial left to the beam. Where no side row is
-/// priced, nodes are cheaper and a split gains less.
+/// The nodes of one enumeration. A longer one is better split, or in a trial left to the beam.
 const MAX_NODES: u64 = 8_000;
 const NODES_OF_TRIAL: u64 = 2_000;
-const NODES_OF_TWO_ROWS: u64 = 30_000;
 
-/// Under a limit this many times the bound, only the rows prune, and splitting uses them far better.
+/// Under a limit this many times the bound, only side rows prune, and splitting uses them far better.
 const FAR_LIMIT: f64 = 2.0;
 const NODES_IF_FAR: u64 = 200;
 
@@ -269,28 +267,26 @@ impl Leaf {
     }
 
     fn nodes_allowed(&self, question: Question) -> u64 {
+        let (size, most) = (self.ranges.len(), if question.is_trial { NODES_OF_TRIAL } else { MAX_NODES });
+        let loss = || self.heaviest_fraction().map_or(0.0, |(_, loss)| loss);
         if self.has_priced_side_rows() {
-            let most = if question.is_trial { NODES_OF_TRIAL } else { MAX_NODES };
-            return if question.limit > FAR_LIMIT * self.bound.abs() { NODES_IF_FAR } else { most };
-        }
-        let (size, loss) = (self.ranges.len(), self.heaviest_fraction().map_or(0.0, |(_, loss)| loss));
-        if question.is_trial && size > LARGE_SELECTION {
+            if question.limit > FAR_LIMIT * self.bound.abs() { NODES_IF_FAR } else { most }
+        } else if question.is_trial && size > LARGE_SELECTION {
             0
-        } else if loss > HEAVY_SHARE * (question.limit - self.bound).min(WIDEST_USEFUL_GAP * self.bound.abs()) {
-            NODES_OF_TWO_ROWS.min(NODES_PER_ENTRY * (size * size) as u64)
+        } else if loss() > HEAVY_SHARE * (question.limit - self.bound).min(WIDEST_USEFUL_GAP * self.bound.abs()) {
+            most.min(NODES_PER_ENTRY * (size * size) as u64)
         } else {
-            NODES_OF_TWO_ROWS
+            most
         }
     }
 
-    /// Zero for the whole gap at once.
     fn first_width(&self, problem: &Problem, question: Question) -> f64 {
         let gap = question.limit - self.bound;
         if question.reward > 0.0 && question.return_floor.is_finite() {
             return FIRST_GAP_OF_RETURN * gap;
         }
         let share = if self.pool.cash.is_none() && !problem.is_continuous() { FIRST_GAP } else { FIRST_GAP_OF_SHARES };
-        if self.has_priced_side_rows() { share * self.lattice.expansion.risk.max(1e-6 * gap) } else { 0.0 }
+        share * self.lattice.expansion.risk.max(1e-6 * gap)
     }
 }
 

@@ -116,7 +116,7 @@ impl Perspective {
         let (first, places) = (self.rows.len(), self.places);
         let noise = ROW_NOISE * self.rows[0].multiplier.abs();
         self.terms.clear();
-        self.terms.extend((0..first).map(|row| (row, -self.rows[row].residual)).filter(|term| term.1 != 0.0));
+        self.terms.extend(self.rows.iter().map(|row| -row.residual).enumerate().filter(|term| term.1 != 0.0));
         let pulls = (first..).zip(self.basic.iter().map(|site| -site.slope - site.own_slope(places.price)));
         self.terms.extend(pulls.filter(|term| term.1.abs() > noise));
         self.direction.clear();

@@ -217,9 +217,8 @@ impl Endgame {
     fn step(&mut self, pool: &Pool, place: usize) -> Option<Step> {
         let (count, start) = (self.order.len(), self.vectors.len());
         let (variable, later) = (self.order[place], place + 1);
-        let covariance = pool.data.risk.entries_of(variable);
         self.vectors.resize(start + later, 0.0);
-        self.vectors.extend(self.order[later..].iter().map(|&other| covariance(other)));
+        pool.data.risk.append_entries(variable, &self.order[later..], &mut self.vectors);
         let (earlier, row) = self.vectors.split_at_mut(start);
         self.terms.clear();
         self.terms.extend(self.weights.iter().enumerate().map(|(k, weight)| (k, weight * earlier[k * count + place])));
@@ -230,7 +229,7 @@ impl Endgame {
         let is_fixed = self.min[place] == self.max[place];
         let (lots, weight) = if is_fixed { (self.min[place], 0.0) } else { (-slope / pivot, -pivot.recip()) };
         let gain = lots * (slope + 0.5 * pivot * lots);
-        let is_exact = is_fixed || pivot > LEAST_PIVOT * covariance(variable);
+        let is_exact = is_fixed || pivot > LEAST_PIVOT * pool.data.variances[variable];
         (is_exact && gain.is_finite()).then_some(Step { gain, lots, weight })
     }
 }
