@@ -6,8 +6,8 @@
 
 mod divided;
 mod portfolio;
-mod ruled;
 mod settings;
+mod side_constraints;
 
 pub use divided::{Completion, DividedProblem, InnerOptimizer, divide_and_optimize};
 pub use evolution::{Aggregation, Mating, Subproblem};

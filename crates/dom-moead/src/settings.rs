@@ -6,7 +6,7 @@ use model::{Error, Front, Optimizer, Problem, Run, require_probability};
 
 use crate::divide_and_optimize;
 use crate::portfolio::Selections;
-use crate::ruled::Repairer;
+use crate::side_constraints::Repairer;
 
 /// The asset that the swap by covariance brings in.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]

@@ -12,7 +12,8 @@ pub(crate) struct Moments {
 /// The sample moments of `returns`, which has a row per period and a column per asset.
 ///
 /// The covariance has divisor T - 1. Shrinkage is that of Ledoit and Wolf (2004) toward a multiple of the identity,
-/// with scikit-learn's intensity: with `S = X'X/T` and m its mean variance, `min(1, (Σ_t |x_t|⁴/T - |S|²) / (T·|S - mI|²))`.
+/// with scikit-learn's intensity: with `S = X'X/T` and m its mean variance, `min(1, (Σ_t |x_t|⁴/T - |S|²) / (T·|S -
+/// mI|²))`.
 pub(crate) fn estimate(names: Vec<String>, returns: DMatrix<f64>, shrinks: bool) -> Result<Moments, model::Error> {
     let count = returns.ncols();
     estimate_by_first(count, names, returns, shrinks)

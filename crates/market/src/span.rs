@@ -30,7 +30,8 @@ impl Span {
     }
 
     /// The place of the first period of a calendar that is at least `times` of this span after the one at `place`.
-    /// Rather than leave the month or the week aimed at, it takes the last period in it. It may be past the end. `None` for a calendar span if the periods are not dates.
+    /// Rather than leave the month or the week aimed at, it takes the last period in it. It may be past the end. `None`
+    /// for a calendar span if the periods are not dates.
     pub fn shift(self, calendar: &[Period], place: usize, times: i64) -> Option<usize> {
         let span = match self {
             Self::Periods(count) => return Some((place as i64 + times * i64::from(count)).max(0) as usize),

@@ -6,9 +6,9 @@
 use model::Problem;
 
 use crate::lattice::{Centre, Lattice};
-use crate::pool::Pool;
 use crate::quadratic::Quadratic;
 use crate::relaxation::{Outcome, Relaxation, Target};
+use crate::working_set::WorkingSet;
 
 /// Enumeration is exponential in the number of directions without curvature. This is about 50 ms.
 const MAX_NODES: u64 = 4_000_000;
@@ -32,7 +32,7 @@ pub struct Allocation<'a> {
 #[derive(Debug, Clone)]
 pub struct Allocator<'a> {
     problem: &'a Problem,
-    pool: Pool,
+    working: WorkingSet,
     centre: Centre,
     relaxed: Relaxation,
     is_warm: bool,
@@ -43,8 +43,8 @@ pub struct Allocator<'a> {
 impl<'a> Allocator<'a> {
     /// An allocator with nothing selected.
     pub fn new(problem: &'a Problem) -> Self {
-        let (pool, centre, relaxed, lattice) = Default::default();
-        Self { problem, pool, centre, relaxed, is_warm: false, lattice, best: Vec::new() }
+        let (working, centre, relaxed, lattice) = Default::default();
+        Self { problem, working, centre, relaxed, is_warm: false, lattice, best: Vec::new() }
     }
 
     /// Sets the assets for the following solves, which start from each other's solutions.
@@ -56,8 +56,8 @@ impl<'a> Allocator<'a> {
         let (min, max) = (self.problem.min_lots(), self.problem.max_lots());
         self.centre.ranges.clear();
         self.centre.ranges.extend(selection.iter().map(|&asset| [min[asset], max[asset]].map(f64::from)));
-        self.pool.data.gather(self.problem.instance(), selection.iter().copied());
-        self.pool.pose_without_rules(self.problem);
+        self.working.data.gather(self.problem.instance(), selection.iter().copied());
+        self.working.pose_without_rules(self.problem);
         self.is_warm = false;
     }
 
@@ -68,16 +68,16 @@ impl<'a> Allocator<'a> {
         let is_solved = (self.is_warm && self.resolve(reward)) || self.solve_cold(reward);
         self.is_warm = is_solved;
         self.round();
-        let Self { pool, centre, relaxed, lattice, best, .. } = self;
-        pool.reward = reward;
-        relaxed.write_centre(pool, centre);
-        lattice.centre_on(pool, centre);
+        let Self { working, centre, relaxed, lattice, best, .. } = self;
+        working.reward = reward;
+        relaxed.write_centre(working, centre);
+        lattice.centre_on(working, centre);
         lattice.nodes_left = MAX_NODES;
-        let (mut value, magnitude) = evaluate(&pool.data, reward, best);
+        let (mut value, magnitude) = evaluate(&working.data, reward, best);
         let tie = TIE_TOLERANCE * magnitude + lattice.expansion.rounding;
         let is_proved = is_solved
-            && lattice.enumerate(pool, value - tie, &mut |lots| {
-                let candidate = if lots == best.as_slice() { value } else { evaluate(&pool.data, reward, lots).0 };
+            && lattice.enumerate(working, value - tie, &mut |lots| {
+                let candidate = if lots == best.as_slice() { value } else { evaluate(&working.data, reward, lots).0 };
                 if candidate < value {
                     value = candidate;
                     best.copy_from_slice(lots);
@@ -88,24 +88,24 @@ impl<'a> Allocator<'a> {
     }
 
     fn resolve(&mut self, reward: f64) -> bool {
-        self.relaxed.set_reward(&self.pool.data, reward);
-        self.relaxed.solve(&self.pool.data) == Outcome::Optimal
+        self.relaxed.set_reward(&self.working.data, reward);
+        self.relaxed.solve(&self.working.data) == Outcome::Optimal
     }
 
     fn solve_cold(&mut self, reward: f64) -> bool {
         let bounds = self.centre.ranges.iter().map(|&range| range.into());
         self.relaxed.start(
-            &self.pool.data,
-            self.pool.total,
+            &self.working.data,
+            self.working.total,
             bounds,
             Target { required_return: f64::NEG_INFINITY, reward },
         );
-        self.relaxed.solve(&self.pool.data) == Outcome::Optimal
+        self.relaxed.solve(&self.working.data) == Outcome::Optimal
     }
 
     /// Rounds to the nearest lots, then mends the total where the rounding was furthest off.
     fn round(&mut self) {
-        let (relaxed, count) = (&self.relaxed, self.pool.data.count());
+        let (relaxed, count) = (&self.relaxed, self.working.data.count());
         self.best.clear();
         self.best.extend(relaxed.x[..count].iter().map(|&lots| (lots + 0.5) as u32));
         let mut missing =
@@ -113,9 +113,9 @@ impl<'a> Allocator<'a> {
         while missing != 0 {
             let step = missing.signum() as f64;
             let lots = |i: usize| f64::from(self.best[i]);
-            let wish = |i: usize| step * (relaxed.x[i] - lots(i));
+            let pull = |i: usize| step * (relaxed.x[i] - lots(i));
             let movable = (0..count).filter(|&i| (relaxed.lower[i]..=relaxed.upper[i]).contains(&(lots(i) + step)));
-            let chosen = movable.max_by(|&a, &b| wish(a).total_cmp(&wish(b))).expect("`select` checked the bounds");
+            let chosen = movable.max_by(|&a, &b| pull(a).total_cmp(&pull(b))).expect("`select` checked the bounds");
             self.best[chosen] = (lots(chosen) + step) as u32;
             missing -= missing.signum();
         }

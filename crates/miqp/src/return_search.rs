@@ -173,14 +173,14 @@ impl<'a> ReturnSearch<'a> {
         let newest = self.open.len().checked_sub(1)?;
         // Of equally promising nodes the oldest, since a dive can lose itself in selections that have no whole lots.
         let most_promising = || (0..=newest).rev().max_by(|&a, &b| self.open[a].1.total_cmp(&self.open[b].1));
-        let place = if turn % 2 == 1 && newest < MOST_OPEN_NODES { most_promising()? } else { newest };
+        let position = if turn % 2 == 1 && newest < MOST_OPEN_NODES { most_promising()? } else { newest };
         let mut progress =
-            self.tree.search(goal.clone(), vec![self.open[place].0.clone()], Effort { work: PIECE_WORK, ..effort });
+            self.tree.search(goal.clone(), vec![self.open[position].0.clone()], Effort { work: PIECE_WORK, ..effort });
         self.work += progress.work;
         self.relaxations += progress.relaxations;
         // A search ends at its first portfolio, so the node then stays open.
         if progress.found.is_empty() {
-            let (_, most) = self.open.remove(place);
+            let (_, most) = self.open.remove(position);
             let bounded = |node: Node| {
                 let own = self.most_return(goal, &node).min(most);
                 (node, own)

@@ -3,7 +3,8 @@
 use crate::{Portfolio, Problem};
 
 impl Problem {
-    /// A portfolio of the selection in whole lots near the real `lots`, that reaches the floor. `None` if there is none.
+    /// A portfolio of the selection in whole lots near the real `lots`, that reaches the floor. `None` if there is
+    /// none.
     pub fn nearest_portfolio(&self, selection: &[usize], lots: &[f64], return_floor: f64) -> Option<Portfolio> {
         if !self.can_allocate(selection) {
             return None;

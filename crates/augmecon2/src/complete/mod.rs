@@ -4,7 +4,7 @@
 //! that a run that is cut short has a whole front. The stretches between its points are then walked side by side, in
 //! batches that do not depend on the number of threads.
 
-mod leg;
+mod interval;
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -13,20 +13,20 @@ use std::time::Duration;
 use miqp::{Effort, Tree};
 use model::{Cost, Error, Front, FrontPoint, Problem, Run, Status};
 
-use self::leg::{Leg, Tools, floor_above};
+use self::interval::{Interval, Tools, floor_above};
 use crate::workers::Workers;
 
 /// The share of the budget after which the walk starts, even if the grid is unproved.
 pub(crate) const GRID_SHARE: f64 = 0.5;
 
-/// The work of one leg in one batch, about 20 ms.
+/// The work of one interval in one batch, about 20 ms.
 const PIECE_WORK: u64 = 200_000_000;
 
-/// With fewer legs than this left, the longest are halved to keep the threads busy.
-const FEWEST_LEGS: usize = 32;
+/// With fewer intervals than this left, the longest are halved to keep the threads busy.
+const FEWEST_INTERVALS: usize = 32;
 
-/// A leg is not halved below this share of the front's returns, since each new leg repeats one proof.
-const SHORTEST_LEG: f64 = 1e-4;
+/// An interval is not halved below this share of the front's returns, since each new interval repeats one proof.
+const SHORTEST_INTERVAL: f64 = 1e-4;
 
 /// Risks within this share of the tolerance are merged. The rest of it was the proofs' to use.
 const TIE_SHARE: f64 = 0.25;
@@ -43,27 +43,27 @@ fn is_out_of_budget(problem: &Problem, run: &Run, found: &AtomicU32) -> bool {
 pub(crate) fn fill(problem: &Problem, grid: Front, run: &mut Run) -> Result<Front, Error> {
     let (workers, diagonal) = (Workers::new(run)?, OnceLock::new());
     let range = problem.highest_return().mean_return() - grid.points[0].portfolio.mean_return();
-    let (mut legs, mut doubtful) = legs_of(problem, &grid.points);
+    let (mut intervals, mut doubtful) = legs_of(problem, &grid.points);
     let mut points = grid.points;
     let found = AtomicU32::new(0);
     while !is_out_of_budget(problem, run, &found) {
-        legs.retain(|leg| !leg.is_finished(problem));
-        if legs.is_empty() {
-            legs.append(&mut doubtful);
+        intervals.retain(|interval| !interval.is_finished(problem));
+        if intervals.is_empty() {
+            intervals.append(&mut doubtful);
         }
-        let Some(longest) = legs.iter().map(Leg::length).reduce(f64::max) else { break };
-        if legs.len() < FEWEST_LEGS && longest.is_finite() {
-            let is_long = |leg: &&mut Leg| leg.length() > (0.5 * longest).max(SHORTEST_LEG * range);
-            let halves: Vec<Leg> = legs.iter_mut().filter(is_long).map(Leg::split).collect();
-            legs.extend(halves);
+        let Some(longest) = intervals.iter().map(Interval::length).reduce(f64::max) else { break };
+        if intervals.len() < FEWEST_INTERVALS && longest.is_finite() {
+            let is_long = |interval: &&mut Interval| interval.length() > (0.5 * longest).max(SHORTEST_INTERVAL * range);
+            let halves: Vec<Interval> = intervals.iter_mut().filter(is_long).map(Interval::split).collect();
+            intervals.extend(halves);
         }
         let limit = run.budget().evaluations.into_iter().chain(run.budget().calls).min().unwrap_or(u64::MAX);
-        let relaxations = limit.saturating_sub(run.spent().evaluations).div_ceil(legs.len() as u64);
+        let relaxations = limit.saturating_sub(run.spent().evaluations).div_ceil(intervals.len() as u64);
         let is_over = || is_out_of_budget(problem, run, &found);
-        let walked = workers.map(legs.iter_mut().collect(), |leg| {
+        let walked = workers.map(intervals.iter_mut().collect(), |interval| {
             let effort = Effort { work: PIECE_WORK, is_over: &is_over };
             let tree = &mut Tree::new(problem);
-            let piece = leg.walk(&mut Tools { problem, tree, diagonal: &diagonal, effort, relaxations });
+            let piece = interval.walk(&mut Tools { problem, tree, diagonal: &diagonal, effort, relaxations });
             found.fetch_add(piece.points.len() as u32, Ordering::Relaxed);
             piece
         });
@@ -71,25 +71,25 @@ pub(crate) fn fill(problem: &Problem, grid: Front, run: &mut Run) -> Result<Fron
             run.spend(Cost::evaluations(piece.relaxations));
             points.extend(piece.points);
         }
-        // The number of points is not known beforehand, so the legs that are left stand for the rest.
-        run.report(points.len(), points.len() + legs.len() + doubtful.len(), None);
+        // The number of points is not known beforehand, so the intervals that are left stand for the rest.
+        run.report(points.len(), points.len() + intervals.len() + doubtful.len(), None);
     }
     Ok(assemble(problem, points))
 }
 
-/// The legs after proved points, and those at the others, which may never finish and so come last.
-fn legs_of(problem: &Problem, grid: &[FrontPoint]) -> (Vec<Leg>, Vec<Leg>) {
-    let (mut legs, mut doubtful) = (Vec::new(), Vec::new());
+/// The intervals after proved points, and those at the others, which may never finish and so come last.
+fn legs_of(problem: &Problem, grid: &[FrontPoint]) -> (Vec<Interval>, Vec<Interval>) {
+    let (mut intervals, mut doubtful) = (Vec::new(), Vec::new());
     for (index, point) in grid.iter().enumerate() {
         let next = grid.get(index + 1);
         let landmark = next.map_or(problem.highest_return(), |next| &next.portfolio);
         let end = next.and_then(|next| next.return_floor).unwrap_or_else(|| floor_above(problem, landmark));
         match (point.status, point.return_floor) {
-            (Status::TimeLimit, Some(floor)) => doubtful.push(Leg::new(floor, end, &point.portfolio, landmark)),
-            _ => legs.push(Leg::new(floor_above(problem, &point.portfolio), end, &point.portfolio, landmark)),
+            (Status::TimeLimit, Some(floor)) => doubtful.push(Interval::new(floor, end, &point.portfolio, landmark)),
+            _ => intervals.push(Interval::new(floor_above(problem, &point.portfolio), end, &point.portfolio, landmark)),
         }
     }
-    (legs, doubtful)
+    (intervals, doubtful)
 }
 
 /// One point for each Pareto-optimal pair of risk and return, and the best known where nothing is proved.
@@ -99,7 +99,8 @@ fn assemble(problem: &Problem, mut answers: Vec<FrontPoint>) -> Front {
     answers.sort_by(|a, b| floor(a).total_cmp(&floor(b)));
     let (mut points, mut ranges) = (Vec::<FrontPoint>::new(), Vec::<[f64; 2]>::new());
     let proved_floors: Vec<f64> = answers.iter().filter(|point| is_proved(point)).map(floor).collect();
-    // The least risk that each point stands for. Ties are measured from it, so that a chain of them cannot drift upward.
+    // The least risk that each point stands for. Ties are measured from it, so that a chain of them cannot drift
+    // upward.
     let mut anchors: Vec<f64> = Vec::new();
     let mut covered = None;
     for mut point in answers {

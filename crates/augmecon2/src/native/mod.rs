@@ -9,7 +9,7 @@ mod round;
 
 use model::{Cost, Error, Problem, Run};
 
-use self::pieces::{Piece, Workshop};
+use self::pieces::{Piece, SearchContext};
 use self::round::Rounds;
 use crate::grid::Grid;
 use crate::sweep::{PAYOFF_SHARE, Solver, spent_share};
@@ -59,7 +59,7 @@ struct PointState {
 pub(crate) struct Native<'a> {
     problem: &'a Problem,
     workers: Workers,
-    workshop: Workshop<'a>,
+    context: SearchContext<'a>,
     states: Vec<PointState>,
     has_first_portfolio: bool,
     descents: u64,
@@ -71,7 +71,7 @@ impl<'a> Native<'a> {
         Ok(Self {
             problem,
             workers: Workers::new(run)?,
-            workshop: Workshop::new(problem),
+            context: SearchContext::new(problem),
             states: Vec::new(),
             has_first_portfolio: false,
             descents: 0,
@@ -180,7 +180,7 @@ impl Solver for Native<'_> {
         let has_work = !pieces.is_empty();
         let results = self.workers.map(pieces, |(index, piece)| {
             let kind = (matches!(piece, Piece::Open { .. }), matches!(piece, Piece::Descend { .. }));
-            (index, kind, self.workshop.work_on(grid, index, piece, run))
+            (index, kind, self.context.work_on(grid, index, piece, run))
         });
         let mut touched = Vec::new();
         for (index, (is_opening, is_descent), progress) in results {
@@ -192,7 +192,7 @@ impl Solver for Native<'_> {
             if is_opening {
                 state.opening_work = Some(progress.work);
                 point.record_search(progress.least_discarded, &progress.open);
-                self.workshop.has_hard_point |= !point.is_finished();
+                self.context.has_hard_point |= !point.is_finished();
             } else if is_descent {
                 state.fruitless_pieces =
                     if point.incumbent.risk() < risk_before { 0 } else { state.fruitless_pieces + 1 };

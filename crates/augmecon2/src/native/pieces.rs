@@ -38,7 +38,7 @@ pub(super) enum Piece {
     },
 }
 
-pub(super) struct Workshop<'a> {
+pub(super) struct SearchContext<'a> {
     problem: &'a Problem,
     /// Found when first needed.
     diagonal: OnceLock<Option<Diagonal>>,
@@ -48,7 +48,7 @@ pub(super) struct Workshop<'a> {
     trees: Mutex<Vec<Tree<'a>>>,
 }
 
-impl<'a> Workshop<'a> {
+impl<'a> SearchContext<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         Self { problem, diagonal: OnceLock::new(), has_hard_point: false, trees: Mutex::default() }
     }

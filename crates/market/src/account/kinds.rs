@@ -159,7 +159,8 @@ impl Sorter<'_> {
         shares(head).is_some_and(|own| (followers.filter_map(shares).sum::<f64>() - own).abs() <= LOT_TOLERANCE * own)
     }
 
-    /// Whether a row may be a total, as one is that lacks a name, has "total" in it, or lacks most of a position's cells.
+    /// Whether a row may be a total, as one is that lacks a name, has "total" in it, or lacks most of a position's
+    /// cells.
     fn may_be_total(&self, row: usize, usual_cells: usize) -> bool {
         let has_price = self.number(row, self.columns.price).is_some();
         let is_sparse = self.filled(row) < usual_cells && self.texts(row).next().is_none();

@@ -11,7 +11,7 @@ use crate::quadratic::Quadratic;
 
 /// What is asked of one entry.
 #[derive(Debug, Clone, Copy)]
-pub(crate) enum Wish {
+pub(crate) enum DiagonalWeight {
     /// It has this value.
     Fixed(f64),
     /// It starts from `least`, and is raised according to its weight.
@@ -54,19 +54,22 @@ pub(crate) fn fit(
     data: &Quadratic,
     low_rank: Option<&LowRank>,
     budget_curvature: f64,
-    wishes: &[Wish],
+    requests: &[DiagonalWeight],
     is_over: &dyn Fn() -> bool,
 ) -> Option<Vec<f64>> {
-    let low_rank = if_cheaper(low_rank, wishes.len());
+    let low_rank = if_cheaper(low_rank, requests.len());
     let size = |variable: usize| (data.variances[variable] + budget_curvature).max(RIDGE * data.variance_scale);
     let most = low_rank.map_or(f64::INFINITY, |form| (1.0 - RIDGE_KEPT) * form.ridge);
-    let start = |variable: usize| match wishes[variable] {
-        Wish::Fixed(entry) | Wish::Grown { least: entry, .. } => entry.min(most) - RIDGE * size(variable),
+    let start = |variable: usize| match requests[variable] {
+        DiagonalWeight::Fixed(entry) | DiagonalWeight::Grown { least: entry, .. } => {
+            entry.min(most) - RIDGE * size(variable)
+        }
     };
-    let mut entries: Vec<f64> = (0..wishes.len()).map(start).collect();
-    let weight_of =
-        |variable: usize| if let Wish::Grown { weight, .. } = wishes[variable] { Some(weight) } else { None };
-    let (core, fixed): (Vec<usize>, Vec<usize>) = (0..wishes.len()).partition(|&i| weight_of(i).is_some());
+    let mut entries: Vec<f64> = (0..requests.len()).map(start).collect();
+    let weight_of = |variable: usize| {
+        if let DiagonalWeight::Grown { weight, .. } = requests[variable] { Some(weight) } else { None }
+    };
+    let (core, fixed): (Vec<usize>, Vec<usize>) = (0..requests.len()).partition(|&i| weight_of(i).is_some());
 
     let (complement, first) = if let Some(form) = low_rank {
         let listed = |variables: &[usize]| variables.iter().map(|&i| (data.assets[i], entries[i])).collect::<Vec<_>>();

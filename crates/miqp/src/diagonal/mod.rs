@@ -10,8 +10,8 @@ mod low_rank;
 use model::Instance;
 
 use self::cholesky::Triangle;
+pub(crate) use self::fit::{DiagonalWeight, fit, fit_work};
 use self::fit::{RIDGE, SAFETY};
-pub(crate) use self::fit::{Wish, fit, fit_work};
 pub(crate) use self::low_rank::LowRank;
 use crate::kernels::add_rows;
 use crate::quadratic::Quadratic;
@@ -79,13 +79,13 @@ impl DiagonalFinder {
         let mut core: Vec<usize> = (0..weights.len()).filter(|&asset| weights[asset] > 0.0).collect();
         core.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
         core.truncate(FAVOURED_ASSETS);
-        let mut wishes: Vec<Wish> =
-            self.even.entries.iter().map(|&entry| Wish::Fixed(entry.min(0.5 * entry))).collect();
-        core.iter().for_each(|&asset| wishes[asset] = Wish::Grown { least: 0.0, weight: weights[asset] });
+        let mut requests: Vec<DiagonalWeight> =
+            self.even.entries.iter().map(|&entry| DiagonalWeight::Fixed(entry.min(0.5 * entry))).collect();
+        core.iter().for_each(|&asset| requests[asset] = DiagonalWeight::Grown { least: 0.0, weight: weights[asset] });
         let mut data = Quadratic::default();
         data.share_all(&self.instance);
         let budget_curvature = self.even.budget_curvature;
-        let entries = fit(&data, self.even.low_rank.as_ref(), budget_curvature, &wishes, &|| false)?;
+        let entries = fit(&data, self.even.low_rank.as_ref(), budget_curvature, &requests, &|| false)?;
         Some(Diagonal { entries, budget_curvature, low_rank: self.even.low_rank.clone() })
     }
 }

@@ -4,7 +4,7 @@
 //! cheapest partial points of every level, and so ends near the optimum.
 
 use super::{Lattice, RIDGE};
-use crate::pool::Pool;
+use crate::working_set::WorkingSet;
 
 /// The partial points that are kept at each level.
 const WIDTH: usize = 128;
@@ -28,10 +28,11 @@ struct Child {
 }
 
 impl Lattice {
-    /// Shows `visit` the counts of some points whose objective may be at most `limit`. Returns the nodes that it took.
-    pub fn search_beam(&mut self, pool: &Pool, limit: f64, visit: &mut dyn FnMut(&[u32]) -> f64) -> u64 {
-        self.start(limit);
-        if self.gap <= 0.0 || !self.factorise(pool, RIDGE) {
+    /// Shows `visit` the counts of some points whose objective may be at most `threshold`. Returns the nodes that it
+    /// took.
+    pub fn search_beam(&mut self, working: &WorkingSet, threshold: f64, visit: &mut dyn FnMut(&[u32]) -> f64) -> u64 {
+        self.start(threshold);
+        if self.gap <= 0.0 || !self.factorise(working, RIDGE) {
             return 0;
         }
         let size = self.levels.len();

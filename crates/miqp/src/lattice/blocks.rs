@@ -7,8 +7,8 @@
 use super::Lattice;
 use super::expansion::Slab;
 use super::level::Level;
-use crate::diagonal::{BUDGET_CURVATURE, Wish, fit};
-use crate::pool::Pool;
+use crate::diagonal::{BUDGET_CURVATURE, DiagonalWeight, fit};
+use crate::working_set::WorkingSet;
 
 /// A block whose enumeration takes more steps is left to its members' own costs.
 const MAX_STEPS: u64 = 30_000;
@@ -54,8 +54,8 @@ impl Block {
             return Some(if (self.least_slack..=cap).contains(&slack) { slack } else { f64::INFINITY });
         }
         let mut least = f64::INFINITY;
-        for place in 0..self.members[next].choices.len() {
-            let choice = self.members[next].choices[place];
+        for position in 0..self.members[next].choices.len() {
+            let choice = self.members[next].choices[position];
             if choice.cost + self.least_slack > cap {
                 break;
             }
@@ -82,8 +82,8 @@ impl Block {
 
 impl Lattice {
     /// Narrows the levels to the counts that the blocks leave within the gap. Says whether any point is left.
-    pub(super) fn narrow_by_blocks(&mut self, pool: &Pool) -> bool {
-        let diagonal = self.diagonal(pool);
+    pub(super) fn narrow_by_blocks(&mut self, working: &WorkingSet) -> bool {
+        let diagonal = self.diagonal(working);
         let concavity = |level: &Level| {
             0.5 * diagonal[level.variable].min(0.0) * ((level.most - level.fewest + 1.0) * level.step).powi(2)
         };
@@ -97,8 +97,8 @@ impl Lattice {
 
         let (mut blocks, mut steps) = (Vec::new(), 0);
         for mut block in self.blocks(&choices, -rounding) {
-            let (least, taken) = block.enumerate(spare, false);
-            steps += taken;
+            let (least, used) = block.enumerate(spare, false);
+            steps += used;
             if let Some(least) = least {
                 spare -= least;
                 blocks.push((block, least));
@@ -106,8 +106,8 @@ impl Lattice {
         }
         let mut is_in_block = vec![false; self.levels.len()];
         for (block, least) in blocks.iter_mut().filter(|_| spare >= 0.0) {
-            let (found, taken) = block.enumerate(*least + spare, true);
-            steps += taken;
+            let (found, used) = block.enumerate(*least + spare, true);
+            steps += used;
             for member in &block.members {
                 is_in_block[member.level] = true;
                 if found.is_some_and(f64::is_finite) {
@@ -130,14 +130,14 @@ impl Lattice {
     }
 
     /// By variable. It favours the free levels, which nothing else keeps near their centres.
-    fn diagonal(&self, pool: &Pool) -> Vec<f64> {
-        let mut wishes = vec![Wish::Fixed(0.0); pool.count()];
+    fn diagonal(&self, working: &WorkingSet) -> Vec<f64> {
+        let mut requests = vec![DiagonalWeight::Fixed(0.0); working.count()];
         for level in self.levels.iter().filter(|level| level.is_free()) {
-            wishes[level.variable] = Wish::Grown { least: 0.0, weight: level.step };
+            requests[level.variable] = DiagonalWeight::Grown { least: 0.0, weight: level.step };
         }
-        let typical = pool.data.variances.iter().sum::<f64>() / pool.count() as f64;
-        let fitted = fit(&pool.data, None, BUDGET_CURVATURE * typical, &wishes, &|| false);
-        fitted.unwrap_or_else(|| vec![0.0; pool.count()])
+        let typical = working.data.variances.iter().sum::<f64>() / working.count() as f64;
+        let fitted = fit(&working.data, None, BUDGET_CURVATURE * typical, &requests, &|| false);
+        fitted.unwrap_or_else(|| vec![0.0; working.count()])
     }
 
     /// The smallest rows first, each unless it shares an asset with an earlier one.

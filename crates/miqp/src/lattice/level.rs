@@ -1,6 +1,6 @@
 //! One variable of the enumeration, and its counts in rising order of cost.
 
-use crate::pool::Pool;
+use crate::working_set::WorkingSet;
 
 /// Cash may miss its range by this many lots, through the rounding of the shares' values.
 const CASH_ROUNDING: f64 = 0.01;
@@ -43,11 +43,11 @@ pub(super) struct Above {
 
 impl Level {
     #[inline]
-    pub fn new(pool: &Pool, variable: usize, centre: f64, [min, max]: [f64; 2]) -> Self {
+    pub fn new(working: &WorkingSet, variable: usize, centre: f64, [min, max]: [f64; 2]) -> Self {
         let (origin, step, mut room) =
-            (pool.origin(variable), pool.step(variable), smaller(centre - min, max - centre));
+            (working.origin(variable), working.step(variable), smaller(centre - min, max - centre));
         if origin > 0.0 {
-            let kink = pool.kink(variable);
+            let kink = working.kink(variable);
             room = room.min((centre - kink.low).abs()).min((centre - kink.high).abs());
         }
         let (fewest, most) =
@@ -57,10 +57,10 @@ impl Level {
 
     /// Sets the slope, from the Lagrangian's slope for buying more.
     #[inline]
-    pub fn price(&mut self, pool: &Pool, [min, max]: [f64; 2], buying: f64, trade_price: f64) {
+    pub fn price(&mut self, working: &WorkingSet, [min, max]: [f64; 2], buying: f64, trade_price: f64) {
         if self.origin > 0.0 {
             let (kink, at_kink) =
-                (pool.kink(self.variable), if trade_price > 0.0 { 0.5 * buying / trade_price } else { 0.0 });
+                (working.kink(self.variable), if trade_price > 0.0 { 0.5 * buying / trade_price } else { 0.0 });
             self.below = at_kink.min(kink.slope_below(self.centre)).max(kink.slope_above(self.centre));
             self.kept = kink.kept(self.centre);
         }

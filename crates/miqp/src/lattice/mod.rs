@@ -16,7 +16,7 @@ use self::expansion::Expansion;
 use self::level::{Above, Level};
 use self::reach::Reach;
 use crate::kernels::dot;
-use crate::pool::{Pool, RETURN};
+use crate::working_set::{RETURN, WorkingSet};
 
 /// The matrix gets this share of its diagonal added, so that a singular one has a factorisation.
 const RIDGE: f64 = 1e-14;
@@ -67,21 +67,22 @@ pub(crate) struct Lattice {
 }
 
 impl Lattice {
-    pub fn centre_on(&mut self, pool: &Pool, centre: &Centre) {
-        self.expansion.centre_on(pool, centre);
-        self.nodes_before_blocks = pool.cash.map_or(u64::MAX, |_| NODES_BEFORE_BLOCKS.min(pool.count().pow(2) as u64));
+    pub fn centre_on(&mut self, working: &WorkingSet, centre: &Centre) {
+        self.expansion.centre_on(working, centre);
+        self.nodes_before_blocks =
+            working.cash.map_or(u64::MAX, |_| NODES_BEFORE_BLOCKS.min(working.count().pow(2) as u64));
     }
 
-    /// Shows `visit` the counts of every point whose objective may be at most `limit`; it answers with the limit that
-    /// is still wanted. Says whether that was done within `nodes_left`.
-    pub fn enumerate(&mut self, pool: &Pool, limit: f64, visit: &mut dyn FnMut(&[u32]) -> f64) -> bool {
+    /// Shows `visit` the counts of every point whose objective may be at most `threshold`; it answers with the
+    /// threshold that is still wanted. Says whether that was done within `nodes_left`.
+    pub fn enumerate(&mut self, working: &WorkingSet, threshold: f64, visit: &mut dyn FnMut(&[u32]) -> f64) -> bool {
         let mut ridge = RIDGE;
-        self.start(limit);
+        self.start(threshold);
         while self.gap >= 0.0 {
-            if self.nodes_before_blocks == 0 && !self.narrow_by_blocks(pool) {
+            if self.nodes_before_blocks == 0 && !self.narrow_by_blocks(working) {
                 break;
             }
-            if !self.factorise(pool, ridge) {
+            if !self.factorise(working, ridge) {
                 // Only a matrix that is indefinite within the accepted rounding gets here.
                 ridge *= 100.0;
                 if ridge >= 1.0 {
@@ -98,9 +99,9 @@ impl Lattice {
     }
 
     /// Fixes the variables that cannot afford one step off their bound, and lists the others.
-    fn start(&mut self, limit: f64) {
+    fn start(&mut self, threshold: f64) {
         let Expansion { levels, eliminated, bound, .. } = &self.expansion;
-        self.gap = limit - bound;
+        self.gap = threshold - bound;
         self.levels.clear();
         self.fixed.clear();
         for level in levels.iter().filter(|level| level.variable != *eliminated) {
@@ -113,18 +114,18 @@ impl Lattice {
     }
 
     /// Builds the matrix for the present gap.
-    fn load_matrix(&mut self, pool: &Pool) {
+    fn load_matrix(&mut self, working: &WorkingSet) {
         let (size, expansion, last) = (self.levels.len(), &self.expansion, self.expansion.eliminated);
-        let base = pool.data.risk.entries_of(last);
+        let base = working.data.risk.entries_of(last);
         self.factor.clear();
         for level in &self.levels {
-            let (entry, shared) = (pool.data.risk.entries_of(level.variable), base(last) - base(level.variable));
+            let (entry, shared) = (working.data.risk.entries_of(level.variable), base(last) - base(level.variable));
             self.factor.extend(self.levels.iter().map(|other| entry(other.variable) - base(other.variable) + shared));
         }
         self.allowance = 0.0;
-        self.trade_price = -pool.reward * pool.rows[RETURN].per_trade;
+        self.trade_price = -working.reward * working.rows[RETURN].per_trade;
         self.factored_gap = f64::NEG_INFINITY;
-        self.has_kinks = !pool.kinked.is_empty();
+        self.has_kinks = !working.kinked.is_empty();
         self.weights.clear();
         for slab in &expansion.slabs {
             if !slab.is_equation && slab.offset.abs() > 0.01 * self.gap {
@@ -137,10 +138,10 @@ impl Lattice {
             let longest = vector.iter().fold(f64::MIN_POSITIVE, |most, entry| (entry * entry).max(most));
             // A slack that also pays for turnover is split between the two.
             let share = if self.has_kinks && slab.trade_price > 0.0 { 0.5 } else { 1.0 };
-            let wished = if slab.is_equation { f64::INFINITY } else { 2.0 * share / self.gap };
-            let weight = wished.min(MAX_STIFFNESS * expansion.typical_variance / longest).min(1e200);
+            let ideal = if slab.is_equation { f64::INFINITY } else { 2.0 * share / self.gap };
+            let weight = ideal.min(MAX_STIFFNESS * expansion.typical_variance / longest).min(1e200);
             self.weights.push(weight);
-            self.factored_gap = if weight == wished { self.gap } else { self.factored_gap };
+            self.factored_gap = if weight == ideal { self.gap } else { self.factored_gap };
             self.trade_price += (1.0 - share) * slab.trade_price;
             self.allowance +=
                 if slab.is_equation { 0.5 * weight * slab.offset * slab.offset } else { 4.0 * slab.offset.abs() };
@@ -151,14 +152,15 @@ impl Lattice {
     }
 
     /// Factors the matrix with the finest free variables at the bottom, where wide levels cost least.
-    fn factorise(&mut self, pool: &Pool, ridge: f64) -> bool {
-        self.load_matrix(pool);
+    fn factorise(&mut self, working: &WorkingSet, ridge: f64) -> bool {
+        self.load_matrix(working);
         let (size, last, variances) =
-            (self.levels.len(), self.expansion.levels[self.expansion.eliminated], &pool.data.variances);
-        for (place, level) in self.levels.iter_mut().enumerate() {
-            let own = self.factor[place * size + place].abs() + variances[level.variable] + variances[last.variable];
-            level.pivot = ridge * own.max(RIDGE * pool.data.variance_scale);
-            self.factor[place * size + place] += level.pivot;
+            (self.levels.len(), self.expansion.levels[self.expansion.eliminated], &working.data.variances);
+        for (position, level) in self.levels.iter_mut().enumerate() {
+            let own =
+                self.factor[position * size + position].abs() + variances[level.variable] + variances[last.variable];
+            level.pivot = ridge * own.max(RIDGE * working.data.variance_scale);
+            self.factor[position * size + position] += level.pivot;
             // The risk alone keeps a variable within its range.
             self.allowance += 0.5 * level.pivot * ((level.most - level.fewest + 1.0) * level.step).powi(2);
         }
@@ -189,8 +191,8 @@ impl Lattice {
             }
         }
         self.offsets.resize(size, 0.0);
-        self.free_lots = pool.total - self.fixed.iter().map(|level| level.centre).sum::<f64>();
-        self.reach.lay_out(pool, &self.fixed, &last, &self.levels);
+        self.free_lots = working.total - self.fixed.iter().map(|level| level.centre).sum::<f64>();
+        self.reach.lay_out(working, &self.fixed, &last, &self.levels);
         true
     }
 

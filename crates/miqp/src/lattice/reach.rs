@@ -3,7 +3,7 @@
 //! A slab prices a row's slack on both sides. With many rows, nearly every point within the slabs would break one.
 
 use super::level::Level;
-use crate::pool::{Pool, RETURN};
+use crate::working_set::{RETURN, WorkingSet};
 
 /// Rows are widened by this share of their terms, which is more than a portfolio may miss them by.
 const ROUNDING: f64 = 1e-11;
@@ -41,30 +41,31 @@ pub(super) struct Reach {
 
 impl Reach {
     /// `levels` runs from the bottom.
-    pub fn lay_out(&mut self, pool: &Pool, fixed: &[Level], eliminated: &Level, levels: &[Level]) {
-        let slack = ROUNDING * pool.total + if pool.is_continuous { (pool.count() + 1) as f64 } else { 0.0 };
+    pub fn lay_out(&mut self, working: &WorkingSet, fixed: &[Level], eliminated: &Level, levels: &[Level]) {
+        let slack = ROUNDING * working.total + if working.is_continuous { (working.count() + 1) as f64 } else { 0.0 };
         self.sides.clear();
-        self.sides.extend(pool.rows.iter().map(|row| [row.lower - slack * row.scale, row.upper + slack * row.scale]));
+        self.sides
+            .extend(working.rows.iter().map(|row| [row.lower - slack * row.scale, row.upper + slack * row.scale]));
         self.terms.clear();
         self.starts.clear();
         self.sums.clear();
-        self.sums.resize(pool.rows.len(), 0.0);
+        self.sums.resize(working.rows.len(), 0.0);
         // The budget ties the variables together, and without it a lone row of returns excludes next to nothing.
-        if pool.cash.is_none() && pool.rows.len() == RETURN + 1 {
+        if working.cash.is_none() && working.rows.len() == RETURN + 1 {
             return;
         }
-        fixed.iter().for_each(|level| self.add_terms(pool, level, [level.centre; 2]));
+        fixed.iter().for_each(|level| self.add_terms(working, level, [level.centre; 2]));
         for level in [eliminated].into_iter().chain(levels) {
-            self.add_terms(pool, level, [level.fewest * level.step, level.most * level.step]);
+            self.add_terms(working, level, [level.fewest * level.step, level.most * level.step]);
             self.starts.push(self.terms.len());
         }
     }
 
-    fn add_terms(&mut self, pool: &Pool, &Level { variable, origin, .. }: &Level, [min, max]: [f64; 2]) {
+    fn add_terms(&mut self, working: &WorkingSet, &Level { variable, origin, .. }: &Level, [min, max]: [f64; 2]) {
         for (row, ([lower, upper], &coefficient)) in
-            self.sides.iter_mut().zip(pool.column(variable)).enumerate().skip(1)
+            self.sides.iter_mut().zip(working.column(variable)).enumerate().skip(1)
         {
-            let saving = if origin > 0.0 { 2.0 * pool.rows[row].per_trade } else { 0.0 };
+            let saving = if origin > 0.0 { 2.0 * working.rows[row].per_trade } else { 0.0 };
             if (coefficient == 0.0 && saving == 0.0) || (lower.is_infinite() && upper.is_infinite()) {
                 continue;
             }

@@ -7,9 +7,9 @@ use model::Cardinality;
 
 use crate::lattice::Centre;
 use crate::perspective::{Guess, Perspective};
-use crate::pool::{Pool, RETURN};
 use crate::range::fill_by_mean;
 use crate::relaxation::{Outcome, Relaxation, Target};
+use crate::working_set::{RETURN, WorkingSet};
 
 /// The rows can make a variable seem rigid, but others would enter: its stiffness counts up to this many variances.
 const STIFFEST: f64 = 4.0;
@@ -25,66 +25,79 @@ pub(super) struct Continuous {
 }
 
 impl Continuous {
-    /// Sets the centre. Returns a bound on the objective, and may stop early once that is above `limit`.
-    pub fn solve(&mut self, pool: &Pool, limit: f64, is_over: &dyn Fn() -> bool) -> f64 {
-        self.is_two_row = pool.cash.is_none() && pool.rows[RETURN].per_trade == 0.0 && pool.kinked.is_empty();
+    /// Sets the centre. Returns a bound on the objective, and may stop early once that is above `threshold`.
+    pub fn solve(&mut self, working: &WorkingSet, threshold: f64, is_over: &dyn Fn() -> bool) -> f64 {
+        self.is_two_row = working.cash.is_none() && working.rows[RETURN].per_trade == 0.0 && working.kinked.is_empty();
         if self.is_two_row {
-            let target = Target { required_return: pool.total * pool.return_floor, reward: pool.reward };
-            self.two_row.start(&pool.data, pool.total, self.centre.ranges.iter().map(|&range| range.into()), target);
-            self.is_two_row = self.two_row.solve_until(&pool.data, is_over) == Outcome::Optimal;
-            self.two_row.write_centre(pool, &mut self.centre);
-            if !self.is_two_row && !self.can_reach(pool, pool.return_floor) {
+            let target = Target { required_return: working.total * working.return_floor, reward: working.reward };
+            self.two_row.start(
+                &working.data,
+                working.total,
+                self.centre.ranges.iter().map(|&range| range.into()),
+                target,
+            );
+            self.is_two_row = self.two_row.solve_until(&working.data, is_over) == Outcome::Optimal;
+            self.two_row.write_centre(working, &mut self.centre);
+            if !self.is_two_row && !self.can_reach(working, working.return_floor) {
                 return f64::INFINITY;
             }
-            if self.is_two_row && self.meets_side_rows(pool) {
+            if self.is_two_row && self.meets_side_rows(working) {
                 return f64::NEG_INFINITY;
             }
         }
         self.is_two_row = false;
-        let even = pool.total / pool.count() as f64;
-        let start = |variable: usize| Some(pool.kink(variable).high).filter(|&lots| lots > 0.0).unwrap_or(even);
-        self.solve_general((0..pool.count()).map(start).collect(), pool, limit, is_over)
+        let even = working.total / working.count() as f64;
+        let start = |variable: usize| Some(working.kink(variable).high).filter(|&lots| lots > 0.0).unwrap_or(even);
+        self.solve_general((0..working.count()).map(start).collect(), working, threshold, is_over)
     }
 
     /// As `solve`, by the general solver from these lots.
-    pub fn solve_general(&mut self, start: Vec<f64>, pool: &Pool, limit: f64, is_over: &dyn Fn() -> bool) -> f64 {
+    pub fn solve_general(
+        &mut self,
+        start: Vec<f64>,
+        working: &WorkingSet,
+        threshold: f64,
+        is_over: &dyn Fn() -> bool,
+    ) -> f64 {
         let (general, centre) = (&mut self.general, &mut self.centre);
-        general.domain.reset(pool.count());
+        general.domain.reset(working.count());
         for (variable, &[min, max]) in centre.ranges.iter().enumerate() {
             general.domain.admit(variable, min, max);
-            general.domain.take(variable);
+            general.domain.fix_in(variable);
         }
-        let guess = Guess { point: start.into_iter().enumerate().collect(), place_price: 0.0 };
-        general.start(pool, Cardinality::exactly(pool.count()), &guess);
-        let bound = general.solve_exactly(pool, limit, is_over);
-        centre.lots.resize(pool.count(), 0.0);
-        general.support().for_each(|site| centre.lots[site.variable] = site.lots);
-        let is_priced = |&(row, y): &(usize, f64)| y != 0.0 || pool.rows[row].lower == pool.rows[row].upper;
+        let guess = Guess { point: start.into_iter().enumerate().collect(), slot_multiplier: 0.0 };
+        general.start(working, Cardinality::exactly(working.count()), &guess);
+        let bound = general.solve_exactly(working, threshold, is_over);
+        centre.lots.resize(working.count(), 0.0);
+        general.support().for_each(|member| centre.lots[member.variable] = member.lots);
+        let is_priced = |&(row, y): &(usize, f64)| y != 0.0 || working.rows[row].lower == working.rows[row].upper;
         centre.multipliers.clear();
-        centre.multipliers.extend((0..pool.rows.len()).map(|row| (row, general.multiplier(row))).filter(is_priced));
+        centre.multipliers.extend((0..working.rows.len()).map(|row| (row, general.multiplier(row))).filter(is_priced));
         general.work += 3000;
         bound
     }
 
     /// Whether filling the highest means first gives this return, before costs.
-    pub fn can_reach(&self, pool: &Pool, return_floor: f64) -> bool {
-        let ranges = pool.data.means.iter().zip(&self.centre.ranges).map(|(&mean, &[min, max])| (mean, min, max));
-        fill_by_mean(ranges.collect(), pool.total).is_some_and(|filled| filled.achieved >= return_floor * pool.total)
+    pub fn can_reach(&self, working: &WorkingSet, return_floor: f64) -> bool {
+        let ranges = working.data.means.iter().zip(&self.centre.ranges).map(|(&mean, &[min, max])| (mean, min, max));
+        fill_by_mean(ranges.collect(), working.total)
+            .is_some_and(|filled| filled.achieved >= return_floor * working.total)
     }
 
     /// Moving a variable by d, while the others adapt, costs about `½·stiffness·d²`.
-    pub fn stiffness(&self, pool: &Pool, variable: usize) -> f64 {
-        let variance = pool.data.variances[variable];
+    pub fn stiffness(&self, working: &WorkingSet, variable: usize) -> f64 {
+        let variance = working.data.variances[variable];
         let compliance = if self.is_two_row { self.two_row.compliance(variable) } else { None };
-        compliance.map_or(variance.max(1e-6 * pool.data.variance_scale), |own| own.recip().min(STIFFEST * variance))
+        compliance.map_or(variance.max(1e-6 * working.data.variance_scale), |own| own.recip().min(STIFFEST * variance))
     }
 
     pub fn take_work(&mut self) -> u64 {
         std::mem::take(&mut self.two_row.work) + std::mem::take(&mut self.general.work)
     }
 
-    fn meets_side_rows(&self, pool: &Pool) -> bool {
-        let value = |row: usize| pool.row(row).iter().zip(&self.centre.lots).map(|(entry, lots)| entry * lots).sum();
-        (RETURN + 1..pool.rows.len()).all(|row| (pool.rows[row].lower..=pool.rows[row].upper).contains(&value(row)))
+    fn meets_side_rows(&self, working: &WorkingSet) -> bool {
+        let value = |row: usize| working.row(row).iter().zip(&self.centre.lots).map(|(entry, lots)| entry * lots).sum();
+        (RETURN + 1..working.rows.len())
+            .all(|row| (working.rows[row].lower..=working.rows[row].upper).contains(&value(row)))
     }
 }

@@ -13,15 +13,15 @@ use self::twins::MergedTwins;
 pub(crate) use self::twins::SAME;
 use crate::kernels::add_rows;
 use crate::lattice::Lattice;
-use crate::pool::Pool;
 use crate::range::Range;
+use crate::working_set::WorkingSet;
 
 /// The nodes of one enumeration. A longer one is better split, or in a trial left to the beam.
 const MAX_NODES: u64 = 8_000;
 const NODES_OF_TRIAL: u64 = 2_000;
 
-/// Under a limit this many times the bound, only side rows prune, and splitting uses them far better.
-const FAR_LIMIT: f64 = 2.0;
+/// Under a threshold this many times the bound, only side rows prune, and splitting uses them far better.
+const FAR_THRESHOLD: f64 = 2.0;
 const NODES_IF_FAR: u64 = 200;
 
 /// Splitting a variable whose rounding is this share of the gap pays sooner: after so many nodes for each entry of the
@@ -54,7 +54,7 @@ pub(crate) struct Question<'q> {
     pub return_floor: f64,
     pub reward: f64,
     /// An objective above this is not wanted.
-    pub limit: f64,
+    pub threshold: f64,
     /// Whether only good portfolios are wanted, and no proof.
     pub is_trial: bool,
     pub is_over: &'q dyn Fn() -> bool,
@@ -70,7 +70,7 @@ pub(crate) struct Leaf {
     ranges: Vec<Range>,
     twins: MergedTwins,
     return_floor: f64,
-    pool: Pool,
+    working: WorkingSet,
     continuous: Continuous,
     lattice: Lattice,
     is_closed: bool,
@@ -80,7 +80,7 @@ pub(crate) struct Leaf {
 }
 
 impl Leaf {
-    /// Call before the reward changes or the limit rises.
+    /// Call before the reward changes or the threshold rises.
     pub fn forget(&mut self) {
         self.given.clear();
     }
@@ -105,13 +105,13 @@ impl Leaf {
             let ends = &mut self.continuous.centre.ranges;
             ends.clear();
             ends.extend(self.ranges.iter().map(|range| [range.min, range.max].map(f64::from)));
-            self.pool.data.gather(&formulation.instance, self.ranges.iter().map(|range| range.asset));
-            self.pool.pose(problem, self.attainable_floor(problem, question), question.reward);
-            self.pool.narrow_least_spending(formulation, &self.continuous.centre.ranges);
-            self.bound = self.continuous.solve(&self.pool, question.limit, question.is_over);
+            self.working.data.gather(&formulation.instance, self.ranges.iter().map(|range| range.asset));
+            self.working.pose(problem, self.attainable_floor(problem, question), question.reward);
+            self.working.narrow_least_spending(formulation, &self.continuous.centre.ranges);
+            self.bound = self.continuous.solve(&self.working, question.threshold, question.is_over);
         }
-        if self.bound <= question.limit && self.bound < f64::INFINITY {
-            self.lattice.centre_on(&self.pool, &self.continuous.centre);
+        if self.bound <= question.threshold && self.bound < f64::INFINITY {
+            self.lattice.centre_on(&self.working, &self.continuous.centre);
             // No risk is negative.
             let least = if question.reward == 0.0 { 0.0 } else { f64::NEG_INFINITY };
             self.bound = self.bound.max(self.lattice.expansion.bound).max(least);
@@ -121,11 +121,11 @@ impl Leaf {
 
     /// Raises the floor to the next return that whole lots can have, if the means are few steps apart.
     fn attainable_floor(&self, problem: &Problem, question: Question) -> f64 {
-        let (total, ranges) = (f64::from(problem.total_lots()), self.ranges.iter().zip(&self.pool.data.means));
+        let (total, ranges) = (f64::from(problem.total_lots()), self.ranges.iter().zip(&self.working.data.means));
         let free = ranges.clone().filter(|(range, _)| range.min < range.max).map(|(_, &mean)| mean);
         let is_linear =
             question.reward == 0.0 && problem.formulation().cash.is_none() && problem.formulation().cost == 0.0;
-        let Some(grid) = ReturnGrid::of(free, self.pool.data.mean_scale).filter(|_| is_linear) else {
+        let Some(grid) = ReturnGrid::of(free, self.working.data.mean_scale).filter(|_| is_linear) else {
             return question.return_floor;
         };
         let at_floors: f64 = ranges.map(|(range, mean)| f64::from(range.min) * (mean - grid.origin)).sum();
@@ -144,7 +144,7 @@ impl Leaf {
 
     /// False only if no allocation has this return.
     pub fn can_reach(&self, return_floor: f64) -> bool {
-        self.continuous.can_reach(&self.pool, return_floor)
+        self.continuous.can_reach(&self.working, return_floor)
     }
 
     /// The given assets with their lots in the continuous solution.
@@ -154,10 +154,10 @@ impl Leaf {
     }
 
     /// The reduced costs of all variables at the continuous solution. `whole` is storage.
-    pub fn price_all(&self, problem: &Problem, whole: &mut Pool, slopes: &mut Vec<f64>) {
+    pub fn price_all(&self, problem: &Problem, whole: &mut WorkingSet, slopes: &mut Vec<f64>) {
         let multipliers = &self.continuous.centre.multipliers;
         whole.data.share_all(&problem.formulation().instance);
-        whole.pose(problem, self.pool.return_floor, 0.0);
+        whole.pose(problem, self.working.return_floor, 0.0);
         slopes.clear();
         slopes.resize(whole.count(), 0.0);
         add_rows(&whole.coefficients, whole.count(), multipliers, slopes);
@@ -168,7 +168,7 @@ impl Leaf {
 
     /// A feasible portfolio next to the continuous solution, where lots are so fine or so many that it is nearly best.
     pub fn round(&mut self, problem: &Problem, question: Question) -> Option<Portfolio> {
-        let is_large = self.ranges.len() > LARGE_SELECTION && self.pool.cash.is_none();
+        let is_large = self.ranges.len() > LARGE_SELECTION && self.working.cash.is_none();
         if self.is_closed || !(problem.is_continuous() || is_large) {
             return None;
         }
@@ -182,43 +182,43 @@ impl Leaf {
 
     /// The lots of the solution with the rows drawn in by what rounding can cost them.
     fn solve_within_rows(&mut self, question: Question) -> Vec<f64> {
-        let (rows, centre) = (self.pool.rows.clone(), self.continuous.centre.clone());
+        let (rows, centre) = (self.working.rows.clone(), self.continuous.centre.clone());
         let margin = ROUNDING_STEP * 2.0 * self.ranges.len() as f64;
-        for row in self.pool.rows.iter_mut().filter(|row| row.upper - row.lower > 4.0 * margin * row.scale) {
+        for row in self.working.rows.iter_mut().filter(|row| row.upper - row.lower > 4.0 * margin * row.scale) {
             row.lower += margin * row.scale;
             row.upper -= margin * row.scale;
         }
-        self.continuous.solve_general(centre.lots.clone(), &self.pool, question.limit, question.is_over);
-        self.pool.rows = rows;
+        self.continuous.solve_general(centre.lots.clone(), &self.working, question.threshold, question.is_over);
+        self.working.rows = rows;
         std::mem::replace(&mut self.continuous.centre, centre).lots
     }
 
-    /// Shows `visit` every feasible portfolio within the limit, which it answers with the limit that is left. Says
-    /// whether that was done to the end.
+    /// Shows `visit` every feasible portfolio within the threshold, which it answers with the threshold that is left.
+    /// Says whether that was done to the end.
     pub fn enumerate(
         &mut self,
         problem: &Problem,
         question: Question,
         visit: &mut dyn FnMut(Portfolio) -> f64,
     ) -> bool {
-        self.is_closed |= self.bound > question.limit;
+        self.is_closed |= self.bound > question.threshold;
         let nodes = if self.is_closed { 0 } else { self.nodes_allowed(question) };
         if nodes <= self.exhausted_nodes {
             return self.is_closed;
         }
-        let (mut limit, mut width) = (question.limit, self.first_width(problem, question));
+        let (mut threshold, mut width) = (question.threshold, self.first_width(problem, question));
         self.lattice.nodes_left = nodes;
         while !self.is_closed {
-            let sought = if width > 0.0 { limit.min(self.bound + width) } else { limit };
+            let sought = if width > 0.0 { threshold.min(self.bound + width) } else { threshold };
             let mut offer = |portfolio: Portfolio| {
-                limit = visit(portfolio);
-                limit.min(sought)
+                threshold = visit(portfolio);
+                threshold.min(sought)
             };
-            if !self.search(problem, Question { limit: sought, ..question }, Lattice::enumerate, &mut offer) {
+            if !self.search(problem, Question { threshold: sought, ..question }, Lattice::enumerate, &mut offer) {
                 self.exhausted_nodes = nodes;
                 break;
             }
-            self.is_closed = sought >= limit;
+            self.is_closed = sought >= threshold;
             width *= WIDENING;
         }
         let per_node =
@@ -227,20 +227,20 @@ impl Leaf {
         self.is_closed
     }
 
-    /// Shows `visit` some good portfolios within the limit, as `enumerate` does.
+    /// Shows `visit` some good portfolios within the threshold, as `enumerate` does.
     pub fn search_beam(&mut self, problem: &Problem, mut question: Question, visit: &mut dyn FnMut(Portfolio) -> f64) {
         loop {
-            let (before, mut limit) = (question.limit, question.limit);
+            let (before, mut threshold) = (question.threshold, question.threshold);
             let nodes = self.search(problem, question, Lattice::search_beam, &mut |portfolio| {
-                limit = visit(portfolio);
-                limit
+                threshold = visit(portfolio);
+                threshold
             });
             self.work += 2 * WORK_PER_NODE * nodes;
             // A narrower gap gives thinner slabs, which guide the search better.
-            if limit <= self.bound || limit >= self.bound.midpoint(before) {
+            if threshold <= self.bound || threshold >= self.bound.midpoint(before) {
                 return;
             }
-            question.limit = limit;
+            question.threshold = threshold;
         }
     }
 
@@ -252,14 +252,14 @@ impl Leaf {
         method: Method<T>,
         visit: &mut dyn FnMut(Portfolio) -> f64,
     ) -> T {
-        let (mut limit, mut visits, has_rules) = (question.limit, 0, problem.formulation().has_rules());
-        let outcome = method(&mut self.lattice, &self.pool, limit, &mut |counts| {
+        let (mut threshold, mut visits, has_rules) = (question.threshold, 0, problem.formulation().has_rules());
+        let outcome = method(&mut self.lattice, &self.working, threshold, &mut |counts| {
             let portfolio = self.twins.portfolio(problem, &self.given, counts);
             visits += 1;
             if problem.reaches(&portfolio, question.return_floor) && (!has_rules || problem.admits(&portfolio)) {
-                limit = visit(portfolio);
+                threshold = visit(portfolio);
             }
-            limit
+            threshold
         });
         let (entries, effort) = ((self.ranges.len() as u64).pow(2), if self.has_priced_side_rows() { 4 } else { 1 });
         self.work += effort * entries * (15 + 5 * visits) + 1000 * visits;
@@ -270,10 +270,10 @@ impl Leaf {
         let (size, most) = (self.ranges.len(), if question.is_trial { NODES_OF_TRIAL } else { MAX_NODES });
         let loss = || self.heaviest_fraction().map_or(0.0, |(_, loss)| loss);
         if self.has_priced_side_rows() {
-            if question.limit > FAR_LIMIT * self.bound.abs() { NODES_IF_FAR } else { most }
+            if question.threshold > FAR_THRESHOLD * self.bound.abs() { NODES_IF_FAR } else { most }
         } else if question.is_trial && size > LARGE_SELECTION {
             0
-        } else if loss() > HEAVY_SHARE * (question.limit - self.bound).min(WIDEST_USEFUL_GAP * self.bound.abs()) {
+        } else if loss() > HEAVY_SHARE * (question.threshold - self.bound).min(WIDEST_USEFUL_GAP * self.bound.abs()) {
             most.min(NODES_PER_ENTRY * (size * size) as u64)
         } else {
             most
@@ -281,13 +281,14 @@ impl Leaf {
     }
 
     fn first_width(&self, problem: &Problem, question: Question) -> f64 {
-        let gap = question.limit - self.bound;
+        let gap = question.threshold - self.bound;
         if question.reward > 0.0 && question.return_floor.is_finite() {
             return FIRST_GAP_OF_RETURN * gap;
         }
-        let share = if self.pool.cash.is_none() && !problem.is_continuous() { FIRST_GAP } else { FIRST_GAP_OF_SHARES };
+        let share =
+            if self.working.cash.is_none() && !problem.is_continuous() { FIRST_GAP } else { FIRST_GAP_OF_SHARES };
         share * self.lattice.expansion.risk.max(1e-6 * gap)
     }
 }
 
-type Method<T> = fn(&mut Lattice, &Pool, f64, &mut dyn FnMut(&[u32]) -> f64) -> T;
+type Method<T> = fn(&mut Lattice, &WorkingSet, f64, &mut dyn FnMut(&[u32]) -> f64) -> T;

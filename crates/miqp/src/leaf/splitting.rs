@@ -57,10 +57,10 @@ impl Leaf {
     pub(super) fn heaviest_fraction(&self) -> Option<(usize, f64)> {
         let loss = |variable: usize| {
             let (count, [fewest, most]) = (self.count(variable), self.counts(variable));
-            let distance = (count - count.round()).abs() * self.pool.step(variable);
-            let is_fractional = (fewest..most).contains(&count) && distance > self.pool.fraction_tolerance();
+            let distance = (count - count.round()).abs() * self.working.step(variable);
+            let is_fractional = (fewest..most).contains(&count) && distance > self.working.fraction_tolerance();
             is_fractional
-                .then(|| (variable, 0.5 * self.continuous.stiffness(&self.pool, variable) * distance * distance))
+                .then(|| (variable, 0.5 * self.continuous.stiffness(&self.working, variable) * distance * distance))
         };
         self.assets().filter_map(loss).max_by(|a, b| a.1.total_cmp(&b.1))
     }
@@ -76,7 +76,8 @@ impl Leaf {
             let trade = (lots - today).abs() - today;
             spent += lots + spending.per_trade * trade;
             let (slope, intercept) = formulation.trade_chord(asset, centre.ranges[variable]);
-            let (excess, cut) = (slope * lots + intercept - trade, (today / self.pool.step(variable) + 1e-9).floor());
+            let (excess, cut) =
+                (slope * lots + intercept - trade, (today / self.working.step(variable) + 1e-9).floor());
             let [fewest, most] = self.counts(variable);
             if excess > NEGLIGIBLE_LOTS && (fewest..most).contains(&cut) {
                 straddles.push(Straddle { variable, excess, cut });
@@ -87,7 +88,7 @@ impl Leaf {
 
     /// A variable has at most `cut` steps in one and more in the other. The one nearer to the relaxation is last.
     fn halves(&self, variable: usize, cut: f64) -> [Vec<Range>; 2] {
-        let (mut halves, step) = ([self.ranges.clone(), self.ranges.clone()], self.pool.step(variable));
+        let (mut halves, step) = ([self.ranges.clone(), self.ranges.clone()], self.working.step(variable));
         halves[0][variable].max = (cut * step).ceil() as u32;
         halves[1][variable].min = ((cut + 1.0) * step).floor() as u32;
         if self.count(variable) < cut + 0.5 {
@@ -98,15 +99,15 @@ impl Leaf {
 
     /// The variables but cash.
     fn assets(&self) -> std::ops::Range<usize> {
-        0..self.ranges.len() - usize::from(self.pool.cash.is_some())
+        0..self.ranges.len() - usize::from(self.working.cash.is_some())
     }
 
     /// A variable's steps in the relaxation.
     fn count(&self, variable: usize) -> f64 {
-        self.continuous.centre.lots[variable] / self.pool.step(variable)
+        self.continuous.centre.lots[variable] / self.working.step(variable)
     }
 
     fn counts(&self, variable: usize) -> [f64; 2] {
-        self.ranges[variable].counts(self.pool.step(variable))
+        self.ranges[variable].counts(self.working.step(variable))
     }
 }

@@ -5,7 +5,7 @@
 
 use super::Perspective;
 use crate::kernels::{add_rows, fill_holding_costs, update_parabolas};
-use crate::pool::Pool;
+use crate::working_set::WorkingSet;
 
 /// Storage for the estimates.
 #[derive(Debug, Clone, Default)]
@@ -27,20 +27,20 @@ impl Perspective {
     /// further change if each variable enters. The relaxation must be solved, with no diagonal and nothing undecided.
     pub fn estimate_swaps(
         &mut self,
-        pool: &Pool,
+        working: &WorkingSet,
         swaps: &mut Swaps,
         mut visit: impl FnMut(Option<usize>, f64, &[f64]),
     ) {
-        let (count, first) = (pool.count(), self.rows.len());
+        let (count, first) = (working.count(), self.rows.len());
         let size = first + self.basic.len();
-        swaps.columns.clone_from(&pool.coefficients);
+        swaps.columns.clone_from(&working.coefficients);
         swaps.columns.resize(size * count, 0.0);
-        for (site, column) in self.basic.iter().zip(swaps.columns[first * count..].chunks_exact_mut(count)) {
-            pool.data.risk.add_product(&[(site.variable, 1.0)], column);
+        for (member, column) in self.basic.iter().zip(swaps.columns[first * count..].chunks_exact_mut(count)) {
+            working.data.risk.add_product(&[(member.variable, 1.0)], column);
         }
         swaps.responses.clear();
         swaps.responses.resize(size * count, 0.0);
-        swaps.curvatures.clone_from(&pool.data.variances);
+        swaps.curvatures.clone_from(&working.data.variances);
         for (index, response) in swaps.responses.chunks_exact_mut(count).enumerate() {
             self.terms.clear();
             self.terms.extend(self.inverse.row(index).iter().copied().enumerate());
@@ -49,23 +49,23 @@ impl Perspective {
             swaps.curvatures.iter_mut().zip(products).for_each(|(curvature, (u, v))| *curvature -= u * v);
         }
         swaps.costs.resize(count, 0.0);
-        let trade_price = self.trade_price(pool);
-        self.work += (count * (size * (size + 30) + self.pinned.len() * (size + 30))) as u64;
+        let trade_price = self.trade_price(working);
+        self.work += (count * (size * (size + 30) + self.nonbasic.len() * (size + 30))) as u64;
 
-        for (place, site) in self.basic.iter().chain(&self.pinned).enumerate() {
-            let (variable, lots) = (site.variable, site.lots);
+        for (position, member) in self.basic.iter().chain(&self.nonbasic).enumerate() {
+            let (variable, lots) = (member.variable, member.lots);
             swaps.row.clear();
-            let (change, shift, weight) = if place < self.basic.len() {
-                swaps.row.extend_from_slice(&swaps.responses[(first + place) * count..][..count]);
-                let stiffness = self.inverse.row(first + place)[first + place].max(f64::MIN_POSITIVE).recip();
+            let (change, shift, weight) = if position < self.basic.len() {
+                swaps.row.extend_from_slice(&swaps.responses[(first + position) * count..][..count]);
+                let stiffness = self.inverse.row(first + position)[first + position].max(f64::MIN_POSITIVE).recip();
                 (0.5 * stiffness * lots * lots, -stiffness * lots, stiffness)
             } else {
                 swaps.row.resize(count, 0.0);
-                pool.data.risk.add_product(&[(variable, 1.0)], &mut swaps.row);
+                working.data.risk.add_product(&[(variable, 1.0)], &mut swaps.row);
                 self.terms.clear();
                 self.terms.extend((0..size).map(|index| (index, -swaps.columns[index * count + variable])));
                 add_rows(&swaps.responses, count, &self.terms, &mut swaps.row);
-                let lost_saving = 2.0 * trade_price * pool.kink(site.variable).kept(lots);
+                let lost_saving = 2.0 * trade_price * working.kink(member.variable).kept(lots);
                 (lots * (0.5 * swaps.curvatures[variable] * lots - self.slopes[variable]) + lost_saving, -lots, 0.0)
             };
             swaps.slopes_after.clone_from(&self.slopes);
@@ -73,11 +73,11 @@ impl Perspective {
             update_parabolas(&mut swaps.curvatures_after, &mut swaps.slopes_after, &swaps.row, shift, weight);
             let (min, max) = (&self.domain.min, &self.domain.max);
             fill_holding_costs(Some(&swaps.curvatures_after), &swaps.slopes_after, min, max, &mut swaps.costs);
-            for &held_today in &pool.kinked {
-                swaps.costs[held_today] -= 2.0 * trade_price * pool.kink(held_today).kept(lots);
+            for &held_today in &working.kinked {
+                swaps.costs[held_today] -= 2.0 * trade_price * working.kink(held_today).kept(lots);
             }
             if self.basic.len() <= 1 {
-                self.price_slack_rows(pool, variable, lots, swaps);
+                self.price_slack_rows(working, variable, lots, swaps);
             }
             visit(Some(variable), change, &swaps.costs);
         }
@@ -86,11 +86,11 @@ impl Perspective {
     }
 
     /// With no variable free to adapt, the newcomer just takes over the lots, and must not break a slack row.
-    fn price_slack_rows(&self, pool: &Pool, leaving: usize, lots: f64, swaps: &mut Swaps) {
-        for (index, range) in pool.rows.iter().enumerate().filter(|(index, _)| self.rows[*index].side.is_none()) {
-            let without = self.rows[index].value - lots * pool.coefficient(index, leaving);
+    fn price_slack_rows(&self, working: &WorkingSet, leaving: usize, lots: f64, swaps: &mut Swaps) {
+        for (index, range) in working.rows.iter().enumerate().filter(|(index, _)| self.rows[*index].side.is_none()) {
+            let without = self.rows[index].value - lots * working.coefficient(index, leaving);
             let price = swaps.slack_prices.get(index).copied().unwrap_or(0.0);
-            for (cost, coefficient) in swaps.costs.iter_mut().zip(pool.row(index)) {
+            for (cost, coefficient) in swaps.costs.iter_mut().zip(working.row(index)) {
                 *cost += price * (without + lots * coefficient - self.rows[index].value);
                 if !(range.lower..=range.upper).contains(&(without + lots * coefficient)) {
                     *cost = f64::INFINITY;

@@ -29,7 +29,7 @@ impl Relaxation {
         let first = movable.min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(0);
         self.basis.clear();
         self.basis.extend([self.slack(), first]);
-        self.pinned.retain(|&i| i != first);
+        self.nonbasic.retain(|&i| i != first);
         self.barrier[first] = f64::INFINITY;
         refill(&mut self.residual, ROWS + 2, 0.0);
         self.rebuild_inverse(data);
@@ -46,14 +46,14 @@ impl Relaxation {
         let slack = self.slack();
         let slack_place = self.basis.iter().position(|&variable| variable == slack);
         match slack_place {
-            Some(place) => self.move_to_place(place, 0),
+            Some(position) => self.move_to_place(position, 0),
             None => {
                 self.basis.push(slack);
                 self.residual.push(0.0);
                 self.move_to_place(self.basis.len() - 1, 0);
             }
         }
-        self.basis.iter().enumerate().for_each(|(place, &variable)| self.slot[variable] = place as u32);
+        self.basis.iter().enumerate().for_each(|(position, &variable)| self.slot[variable] = position as u32);
         let first = self.basis[1];
         let (mean, variance) = (data.means[first], data.variances[first]);
         self.inverse.reset([
@@ -63,8 +63,8 @@ impl Relaxation {
             [1.0, 0.0, 0.0, 0.0],
         ]);
         self.is_regularised = false;
-        for place in 2..self.basis.len() {
-            self.border(data, self.basis[place], place);
+        for position in 2..self.basis.len() {
+            self.border(data, self.basis[position], position);
         }
         if slack_place.is_none() {
             self.inverse.swap_remove(ROWS);
@@ -154,11 +154,11 @@ impl Relaxation {
     }
 
     fn remove_from_lists(&mut self, variable: usize) {
-        let place = self.slot[variable] as usize;
-        self.basis.swap_remove(place);
-        self.residual.swap_remove(ROWS + place);
-        if let Some(&moved) = self.basis.get(place) {
-            self.slot[moved] = place as u32;
+        let position = self.slot[variable] as usize;
+        self.basis.swap_remove(position);
+        self.residual.swap_remove(ROWS + position);
+        if let Some(&moved) = self.basis.get(position) {
+            self.slot[moved] = position as u32;
         }
         self.slot[variable] = NONBASIC;
     }
@@ -168,19 +168,19 @@ impl Relaxation {
         self.residual.swap(ROWS + from, ROWS + to);
     }
 
-    /// Lists an asset outside the basis as pinned, free to enter from zero, or neither.
+    /// Lists an asset outside the basis as nonbasic, free to enter from zero, or neither.
     fn file_nonbasic(&mut self, asset: usize) {
         self.unpin(asset);
         let is_at_zero = self.x[asset] == 0.0;
         self.barrier[asset] = if is_at_zero && self.upper[asset] > 0.0 { 0.0 } else { f64::INFINITY };
         if !is_at_zero {
-            self.pinned.push(asset);
+            self.nonbasic.push(asset);
         }
     }
 
     fn unpin(&mut self, asset: usize) {
-        if let Some(place) = self.pinned.iter().position(|&other| other == asset) {
-            self.pinned.swap_remove(place);
+        if let Some(position) = self.nonbasic.iter().position(|&other| other == asset) {
+            self.nonbasic.swap_remove(position);
         }
     }
 
@@ -214,6 +214,6 @@ impl Relaxation {
         self.terms.extend([(BUDGET, 1.0), (RETURN, data.means[variable])]);
         let (covariance, slack) = (data.risk.entries_of(variable), self.slack());
         let entry = |other: usize| if other == slack { 0.0 } else { covariance(other) };
-        self.terms.extend(self.basis.iter().zip(ROWS..).map(|(&other, place)| (place, entry(other))));
+        self.terms.extend(self.basis.iter().zip(ROWS..).map(|(&other, position)| (position, entry(other))));
     }
 }

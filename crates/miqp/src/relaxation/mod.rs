@@ -12,8 +12,8 @@ mod pricing;
 
 use crate::inverse::Inverse;
 use crate::lattice::Centre;
-use crate::pool::Pool;
 use crate::quadratic::Quadratic;
+use crate::working_set::WorkingSet;
 
 /// The KKT system starts with the rows of the budget and the return.
 const BUDGET: usize = 0;
@@ -61,7 +61,7 @@ pub(crate) struct Relaxation {
     basis: Vec<usize>,
     slot: Vec<u32>,
     /// The assets outside the basis that are not at zero.
-    pinned: Vec<usize>,
+    nonbasic: Vec<usize>,
     /// Zero for the assets that may enter from zero, infinite for the others.
     barrier: Vec<f64>,
     /// What is left of each KKT equation.
@@ -93,8 +93,8 @@ impl Relaxation {
         self.barrier.clear();
         self.barrier
             .extend((0..count).map(|i| if self.lower[i] == 0.0 && self.upper[i] > 0.0 { 0.0 } else { f64::INFINITY }));
-        self.pinned.clear();
-        self.pinned.extend((0..count).filter(|&i| self.lower[i] > 0.0));
+        self.nonbasic.clear();
+        self.nonbasic.extend((0..count).filter(|&i| self.lower[i] > 0.0));
         self.start_basis(data);
     }
 
@@ -112,19 +112,19 @@ impl Relaxation {
         self.required_return = required_return;
     }
 
-    /// Writes the point, and its multipliers as those of the pool's first two rows.
-    pub fn write_centre(&self, pool: &Pool, centre: &mut Centre) {
+    /// Writes the point, and its multipliers as those of the working set's first two rows.
+    pub fn write_centre(&self, working: &WorkingSet, centre: &mut Centre) {
         self.x[..self.slack()].clone_into(&mut centre.lots);
         let slope = self.y[RETURN].min(0.0) - self.reward;
         centre.multipliers.clear();
-        centre.multipliers.push((BUDGET, self.y[BUDGET] + slope * pool.return_origin()));
+        centre.multipliers.push((BUDGET, self.y[BUDGET] + slope * working.return_origin()));
         centre.multipliers.extend((slope != 0.0).then_some((RETURN, slope)));
     }
 
     /// The assets in the basis or away from zero.
     pub fn support(&self) -> impl Iterator<Item = usize> + '_ {
         let slack = self.slack();
-        self.basis.iter().chain(&self.pinned).copied().filter(move |&variable| variable != slack)
+        self.basis.iter().chain(&self.nonbasic).copied().filter(move |&variable| variable != slack)
     }
 
     pub fn is_basic(&self, variable: usize) -> bool {

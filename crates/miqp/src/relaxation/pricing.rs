@@ -52,8 +52,8 @@ impl Relaxation {
 
     pub(super) fn recompute_residual(&mut self, data: &Quadratic) {
         (self.residual[BUDGET], self.residual[RETURN]) = self.row_residuals(data);
-        for place in 0..self.basis.len() {
-            self.residual[ROWS + place] = self.current_slope(data, self.basis[place]);
+        for position in 0..self.basis.len() {
+            self.residual[ROWS + position] = self.current_slope(data, self.basis[position]);
         }
     }
 
@@ -80,7 +80,7 @@ impl Relaxation {
         let mut candidates = std::mem::take(&mut self.candidates);
         candidates.clear();
         list_below(&self.reduced, &self.barrier, -tolerance, &mut candidates);
-        let others = self.pinned.iter().copied().chain(Some(self.slack()).filter(|&slack| !self.is_basic(slack)));
+        let others = self.nonbasic.iter().copied().chain(Some(self.slack()).filter(|&slack| !self.is_basic(slack)));
         candidates
             .extend(others.filter(|&variable| self.wants_to_enter(variable, self.pull(data, variable), tolerance)));
         self.candidates = candidates;
@@ -96,11 +96,11 @@ impl Relaxation {
     ) -> Result<(), Outcome> {
         for _ in 0..ENTRIES_PER_PRICING.min(self.candidates.len()) {
             let (mut best, mut best_gain, mut best_variance) = (0, 0.0, 1.0);
-            for (place, &variable) in self.candidates.iter().enumerate() {
+            for (position, &variable) in self.candidates.iter().enumerate() {
                 let (gain, variance) =
                     (self.pull(data, variable).powi(2), *data.variances.get(variable).unwrap_or(&0.0));
                 if gain * best_variance > best_gain * variance {
-                    (best, best_gain, best_variance) = (place, gain, variance);
+                    (best, best_gain, best_variance) = (position, gain, variance);
                 }
             }
             let variable = self.candidates.swap_remove(best);

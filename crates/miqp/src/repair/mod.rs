@@ -169,9 +169,9 @@ impl<'p> Repair<'p> {
     fn first_move(&mut self, row: usize, rng: &mut Rng) -> Option<Move> {
         let (members, variables) = (&self.point.rows[row].members, &self.point.variables);
         let is_held_wanted = rng.random_bool(0.7) && members.iter().any(|&index| variables[index].count > 0.0);
-        let pool = members.iter().copied().filter(|&index| !is_held_wanted || variables[index].count > 0.0);
+        let working = members.iter().copied().filter(|&index| !is_held_wanted || variables[index].count > 0.0);
         let amount = rng.random_range(1..=MOST_DRAWN);
-        let drawn = pool.sample(rng, amount);
+        let drawn = working.sample(rng, amount);
         self.work += 20 * members.len() as u64;
         let mut chosen = self.best_move(&drawn, row)?;
         let variable = &self.point.variables[chosen.variable];

@@ -92,11 +92,11 @@ impl Rounded {
     /// Holds nothing yet. The first `required` ranges must be held, and cash is not among them.
     pub fn new(problem: &Problem, ranges: &[Range], required: usize, return_floor: f64) -> Self {
         let (formulation, total) = (problem.formulation(), f64::from(problem.total_lots()));
-        let variable = |(place, range): (usize, &Range)| {
+        let variable = |(position, range): (usize, &Range)| {
             let step = formulation.steps.get(range.asset).copied().unwrap_or(1.0);
             let [fewest, most] = range.counts(step);
             let today = formulation.current.get(range.asset).copied().unwrap_or(0.0);
-            let is_required = place < required;
+            let is_required = position < required;
             Variable { asset: range.asset, count: 0.0, step, fewest, most, is_required, today, entries: Vec::new() }
         };
         let variables = ranges.iter().enumerate().map(variable).collect();

@@ -7,8 +7,8 @@ use super::frame::{Frame, Outcome};
 use super::partition::{CheapestSelection, Partition};
 use super::task::Task;
 use crate::kernels::fill_holding_costs;
-use crate::pool::Pool;
 use crate::range::fill_by_mean;
+use crate::working_set::WorkingSet;
 
 #[derive(Debug, Default)]
 pub(super) struct Bounding {
@@ -25,9 +25,9 @@ impl Bounding {
         Self { partitions: Partition::all_of(formulation), ..Self::default() }
     }
 
-    pub fn bound(&mut self, task: &mut Task, frame: &mut Frame, pool: &Pool) -> Outcome {
+    pub fn bound(&mut self, task: &mut Task, frame: &mut Frame, working: &WorkingSet) -> Outcome {
         if !frame.is_solved {
-            frame.bound = frame.bound.max(frame.relaxed.solve(pool, task.limit, task.effort.is_over));
+            frame.bound = frame.bound.max(frame.relaxed.solve(working, task.threshold, task.effort.is_over));
             frame.is_solved = true;
             task.progress.relaxations += 1;
             task.progress.work += std::mem::take(&mut frame.relaxed.work) + 2000;
@@ -42,58 +42,59 @@ impl Bounding {
             relaxed.constant,
             &relaxed.costs,
         );
-        task.progress.work += 2000 + 30 * pool.count() as u64;
+        task.progress.work += 2000 + 30 * working.count() as u64;
         frame.bound = frame.bound.max(self.certificate.value);
-        if task.discards(frame.bound) || (task.is_tie(frame.bound) && !self.can_win_a_tie(task, frame, pool)) {
+        if task.discards(frame.bound) || (task.is_tie(frame.bound) && !self.can_win_a_tie(task, frame, working)) {
             return Outcome::Pruned;
         }
-        self.fix_variables(task, frame, pool)
+        self.fix_variables(task, frame, working)
     }
 
     /// Whether the node may hold a portfolio with more return than the incumbent.
-    fn can_win_a_tie(&mut self, task: &Task, frame: &Frame, pool: &Pool) -> bool {
+    fn can_win_a_tie(&mut self, task: &Task, frame: &Frame, working: &WorkingSet) -> bool {
         let domain = frame.domain();
-        let least = |variable: usize| if domain.is_taken(variable) { domain.min[variable] } else { 0.0 };
-        let ranges = domain.live().map(|variable| (pool.data.means[variable], least(variable), domain.max[variable]));
-        let Some(filled) = fill_by_mean(ranges.collect(), pool.total) else { return false };
-        let wanted = task.winning_return() * pool.total;
+        let least = |variable: usize| if domain.is_fixed_in(variable) { domain.min[variable] } else { 0.0 };
+        let ranges =
+            domain.live().map(|variable| (working.data.means[variable], least(variable), domain.max[variable]));
+        let Some(filled) = fill_by_mean(ranges.collect(), working.total) else { return false };
+        let wanted = task.winning_return() * working.total;
         // The same Lagrangian, on the return alone, with the marginal mean as the budget's multiplier.
-        let slopes: Vec<f64> = pool.data.means.iter().map(|mean| filled.marginal_mean - mean).collect();
+        let slopes: Vec<f64> = working.data.means.iter().map(|mean| filled.marginal_mean - mean).collect();
         self.costs.resize(slopes.len(), 0.0);
         fill_holding_costs(None, &slopes, &domain.min, &domain.max, &mut self.costs);
         let mut shortfall = Certificate::default();
         shortfall.evaluate(
             domain,
             task.problem.formulation().cardinality,
-            wanted - filled.marginal_mean * pool.total,
+            wanted - filled.marginal_mean * working.total,
             &self.costs,
         );
         filled.achieved > wanted && shortfall.value <= 0.0
     }
 
-    /// Drops the variables that the bound cannot afford and takes those that it cannot do without.
-    fn fix_variables(&mut self, task: &mut Task, frame: &mut Frame, pool: &Pool) -> Outcome {
+    /// Fixes out the variables that the bound cannot afford, and fixes in those that it cannot do without.
+    fn fix_variables(&mut self, task: &mut Task, frame: &mut Frame, working: &WorkingSet) -> Outcome {
         let cardinality = task.problem.formulation().cardinality;
         let undecided_before = frame.domain().undecided_count;
-        frame.relaxed.list_dearer(task.limit - self.certificate.holding(0.0), &mut self.variables);
+        frame.relaxed.list_dearer(task.threshold - self.certificate.holding(0.0), &mut self.variables);
         for &variable in &self.variables {
             if task.discards(self.certificate.holding(frame.relaxed.costs[variable])) {
-                frame.drop(pool, variable);
+                frame.fix_out(working, variable);
             }
         }
-        let taken_before = frame.domain().taken.len();
+        let fixed_in_before = frame.domain().fixed_in.len();
         for (variable, bound) in self.certificate.omissions() {
             if task.discards(bound) {
                 if !frame.domain().is_undecided(variable) {
                     return Outcome::Pruned;
                 }
-                frame.take(pool, variable);
+                frame.fix_in(working, variable);
             }
         }
         let domain = frame.domain();
         let is_settled = domain.undecided_count == 0 || domain.live_count() <= cardinality.min;
         let has_lost_choice = domain.undecided_count < undecided_before && is_settled;
-        if !frame.is_solved || domain.taken.len() > taken_before || has_lost_choice {
+        if !frame.is_solved || domain.fixed_in.len() > fixed_in_before || has_lost_choice {
             Outcome::Changed
         } else {
             Outcome::Unchanged
@@ -101,10 +102,10 @@ impl Bounding {
     }
 
     /// Bounds the node and fixes its variables by the cheapest selection that the counts allow.
-    pub fn bound_by_counts(&mut self, task: &mut Task, frame: &mut Frame, pool: &Pool) -> Outcome {
+    pub fn bound_by_counts(&mut self, task: &mut Task, frame: &mut Frame, working: &WorkingSet) -> Outcome {
         let (cardinality, undecided_before) = (task.problem.formulation().cardinality, frame.domain().undecided_count);
         for partition in &self.partitions {
-            let (relaxed, assets) = (&frame.relaxed, &pool.data.assets);
+            let (relaxed, assets) = (&frame.relaxed, &working.data.assets);
             let Some(cost) = self.cheapest.find(partition, cardinality, &relaxed.domain, assets, &relaxed.costs) else {
                 return Outcome::Pruned;
             };
@@ -119,8 +120,8 @@ impl Bounding {
             frame.bound = frame.bound.max(bound);
             for &(variable, is_chosen, added) in &self.cheapest.changes {
                 match task.discards(bound + added) {
-                    true if is_chosen => frame.take(pool, variable),
-                    true => frame.drop(pool, variable),
+                    true if is_chosen => frame.fix_in(working, variable),
+                    true => frame.fix_out(working, variable),
                     false => {}
                 }
             }

@@ -7,8 +7,8 @@
 use super::certificate::Certificate;
 use super::frame::Frame;
 use super::task::Task;
-use crate::perspective::Site;
-use crate::pool::{Pool, RETURN};
+use crate::perspective::SupportVariable;
+use crate::working_set::{RETURN, WorkingSet};
 
 /// Lots come first if rounding them is this share of the node's gap.
 const HEAVY_SHARE: f64 = 0.3;
@@ -18,105 +18,118 @@ const HEAVY_SHARE: f64 = 0.3;
 const DOMINANT_SHARE: f64 = 0.25;
 const DOMINANT_FACTOR: f64 = 30.0;
 
-/// That holds only with this many undecided variables for each place, or a variance this many times the typical one.
+/// That holds only with this many undecided variables for each slot, or a variance this many times the typical one.
 const WIDE_CHOICE: usize = 4;
 const OUTLYING_VARIANCE: f64 = 50.0;
 
 /// The share of its variance that stands in for the stiffness of a variable at a corner.
 const CORNER_STIFFNESS: f64 = 0.15;
 
-/// The relaxation can keep all of today's holding on a share of a place, so such an asset counts this many times more.
+/// The relaxation can keep all of today's holding on a share of a slot, so such an asset counts this many times more.
 const HELD_TODAY_FACTOR: f64 = 100.0;
 
 pub(super) enum Branch {
-    /// Take the variable, or drop it.
+    /// Fix the variable in, or out.
     Selection(usize),
-    /// The variable has at most `most` lots, or at least `fewest`. The side that the relaxation is nearer to goes first.
+    /// The variable has at most `most` lots, or at least `fewest`. The side that the relaxation is nearer to goes
+    /// first.
     Lots { variable: usize, most: f64, fewest: f64, is_lower_first: bool },
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Branching {
     /// The support of the node's relaxation, with its stiffnesses.
-    sites: Vec<(Site, Option<f64>)>,
+    support: Vec<(SupportVariable, Option<f64>)>,
 }
 
 impl Branching {
     /// The certificate must be the node's own.
-    pub fn choose(&mut self, task: &Task, frame: &mut Frame, pool: &Pool, certificate: &Certificate) -> Branch {
-        frame.relaxed.stiffnesses(&mut self.sites);
+    pub fn choose(
+        &mut self,
+        task: &Task,
+        frame: &mut Frame,
+        working: &WorkingSet,
+        certificate: &Certificate,
+    ) -> Branch {
+        frame.relaxed.stiffnesses(&mut self.support);
         let (gap, room) =
-            (task.limit - frame.bound, task.problem.formulation().cardinality.max - frame.domain().taken.len());
-        let heaviest = || self.heaviest_rounding(frame, pool, room, HEAVY_SHARE * gap);
+            (task.threshold - frame.bound, task.problem.formulation().cardinality.max - frame.domain().fixed_in.len());
+        let heaviest = || self.heaviest_rounding(frame, working, room, HEAVY_SHARE * gap);
         match frame.lots_record.is_worth_trying(gap).then(heaviest).flatten() {
-            Some(site) if site.is_taken => {
-                let step = pool.step(site.variable);
-                let count = site.lots / step;
+            Some(member) if member.is_fixed_in => {
+                let step = working.step(member.variable);
+                let count = member.lots / step;
                 let (most, fewest) = ((count.floor() * step).ceil(), (count.ceil() * step).floor());
-                Branch::Lots { variable: site.variable, most, fewest, is_lower_first: count.fract() < 0.5 }
+                Branch::Lots { variable: member.variable, most, fewest, is_lower_first: count.fract() < 0.5 }
             }
-            Some(site) => Branch::Selection(site.variable),
-            None => Branch::Selection(self.most_missed(frame, pool, certificate)),
+            Some(member) => Branch::Selection(member.variable),
+            None => Branch::Selection(self.most_missed(frame, working, certificate)),
         }
     }
 
-    fn most_missed(&self, frame: &Frame, pool: &Pool, certificate: &Certificate) -> usize {
-        let (domain, variances) = (frame.domain(), &pool.data.variances);
-        let loss = |(site, stiffness): &(Site, Option<f64>)| {
-            let stiffness = stiffness.unwrap_or(CORNER_STIFFNESS * variances[site.variable]);
-            let saving = -(frame.relaxed.costs[site.variable] + frame.relaxed.place_price()).min(0.0);
-            let is_underpaying = pool.origin(site.variable) > 0.0 && site.share() < 1.0;
+    fn most_missed(&self, frame: &Frame, working: &WorkingSet, certificate: &Certificate) -> usize {
+        let (domain, variances) = (frame.domain(), &working.data.variances);
+        let loss = |(member, stiffness): &(SupportVariable, Option<f64>)| {
+            let stiffness = stiffness.unwrap_or(CORNER_STIFFNESS * variances[member.variable]);
+            let saving = -(frame.relaxed.costs[member.variable] + frame.relaxed.slot_multiplier()).min(0.0);
+            let is_underpaying = working.origin(member.variable) > 0.0 && member.share() < 1.0;
             let factor = if is_underpaying { HELD_TODAY_FACTOR } else { 1.0 };
-            (factor * (0.5 * stiffness * site.lots * site.lots + saving), site.variable)
+            (factor * (0.5 * stiffness * member.lots * member.lots + saving), member.variable)
         };
-        let losses = self.sites.iter().filter(|(site, _)| !site.is_taken && site.lots > 0.0).map(loss);
+        let losses = self.support.iter().filter(|(member, _)| !member.is_fixed_in && member.lots > 0.0).map(loss);
         let most_missed = losses.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, variable)| variable);
         let cheapest = || certificate.cheapest().find(|&variable| domain.is_undecided(variable));
         most_missed.or_else(cheapest).or_else(|| domain.undecided().next()).expect("the frame has a choice")
     }
 
     /// The basic variable whose rounding costs most, if that is above `least`. An undecided one competes only with
-    /// its first lot, and only against a taken one or as an outlier.
-    fn heaviest_rounding(&self, frame: &Frame, pool: &Pool, room: usize, least: f64) -> Option<Site> {
+    /// its first lot, and only against a fixed-in one or as an outlier.
+    fn heaviest_rounding(
+        &self,
+        frame: &Frame,
+        working: &WorkingSet,
+        room: usize,
+        least: f64,
+    ) -> Option<SupportVariable> {
         let domain = frame.domain();
-        let variance = |site: &Site| pool.data.variances[site.variable];
-        let basic = || self.sites.iter().filter_map(|(site, stiffness)| Some((site, (*stiffness)?)));
-        let gain = |site: &Site| pool.coefficient(RETURN, site.variable);
-        let centre = basic().map(|(site, _)| gain(site)).sum::<f64>() / basic().count() as f64;
+        let variance = |member: &SupportVariable| working.data.variances[member.variable];
+        let basic = || self.support.iter().filter_map(|(member, stiffness)| Some((member, (*stiffness)?)));
+        let gain = |member: &SupportVariable| working.coefficient(RETURN, member.variable);
+        let centre = basic().map(|(member, _)| gain(member)).sum::<f64>() / basic().count() as f64;
         // What half a lot costs at worst, per lot: when the others cannot make up for the change in return.
-        let step = |site: &Site| pool.step(site.variable);
-        let weight = |site: &Site| {
-            (frame.relaxed.multiplier(RETURN) * (gain(site) - centre)).abs() + 0.25 * variance(site) * step(site)
+        let step = |member: &SupportVariable| working.step(member.variable);
+        let weight = |member: &SupportVariable| {
+            (frame.relaxed.multiplier(RETURN) * (gain(member) - centre)).abs() + 0.25 * variance(member) * step(member)
         };
-        let all_weights: f64 = basic().map(|(site, _)| weight(site)).sum();
-        let risky = || self.sites.iter().map(|(site, _)| variance(site)).filter(|&variance| variance > 0.0);
+        let all_weights: f64 = basic().map(|(member, _)| weight(member)).sum();
+        let risky = || self.support.iter().map(|(member, _)| variance(member)).filter(|&variance| variance > 0.0);
         let typical = risky().count() as f64 / risky().map(f64::recip).sum::<f64>();
         let has_choice = domain.undecided_count > WIDE_CHOICE * room;
 
-        let has_room = |site: &Site| {
-            let count = site.lots / step(site);
-            count.floor() * step(site) >= domain.min[site.variable]
-                && count.ceil() * step(site) <= domain.max[site.variable]
+        let has_room = |member: &SupportVariable| {
+            let count = member.lots / step(member);
+            count.floor() * step(member) >= domain.min[member.variable]
+                && count.ceil() * step(member) <= domain.max[member.variable]
         };
 
         let (mut heaviest, mut most, mut is_needed) = (None, least, false);
-        for (site, stiffness) in basic().filter(|(site, _)| site.is_taken || site.lots < step(site)) {
-            let distance = (site.lots - (site.lots / step(site)).round() * step(site)).abs();
-            let at_worst = distance * weight(site);
-            let is_outlier = variance(site) > OUTLYING_VARIANCE * typical;
-            let loss = if (has_choice || is_outlier) && weight(site) > DOMINANT_SHARE * all_weights {
+        for (member, stiffness) in basic().filter(|(member, _)| member.is_fixed_in || member.lots < step(member)) {
+            let distance = (member.lots - (member.lots / step(member)).round() * step(member)).abs();
+            let at_worst = distance * weight(member);
+            let is_outlier = variance(member) > OUTLYING_VARIANCE * typical;
+            let loss = if (has_choice || is_outlier) && weight(member) > DOMINANT_SHARE * all_weights {
                 DOMINANT_FACTOR * at_worst
             } else {
                 (0.5 * stiffness * distance * distance).min(2.0 * at_worst)
             };
-            if distance > pool.fraction_tolerance()
-                && Some(pool.data.assets[site.variable]) != pool.cash
+            if distance > working.fraction_tolerance()
+                && Some(working.data.assets[member.variable]) != working.cash
                 && loss > least
-                && (has_room(site) || !site.is_taken)
+                && (has_room(member) || !member.is_fixed_in)
             {
-                is_needed |= site.is_taken || is_outlier;
+                is_needed |= member.is_fixed_in || is_outlier;
                 if loss > most {
-                    (heaviest, most) = (Some(*site), loss);
+                    (heaviest, most) = (Some(*member), loss);
                 }
             }
         }

@@ -28,9 +28,9 @@ pub(super) struct Certificate {
 impl Certificate {
     /// Evaluates the bound on a node, from its constant term and each variable's cost of being held.
     pub fn evaluate(&mut self, domain: &Domain, cardinality: Cardinality, constant: f64, costs: &[f64]) {
-        self.value = constant + domain.taken.iter().map(|&variable| costs[variable]).sum::<f64>();
-        let needed = cardinality.min.saturating_sub(domain.taken.len());
-        let room = cardinality.max - domain.taken.len();
+        self.value = constant + domain.fixed_in.iter().map(|&variable| costs[variable]).sum::<f64>();
+        let needed = cardinality.min.saturating_sub(domain.fixed_in.len());
+        let room = cardinality.max - domain.fixed_in.len();
         self.list_cheapest(domain, costs, room + 1);
         let gainful = self.cheapest.iter().take(room).take_while(|(cost, _)| *cost < 0.0).count();
         self.chosen = gainful.max(needed).min(self.cheapest.len());
@@ -75,11 +75,11 @@ impl Certificate {
         for (variable, &cost) in costs.iter().enumerate() {
             if cost < limit && domain.is_undecided(variable) {
                 self.cheapest.truncate(count - 1);
-                let mut place = self.cheapest.len();
+                let mut position = self.cheapest.len();
                 self.cheapest.push((cost, variable));
-                while place > 0 && self.cheapest[place - 1].0 > cost {
-                    self.cheapest.swap(place - 1, place);
-                    place -= 1;
+                while position > 0 && self.cheapest[position - 1].0 > cost {
+                    self.cheapest.swap(position - 1, position);
+                    position -= 1;
                 }
                 if self.cheapest.len() == count {
                     limit = self.cheapest[count - 1].0;

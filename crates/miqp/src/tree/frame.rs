@@ -3,8 +3,8 @@
 use super::history::{LotsRecord, Schedule};
 use super::node::{Memory, Node};
 use crate::perspective::{Domain, Perspective};
-use crate::pool::Pool;
 use crate::range::Range;
+use crate::working_set::WorkingSet;
 
 /// What a step did to a node.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -19,8 +19,8 @@ pub(super) enum Outcome {
 #[derive(Debug, Clone, Default)]
 pub(super) struct Frame {
     pub relaxed: Perspective,
-    /// The depth whose pool the variables belong to.
-    pub pool: usize,
+    /// The depth whose working set the variables belong to.
+    pub working: usize,
     /// A valid bound on the node's `½x'Σx`.
     pub bound: f64,
     /// Whether the relaxation's last solution still stands.
@@ -32,7 +32,7 @@ pub(super) struct Frame {
 impl Frame {
     pub fn copy_from(&mut self, other: &Self) {
         self.relaxed.copy_from(&other.relaxed);
-        self.pool = other.pool;
+        self.working = other.working;
         self.bound = other.bound;
         self.is_solved = other.is_solved;
         self.schedule = other.schedule;
@@ -44,54 +44,58 @@ impl Frame {
         &self.relaxed.domain
     }
 
-    pub fn take(&mut self, pool: &Pool, variable: usize) {
-        self.is_solved &= !self.relaxed.take(pool, variable);
+    pub fn fix_in(&mut self, working: &WorkingSet, variable: usize) {
+        self.is_solved &= !self.relaxed.fix_in(working, variable);
     }
 
     #[inline]
-    pub fn drop(&mut self, pool: &Pool, variable: usize) {
-        self.is_solved &= !self.relaxed.drop(pool, variable);
+    pub fn fix_out(&mut self, working: &WorkingSet, variable: usize) {
+        self.is_solved &= !self.relaxed.fix_out(working, variable);
     }
 
-    pub fn narrow(&mut self, pool: &Pool, variable: usize, min: f64, max: f64) {
+    pub fn narrow(&mut self, working: &WorkingSet, variable: usize, min: f64, max: f64) {
         let domain = self.domain();
         debug_assert!(
-            domain.is_taken(variable) && domain.min[variable] <= min && min <= max && max <= domain.max[variable]
+            domain.is_fixed_in(variable) && domain.min[variable] <= min && min <= max && max <= domain.max[variable]
         );
-        self.relaxed.narrow(pool, variable, min, max);
+        self.relaxed.narrow(working, variable, min, max);
         self.is_solved = false;
     }
 
-    pub fn range_of(&self, pool: &Pool, variable: usize) -> Range {
+    pub fn range_of(&self, working: &WorkingSet, variable: usize) -> Range {
         let domain = self.domain();
-        Range { asset: pool.data.assets[variable], min: domain.min[variable] as u32, max: domain.max[variable] as u32 }
+        Range {
+            asset: working.data.assets[variable],
+            min: domain.min[variable] as u32,
+            max: domain.max[variable] as u32,
+        }
     }
 
-    /// The ranges of the taken variables and of some others.
-    pub fn selection_with<'f>(&'f self, pool: &'f Pool, others: &'f [usize]) -> impl Iterator<Item = Range> {
-        self.domain().taken.iter().chain(others).map(|&variable| self.range_of(pool, variable))
+    /// The ranges of the fixed-in variables and of some others.
+    pub fn selection_with<'f>(&'f self, working: &'f WorkingSet, others: &'f [usize]) -> impl Iterator<Item = Range> {
+        self.domain().fixed_in.iter().chain(others).map(|&variable| self.range_of(working, variable))
     }
 
-    /// The live assets, the taken ones first, and their lots in the relaxation.
-    pub fn ranges_and_point(&self, pool: &Pool) -> (Vec<Range>, Vec<(usize, f64)>) {
+    /// The live assets, the fixed-in ones first, and their lots in the relaxation.
+    pub fn ranges_and_point(&self, working: &WorkingSet) -> (Vec<Range>, Vec<(usize, f64)>) {
         let undecided: Vec<usize> = self.domain().undecided().collect();
-        let point = self.relaxed.support().map(|site| (pool.data.assets[site.variable], site.lots));
-        (self.selection_with(pool, &undecided).collect(), point.collect())
+        let point = self.relaxed.support().map(|member| (working.data.assets[member.variable], member.lots));
+        (self.selection_with(working, &undecided).collect(), point.collect())
     }
 
     /// `scale` is `½x'Σx` over risk.
-    pub fn to_node(&self, pool: &Pool, scale: f64) -> Node {
+    pub fn to_node(&self, working: &WorkingSet, scale: f64) -> Node {
         let (domain, guess) = (self.domain(), self.relaxed.guess());
-        let entries = || domain.live().map(|variable| pool.diagonal[variable]).collect();
+        let entries = || domain.live().map(|variable| working.diagonal[variable]).collect();
         let memory = Memory {
-            diagonal: pool.budget_curvature.map(|curvature| (entries(), curvature)),
-            point: guess.point.iter().map(|&(variable, lots)| (pool.data.assets[variable], lots)).collect(),
-            place_price: guess.place_price,
+            diagonal: working.budget_curvature.map(|curvature| (entries(), curvature)),
+            point: guess.point.iter().map(|&(variable, lots)| (working.data.assets[variable], lots)).collect(),
+            slot_multiplier: guess.slot_multiplier,
             schedule: self.schedule,
         };
         Node {
-            taken: domain.taken.iter().map(|&variable| self.range_of(pool, variable)).collect(),
-            undecided: domain.undecided().map(|variable| self.range_of(pool, variable)).collect(),
+            fixed_in: domain.fixed_in.iter().map(|&variable| self.range_of(working, variable)).collect(),
+            undecided: domain.undecided().map(|variable| self.range_of(working, variable)).collect(),
             bound: self.bound / scale,
             memory: Some(memory),
         }

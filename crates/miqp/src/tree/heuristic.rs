@@ -6,9 +6,9 @@ use super::certificate::Certificate;
 use super::frame::Frame;
 use super::leaves::Leaves;
 use super::task::Task;
-use crate::perspective::Site;
-use crate::pool::Pool;
+use crate::perspective::SupportVariable;
 use crate::range::Range;
+use crate::working_set::WorkingSet;
 
 /// Rounding and repair each run once, at the first node of a dive that calls for them.
 #[derive(Debug, Default)]
@@ -23,35 +23,44 @@ impl Heuristic {
     }
 
     /// The certificate must be the node's own.
-    pub fn run(&mut self, task: &mut Task, frame: &Frame, pool: &Pool, certificate: &Certificate, leaves: &mut Leaves) {
+    pub fn run(
+        &mut self,
+        task: &mut Task,
+        frame: &Frame,
+        working: &WorkingSet,
+        certificate: &Certificate,
+        leaves: &mut Leaves,
+    ) {
         let (problem, cardinality) = (task.problem, task.problem.formulation().cardinality);
-        let held = || frame.relaxed.support().filter(|site| site.is_present());
-        if (cardinality.min..=cardinality.max).contains(&held().count()) && !held().any(Site::is_below_floor) {
-            leaves.try_out(task, held().map(|site| frame.range_of(pool, site.variable)));
+        let held = || frame.relaxed.support().filter(|member| member.is_present());
+        if (cardinality.min..=cardinality.max).contains(&held().count()) && !held().any(SupportVariable::is_below_floor)
+        {
+            leaves.try_out(task, held().map(|member| frame.range_of(working, member.variable)));
         } else if std::mem::take(&mut self.wants_rounding)
             && let Some(others) = round(task, frame, certificate)
         {
-            leaves.try_out(task, frame.selection_with(pool, &others));
+            leaves.try_out(task, frame.selection_with(working, &others));
         }
         if std::mem::take(&mut self.wants_repair) && leaves.repairs.is_due(task, frame.bound) {
-            let (ranges, point) = frame.ranges_and_point(pool);
-            let repaired = leaves.repairs.run(task, &ranges, frame.domain().taken.len(), &point);
-            if let Some(repaired) = repaired.filter(|_| task.limit > f64::NEG_INFINITY) {
+            let (ranges, point) = frame.ranges_and_point(working);
+            let repaired = leaves.repairs.run(task, &ranges, frame.domain().fixed_in.len(), &point);
+            if let Some(repaired) = repaired.filter(|_| task.threshold > f64::NEG_INFINITY) {
                 leaves.try_out(task, problem.amounts(repaired.holdings()).map(|held| Range::whole(problem, held.0)));
             }
         }
     }
 }
 
-/// The undecided variables with the largest shares of a place, completed by the cheapest.
+/// The undecided variables with the largest shares of a slot, completed by the cheapest.
 fn round(task: &Task, frame: &Frame, certificate: &Certificate) -> Option<Vec<usize>> {
     let (domain, cardinality) = (frame.domain(), task.problem.formulation().cardinality);
-    let mut sites: Vec<_> = frame.relaxed.support().filter(|site| !site.is_taken && site.lots > 0.0).collect();
-    let size = |site: &Site| site.lots / domain.min[site.variable];
-    sites.sort_by(|a, b| size(b).total_cmp(&size(a)));
-    let wanted = domain.taken.len() + sites.iter().filter(|site| size(site) >= 0.5).count();
-    let count = wanted.clamp(cardinality.min, cardinality.max) - domain.taken.len();
-    let mut others: Vec<usize> = sites.iter().map(|site| site.variable).take(count).collect();
+    let mut support: Vec<_> =
+        frame.relaxed.support().filter(|member| !member.is_fixed_in && member.lots > 0.0).collect();
+    let size = |member: &SupportVariable| member.lots / domain.min[member.variable];
+    support.sort_by(|a, b| size(b).total_cmp(&size(a)));
+    let wanted = domain.fixed_in.len() + support.iter().filter(|member| size(member) >= 0.5).count();
+    let count = wanted.clamp(cardinality.min, cardinality.max) - domain.fixed_in.len();
+    let mut others: Vec<usize> = support.iter().map(|member| member.variable).take(count).collect();
     for variable in certificate.cheapest() {
         if others.len() < count && domain.is_undecided(variable) && !others.contains(&variable) {
             others.push(variable);

@@ -6,8 +6,8 @@ use super::repairs::Repairs;
 use super::task::Task;
 use super::tracer::Step;
 use crate::leaf::{Leaf, Question};
-use crate::pool::Pool;
 use crate::range::Range;
+use crate::working_set::WorkingSet;
 
 /// Directions without curvature hold countless ties. After this many, the rest are searched from a higher floor.
 const MAX_TIES: u32 = 100;
@@ -45,9 +45,9 @@ impl Leaves {
         self.solve(task, None);
     }
 
-    /// Closes the selection of a frame's taken variables and some others.
-    pub fn close_frame(&mut self, task: &mut Task, frame: &Frame, pool: &Pool, others: &[usize]) {
-        self.close(task, frame.selection_with(pool, others), frame.bound);
+    /// Closes the selection of a frame's fixed-in variables and some others.
+    pub fn close_frame(&mut self, task: &mut Task, frame: &Frame, working: &WorkingSet, others: &[usize]) {
+        self.close(task, frame.selection_with(working, others), frame.bound);
     }
 
     /// Solves a selection exactly, by splitting its ranges where they are too wide to enumerate.
@@ -89,14 +89,19 @@ impl Leaves {
         }
         self.last_trial.clone_from(&self.selection);
         let return_floor = task.floor_for(bound.unwrap_or(0.0));
-        let question =
-            Question { return_floor, reward: task.reward, limit: task.limit, is_trial, is_over: task.effort.is_over };
+        let question = Question {
+            return_floor,
+            reward: task.reward,
+            threshold: task.threshold,
+            is_trial,
+            is_over: task.effort.is_over,
+        };
         if self.leaf.relax(problem, &self.selection, question) {
             task.progress.relaxations += 1;
             self.has_ties_left = false;
         }
         if is_trial
-            && self.leaf.bound <= task.limit
+            && self.leaf.bound <= task.threshold
             && let Some(part) = self.leaf.likeliest_part(problem)
         {
             self.leaf.relax(problem, &part, question);
@@ -108,7 +113,7 @@ impl Leaves {
 
     fn search_leaf(&mut self, task: &mut Task, question: Question) -> Closing {
         let (problem, bound) = (task.problem, self.leaf.bound);
-        if bound <= task.limit {
+        if bound <= task.threshold {
             if !question.is_trial
                 && let Some(halves) = self.leaf.split_at_holding(problem)
             {
@@ -116,28 +121,29 @@ impl Leaves {
             }
             self.leaf.round(problem, question).into_iter().for_each(|rounded| task.offer(rounded));
         }
-        if bound > task.limit {
+        if bound > task.threshold {
             return Closing::Done(bound);
         }
         if task.is_tie(bound) && !self.leaf.can_reach(task.winning_return()) {
             return Closing::Done(f64::INFINITY);
         }
         let mut ties = 0;
-        let is_closed = self.leaf.enumerate(problem, Question { limit: task.limit, ..question }, &mut |portfolio| {
-            let value = task.scale * portfolio.risk();
-            ties += u32::from(task.is_tie(value) && value <= task.limit);
-            task.offer(portfolio);
-            if ties > MAX_TIES { task.limit.min(task.tie_level().next_down()) } else { task.limit }
-        });
+        let is_closed =
+            self.leaf.enumerate(problem, Question { threshold: task.threshold, ..question }, &mut |portfolio| {
+                let value = task.scale * portfolio.risk();
+                ties += u32::from(task.is_tie(value) && value <= task.threshold);
+                task.offer(portfolio);
+                if ties > MAX_TIES { task.threshold.min(task.tie_level().next_down()) } else { task.threshold }
+            });
         self.has_ties_left |= ties > MAX_TIES;
         if !is_closed {
             if self.leaf.has_priced_side_rows() {
-                self.leaf.search_beam(problem, Question { limit: task.limit, ..question }, &mut |portfolio| {
+                self.leaf.search_beam(problem, Question { threshold: task.threshold, ..question }, &mut |portfolio| {
                     task.offer(portfolio);
-                    task.limit
+                    task.threshold
                 });
                 task.progress.work += self.leaf.take_work();
-                if task.limit == question.limit && self.repairs.is_due(task, bound) {
+                if task.threshold == question.threshold && self.repairs.is_due(task, bound) {
                     self.repairs.run(task, &self.selection, self.selection.len(), &self.leaf.point());
                 }
             }
@@ -146,9 +152,9 @@ impl Leaves {
             }
             self.leaf.only_portfolio(problem).into_iter().for_each(|only| task.offer(only));
         } else if self.has_ties_left && task.floor_for(task.tie_level()) > question.return_floor {
-            task.give_up(task.limit);
+            task.give_up(task.threshold);
             return Closing::Open(task.tie_level(), vec![self.selection.clone()]);
         }
-        Closing::Done(bound.max(task.limit))
+        Closing::Done(bound.max(task.threshold))
     }
 }

@@ -7,6 +7,7 @@
 mod bounding;
 mod branching;
 mod certificate;
+mod diagonal_weights;
 mod endgame;
 mod frame;
 mod goal;
@@ -26,7 +27,6 @@ mod tabu;
 mod task;
 mod tracer;
 mod twins;
-mod wishes;
 
 use model::{Portfolio, Problem};
 
@@ -87,12 +87,12 @@ impl<'a> Tree<'a> {
     /// Loads a node that leaves a choice of assets, and says so. Any other is dealt with at once.
     fn open_node(&mut self, task: &mut Task, node: &Node, diagonal: Option<&Diagonal>, expected_work: u64) -> bool {
         let cardinality = self.problem.formulation().cardinality;
-        let (fewest, most) = (node.taken.len(), node.taken.len() + node.undecided.len());
+        let (fewest, most) = (node.fixed_in.len(), node.fixed_in.len() + node.undecided.len());
         if most < cardinality.min || fewest > cardinality.max || task.discards(node.bound * task.scale) {
             return false;
         }
         if fewest == most || fewest == cardinality.max {
-            self.parts.leaves.close(task, node.taken.iter().copied(), node.bound * task.scale);
+            self.parts.leaves.close(task, node.fixed_in.iter().copied(), node.bound * task.scale);
             return false;
         }
         self.parts.stack.load(task, node, diagonal, expected_work)
@@ -105,10 +105,11 @@ impl<'a> Tree<'a> {
         let effort = Effort { work: u64::MAX, is_over: &|| false };
         let mut task = Task::new(self.problem, Goal::new(incumbent), Vec::new(), effort);
         if self.parts.stack.load(&mut task, &Node::root(self.problem), diagonal, 0) {
-            let (frame, pool) = self.parts.stack.at(0);
-            frame.relaxed.solve(pool, f64::INFINITY, effort.is_over);
-            let assets = frame.relaxed.support().filter(|site| Some(pool.data.assets[site.variable]) != pool.cash);
-            assets.for_each(|site| weights[pool.data.assets[site.variable]] = site.lots / pool.total);
+            let (frame, working) = self.parts.stack.at(0);
+            frame.relaxed.solve(working, f64::INFINITY, effort.is_over);
+            let assets =
+                frame.relaxed.support().filter(|member| Some(working.data.assets[member.variable]) != working.cash);
+            assets.for_each(|member| weights[working.data.assets[member.variable]] = member.lots / working.total);
         }
         weights
     }
@@ -119,7 +120,7 @@ impl<'a> Tree<'a> {
         let amounts = self.problem.amounts(portfolio.holdings());
         let ranges: Vec<Range> = amounts.map(|(variable, _)| Range::whole(self.problem, variable)).collect();
         let return_floor = return_floor.min(portfolio.mean_return()) - 2.0 * self.problem.return_tolerance();
-        let question = Question { return_floor, reward: 0.0, limit: f64::MAX, is_trial: true, is_over: &|| false };
+        let question = Question { return_floor, reward: 0.0, threshold: f64::MAX, is_trial: true, is_over: &|| false };
         let leaf = &mut self.parts.leaves.leaf;
         leaf.forget();
         leaf.relax(self.problem, &ranges, question);
@@ -135,11 +136,11 @@ impl<'a> Tree<'a> {
         let mut task = self.start(goal, Vec::new(), effort);
         let node = Node::within(self.problem, &[], start.assets().chain(candidates.iter().copied()));
         if self.parts.stack.load(&mut task, &node, None, 0) {
-            let (frame, pool) = self.parts.stack.at(0);
-            let variable_of = |asset: usize| pool.data.assets.binary_search(&asset).expect("the node has it");
+            let (frame, working) = self.parts.stack.at(0);
+            let variable_of = |asset: usize| working.data.assets.binary_search(&asset).expect("the node has it");
             let point =
                 self.problem.amounts(start.holdings()).map(|(asset, lots)| (variable_of(asset), lots)).collect();
-            tabu::walk(&mut task, frame, pool, &mut self.parts.leaves, Guess { point, place_price: 0.0 });
+            tabu::walk(&mut task, frame, working, &mut self.parts.leaves, Guess { point, slot_multiplier: 0.0 });
         }
         Progress { least_discarded: 0.0, ..task.finish() }
     }
@@ -151,13 +152,13 @@ impl<'a> Tree<'a> {
         if !self.parts.stack.load(&mut task, &Node::unbounded_root(self.problem), None, 0) {
             return None;
         }
-        let (frame, pool) = self.parts.stack.at(0);
-        let bound = frame.relaxed.solve(pool, task.limit, effort.is_over);
-        let (ranges, point) = frame.ranges_and_point(pool);
-        let required = frame.domain().taken.len();
+        let (frame, working) = self.parts.stack.at(0);
+        let bound = frame.relaxed.solve(working, task.threshold, effort.is_over);
+        let (ranges, point) = frame.ranges_and_point(working);
+        let required = frame.domain().fixed_in.len();
         let (return_floor, reward) = (task.incumbent.return_floor(), task.reward);
         let start = Start { ranges: &ranges, required, point: &point, return_floor, reward };
-        (bound <= task.limit).then(|| Repair::new(self.problem, &start))
+        (bound <= task.threshold).then(|| Repair::new(self.problem, &start))
     }
 
     fn start<'t>(&mut self, goal: Goal<'t>, open: Vec<Node>, effort: Effort<'t>) -> Task<'t>

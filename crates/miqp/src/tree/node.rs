@@ -12,14 +12,14 @@ pub(super) struct Memory {
     pub diagonal: Option<(Vec<f64>, f64)>,
     /// Assets and their lots in the relaxation.
     pub point: Vec<(usize, f64)>,
-    pub place_price: f64,
+    pub slot_multiplier: f64,
     pub schedule: Schedule,
 }
 
 /// The portfolios that hold some assets for certain, may hold some others, and hold none of the rest.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Node {
-    pub(super) taken: Vec<Range>,
+    pub(super) fixed_in: Vec<Range>,
     pub(super) undecided: Vec<Range>,
     pub(super) bound: f64,
     pub(super) memory: Option<Memory>,
@@ -31,17 +31,18 @@ impl Node {
         Self::within(problem, &[], 0..problem.asset_count())
     }
 
-    /// The feasible portfolios that hold all of `kept` and otherwise only pre-assigned assets or ones from `pool`.
-    pub fn within(problem: &Problem, kept: &[usize], pool: impl IntoIterator<Item = usize>) -> Self {
+    /// The feasible portfolios that hold all of `kept` and otherwise only pre-assigned assets or ones from
+    /// `candidates`.
+    pub fn within(problem: &Problem, kept: &[usize], candidates: impl IntoIterator<Item = usize>) -> Self {
         let mut certain = [&problem.formulation().held, kept].concat();
         certain.sort_unstable();
         certain.dedup();
         let is_open = |asset: &usize| certain.binary_search(asset).is_err() && problem.is_eligible(*asset);
         let whole = |asset: usize| Range::whole(problem, asset);
-        let mut undecided: Vec<Range> = pool.into_iter().filter(is_open).map(whole).collect();
+        let mut undecided: Vec<Range> = candidates.into_iter().filter(is_open).map(whole).collect();
         undecided.sort_unstable_by_key(|range| range.asset);
         undecided.dedup();
-        Self { taken: certain.into_iter().map(whole).collect(), undecided, bound: 0.0, memory: None }
+        Self { fixed_in: certain.into_iter().map(whole).collect(), undecided, bound: 0.0, memory: None }
     }
 
     /// The root of a search whose bounds can be negative.
@@ -50,8 +51,8 @@ impl Node {
     }
 
     /// The allocations of one selection.
-    pub(super) fn leaf(taken: Vec<Range>, bound: f64) -> Self {
-        Self { taken, undecided: Vec::new(), bound, memory: None }
+    pub(super) fn leaf(fixed_in: Vec<Range>, bound: f64) -> Self {
+        Self { fixed_in, undecided: Vec::new(), bound, memory: None }
     }
 
     /// No portfolio of this node that reaches the searched floor has less risk.

@@ -86,7 +86,7 @@ impl CheapestSelection {
         let group_of = |variable: usize| partition.group_of[assets[variable]];
         self.groups.clear();
         self.groups.resize(partition.counts.len(), Group { count: 0, dearest: f64::NEG_INFINITY, next: f64::INFINITY });
-        domain.taken.iter().for_each(|&variable| self.groups[group_of(variable)].count += 1);
+        domain.fixed_in.iter().for_each(|&variable| self.groups[group_of(variable)].count += 1);
         let candidate = |variable: usize| Candidate {
             cost: costs[variable],
             variable,
@@ -97,7 +97,7 @@ impl CheapestSelection {
         self.candidates.extend(domain.undecided().map(candidate));
         self.candidates.sort_unstable_by(|a, b| a.cost.total_cmp(&b.cost));
 
-        let total = self.choose(partition, cardinality, domain.taken.len());
+        let total = self.choose(partition, cardinality, domain.fixed_in.len());
         let fits = |count: usize, allowed: &Cardinality| (allowed.min..=allowed.max).contains(&count);
         let are_groups_met =
             self.groups.iter().zip(&partition.counts).all(|(group, allowed)| fits(group.count, allowed));
@@ -106,7 +106,7 @@ impl CheapestSelection {
         }
         self.list_changes(partition, cardinality, total);
         let chosen = self.candidates.iter().filter(|candidate| candidate.is_chosen).map(|candidate| candidate.variable);
-        Some(domain.taken.iter().copied().chain(chosen).map(|variable| costs[variable]).sum())
+        Some(domain.fixed_in.iter().copied().chain(chosen).map(|variable| costs[variable]).sum())
     }
 
     /// Fills each group's minimum, and then takes what gains or is needed. Returns the number of variables held.

@@ -4,18 +4,18 @@ use model::Cardinality;
 
 use super::certificate::Certificate;
 use crate::perspective::{Domain, Perspective};
-use crate::pool::Pool;
+use crate::working_set::WorkingSet;
 
 /// Narrows each range to what the budget leaves once the others are at their ceilings, or at their floors. With ten
 /// assets and a ceiling of a tenth, that fixes every weight. Returns false if no portfolio is left.
 pub(super) fn imply_ranges(domain: &mut Domain, cardinality: Cardinality, total: f64) -> bool {
-    let room = (cardinality.max - domain.taken.len()).min(domain.undecided_count);
-    let needed = cardinality.min.saturating_sub(domain.taken.len()).min(domain.undecided_count);
-    let (taken_min, taken_max) = (sum_at(&domain.min, &domain.taken), sum_at(&domain.max, &domain.taken));
+    let room = (cardinality.max - domain.fixed_in.len()).min(domain.undecided_count);
+    let needed = cardinality.min.saturating_sub(domain.fixed_in.len()).min(domain.undecided_count);
+    let (fixed_in_min, fixed_in_max) = (sum_at(&domain.min, &domain.fixed_in), sum_at(&domain.max, &domain.fixed_in));
     let undecided: Vec<usize> = domain.undecided().collect();
     let (least, last_floor) = smallest(undecided.iter().map(|&variable| domain.min[variable]).collect(), needed);
     let (most, last_ceiling) = smallest(undecided.iter().map(|&variable| -domain.max[variable]).collect(), room);
-    let (spare, excess) = (total - taken_min - least, taken_max - most - total);
+    let (spare, excess) = (total - fixed_in_min - least, fixed_in_max - most - total);
     if spare < 0.0 || excess < 0.0 {
         return false;
     }
@@ -25,10 +25,10 @@ pub(super) fn imply_ranges(domain: &mut Domain, cardinality: Cardinality, total:
         domain.max[variable] = max.min(spare + min.min(last_floor));
         domain.min[variable] = min.max(max.max(-last_ceiling) - excess);
         if domain.min[variable] > domain.max[variable] {
-            domain.drop(variable);
+            domain.fix_out(variable);
         }
     }
-    for &variable in &domain.taken {
+    for &variable in &domain.fixed_in {
         let (min, max) = (domain.min[variable], domain.max[variable]);
         domain.max[variable] = max.min(min + spare);
         domain.min[variable] = min.max(max - excess);
@@ -36,13 +36,18 @@ pub(super) fn imply_ranges(domain: &mut Domain, cardinality: Cardinality, total:
     true
 }
 
-/// Cuts from each range the lots at which the bound would be above `limit`. The relaxation must then start again.
-pub(super) fn cut_costly_lots(relaxed: &mut Perspective, pool: &Pool, certificate: &Certificate, limit: f64) {
-    for variable in relaxed.domain.live().filter(|&variable| pool.origin(variable) == 0.0).collect::<Vec<_>>() {
+/// Cuts from each range the lots at which the bound would be above `threshold`. The relaxation must then start again.
+pub(super) fn cut_costly_lots(
+    relaxed: &mut Perspective,
+    working: &WorkingSet,
+    certificate: &Certificate,
+    threshold: f64,
+) {
+    for variable in relaxed.domain.live().filter(|&variable| working.origin(variable) == 0.0).collect::<Vec<_>>() {
         let least = relaxed.costs[variable];
-        let bound = if relaxed.domain.is_taken(variable) { certificate.value } else { certificate.holding(least) };
-        let most = least + (limit - bound).max(0.0);
-        let (curvature, slope) = (pool.diagonal[variable], relaxed.slopes[variable]);
+        let bound = if relaxed.domain.is_fixed_in(variable) { certificate.value } else { certificate.holding(least) };
+        let most = least + (threshold - bound).max(0.0);
+        let (curvature, slope) = (working.diagonal[variable], relaxed.slopes[variable]);
         let is_affordable = |lots: f64| lots * (0.5 * curvature * lots + slope) <= most;
         // The roots of `½d·x² + g·x = most`, in the form that does not cancel.
         let root = (slope * slope + 2.0 * curvature * most).sqrt();

@@ -1,16 +1,16 @@
 //! Fitting the diagonal to a node.
 //!
-//! Dropped assets free all of their curvature and taken ones most of theirs, so a node admits a stronger diagonal than
-//! its parent. A fit costs the cube of the node's size, so it waits until the node has shown itself worth that.
+//! Fixed-out assets free all of their curvature and fixed-in ones most of theirs, so a node admits a stronger diagonal
+//! than its parent. A fit costs the cube of the node's size, so it waits until the node has shown itself worth that.
 
 use super::certificate::Certificate;
+use super::diagonal_weights::diagonal_weights;
 use super::frame::{Frame, Outcome};
 use super::ranges::{cut_costly_lots, imply_ranges};
 use super::stack::{MAX_GATHERED_ASSETS, Stack};
 use super::task::Task;
-use super::wishes::wishes;
 use crate::diagonal::{BUDGET_CURVATURE, fit, fit_work};
-use crate::pool::{Pool, RETURN};
+use crate::working_set::{RETURN, WorkingSet};
 
 /// After a useless fit, the next waits this many times longer. Not so where a side constraint is active: a fit that
 /// gains little at such a node often gains much below it.
@@ -40,9 +40,9 @@ impl Refit {
         depth: usize,
         certificate: &Certificate,
     ) -> Outcome {
-        let ((frame, pool), cardinality) = (stack.at(depth), task.problem.formulation().cardinality);
+        let ((frame, working), cardinality) = (stack.at(depth), task.problem.formulation().cardinality);
         let (live, support) = (frame.domain().live_count(), frame.relaxed.support().count());
-        let size = if live > MAX_GATHERED_ASSETS { pool.count() } else { live };
+        let size = if live > MAX_GATHERED_ASSETS { working.count() } else { live };
         let core = (support + support / 10 + IDLE_IN_CORE).min(live).min(MAX_CORE);
         let work = fit_work(size, core.max(support), task.low_rank) + OVERHEAD;
         let is_too_large = size > MAX_DENSE_ASSETS && task.low_rank.is_none();
@@ -50,20 +50,20 @@ impl Refit {
             return Outcome::Unchanged;
         }
         task.progress.work += work;
-        cut_costly_lots(&mut frame.relaxed, pool, certificate, task.limit);
-        task.give_up(task.limit);
-        if !imply_ranges(&mut frame.relaxed.domain, cardinality, pool.total) {
+        cut_costly_lots(&mut frame.relaxed, working, certificate, task.threshold);
+        task.give_up(task.threshold);
+        if !imply_ranges(&mut frame.relaxed.domain, cardinality, working.total) {
             return Outcome::Pruned;
         }
         let is_priced = |row: usize| frame.relaxed.multiplier(row) != 0.0;
         let is_constrained =
-            pool.cash.is_some() || !pool.kinked.is_empty() || (RETURN + 1..pool.rows.len()).any(is_priced);
+            working.cash.is_some() || !working.kinked.is_empty() || (RETURN + 1..working.rows.len()).any(is_priced);
         let guess = frame.relaxed.guess();
-        frame.relaxed.start(pool, cardinality, &guess);
-        // The fit changes the pool, so the frame needs one of its own.
+        frame.relaxed.start(working, cardinality, &guess);
+        // The fit changes the working set, so the frame needs one of its own.
         stack.compact(task, depth);
-        let (frame, pool) = stack.at(depth);
-        let gain = self.try_fit(task, frame, pool, core, certificate.value).unwrap_or(0.0);
+        let (frame, working) = stack.at(depth);
+        let gain = self.try_fit(task, frame, working, core, certificate.value).unwrap_or(0.0);
         frame.is_solved = false;
         frame.schedule.note_fit(gain, if is_constrained { 1.0 } else { BACKOFF });
         Outcome::Changed
@@ -74,31 +74,33 @@ impl Refit {
         &mut self,
         task: &mut Task,
         frame: &mut Frame,
-        pool: &mut Pool,
+        working: &mut WorkingSet,
         core: usize,
         old_bound: f64,
     ) -> Option<f64> {
         let cardinality = task.problem.formulation().cardinality;
-        let gap = task.limit - frame.bound;
-        let wishes = wishes(&frame.relaxed, pool, cardinality.max - frame.domain().taken.len(), gap, core);
-        let deviations = frame.relaxed.support().map(|site| site.lots * pool.data.variances[site.variable].sqrt());
-        let typical_variance = (deviations.sum::<f64>() / pool.total).powi(2);
-        let curvature = (BUDGET_CURVATURE * typical_variance).max(pool.budget_curvature.unwrap_or(0.0));
-        let entries = fit(&pool.data, task.low_rank, curvature, &wishes, task.effort.is_over)?;
+        let gap = task.threshold - frame.bound;
+        let requests =
+            diagonal_weights(&frame.relaxed, working, cardinality.max - frame.domain().fixed_in.len(), gap, core);
+        let deviations =
+            frame.relaxed.support().map(|member| member.lots * working.data.variances[member.variable].sqrt());
+        let typical_variance = (deviations.sum::<f64>() / working.total).powi(2);
+        let curvature = (BUDGET_CURVATURE * typical_variance).max(working.budget_curvature.unwrap_or(0.0));
+        let entries = fit(&working.data, task.low_rank, curvature, &requests, task.effort.is_over)?;
 
-        let old_entries = std::mem::replace(&mut pool.diagonal, entries);
-        let old_curvature = pool.budget_curvature.replace(curvature);
+        let old_entries = std::mem::replace(&mut working.diagonal, entries);
+        let old_curvature = working.budget_curvature.replace(curvature);
         let trial = &mut self.trial;
         trial.copy_from(frame);
-        trial.relaxed.start(pool, cardinality, &frame.relaxed.guess());
-        let bound = trial.relaxed.solve(pool, task.limit, task.effort.is_over);
+        trial.relaxed.start(working, cardinality, &frame.relaxed.guess());
+        let bound = trial.relaxed.solve(working, task.threshold, task.effort.is_over);
         task.progress.work += std::mem::take(&mut trial.relaxed.work);
         if bound > old_bound {
             trial.bound = trial.bound.max(bound);
             std::mem::swap(frame, trial);
         } else {
-            pool.diagonal = old_entries;
-            pool.budget_curvature = old_curvature;
+            working.diagonal = old_entries;
+            working.budget_curvature = old_curvature;
         }
         Some((bound - old_bound) / gap)
     }

@@ -27,7 +27,7 @@ impl Repairs {
     pub const NEVER: Self = Self { due_at_work: u64::MAX, fruitless: 0 };
 
     pub fn is_due(&self, task: &Task, bound: f64) -> bool {
-        task.progress.work >= self.due_at_work && task.limit - bound > LEAST_GAP * bound.abs()
+        task.progress.work >= self.due_at_work && task.threshold - bound > LEAST_GAP * bound.abs()
     }
 
     /// Returns the repaired portfolio, whether or not it beat the incumbent.
@@ -41,10 +41,10 @@ impl Repairs {
         let start = Start { ranges, required, point, return_floor: task.incumbent.return_floor(), reward: task.reward };
         let mut repair = Repair::new(task.problem, &start);
         let effort = Effort { work: WORK_PER_ASSET * point.len() as u64, ..task.effort };
-        let (found, limit) = (repair.run(effort, &mut seeded_rng(task.progress.work)), task.limit);
+        let (found, threshold) = (repair.run(effort, &mut seeded_rng(task.progress.work)), task.threshold);
         found.iter().for_each(|portfolio| task.offer(portfolio.clone()));
         task.progress.work += repair.work;
-        self.fruitless = if task.limit < limit { 0 } else { (self.fruitless + 1).min(20) };
+        self.fruitless = if task.threshold < threshold { 0 } else { (self.fruitless + 1).min(20) };
         self.due_at_work = task.progress.work + (FIRST_PATIENCE << self.fruitless) * repair.work;
         found
     }

@@ -62,53 +62,53 @@ impl Search {
 
     /// Takes the first step that changes the frame or finishes it.
     fn advance(&mut self, task: &mut Task, depth: usize, heuristic: &mut Heuristic) -> (Step, Outcome) {
-        let (formulation, start, (frame, pool)) =
+        let (formulation, start, (frame, working)) =
             (task.problem.formulation(), task.progress.work, self.stack.at(depth));
         let (cardinality, domain) = (formulation.cardinality, frame.domain());
-        debug_assert!(domain.taken.len() <= cardinality.max && domain.undecided().count() == domain.undecided_count);
+        debug_assert!(domain.fixed_in.len() <= cardinality.max && domain.undecided().count() == domain.undecided_count);
         if domain.live_count() < cardinality.min {
             return (Step::Cardinality, Outcome::Pruned);
         }
-        let is_full = domain.taken.len() == cardinality.max;
+        let is_full = domain.fixed_in.len() == cardinality.max;
         if is_full || domain.undecided_count == 0 || domain.live_count() == cardinality.min {
             let others = if is_full { Vec::new() } else { domain.undecided().collect() };
-            self.leaves.close_frame(task, frame, pool, &others);
+            self.leaves.close_frame(task, frame, working, &others);
             return (Step::Cardinality, Outcome::Pruned);
         }
         if task.should_pause() || depth == MAX_DEPTH {
-            task.progress.open.push(frame.to_node(pool, task.scale));
+            task.progress.open.push(frame.to_node(working, task.scale));
             return (Step::Pause, Outcome::Pruned);
         }
         if let outcome @ (Outcome::Pruned | Outcome::Changed) =
-            self.propagation.enforce_counts(formulation, frame, pool)
+            self.propagation.enforce_counts(formulation, frame, working)
         {
             return (Step::CountPropagation, outcome);
         }
-        if let outcome @ (Outcome::Pruned | Outcome::Changed) = self.bounding.bound(task, frame, pool) {
+        if let outcome @ (Outcome::Pruned | Outcome::Changed) = self.bounding.bound(task, frame, working) {
             return (Step::BoundAndFixing, outcome);
         }
-        if let outcome @ (Outcome::Pruned | Outcome::Changed) = self.bounding.bound_by_counts(task, frame, pool) {
+        if let outcome @ (Outcome::Pruned | Outcome::Changed) = self.bounding.bound_by_counts(task, frame, working) {
             return (Step::CountBound, outcome);
         }
-        debug_assert!(frame.is_solved && frame.bound <= task.limit, "the certificate is not that of an open node");
-        if task.floor_for(frame.bound) > pool.return_floor {
+        debug_assert!(frame.is_solved && frame.bound <= task.threshold, "the certificate is not that of an open node");
+        if task.floor_for(frame.bound) > working.return_floor {
             // Only a tie with more return is left to find, which a higher floor bounds far better.
-            let node = frame.to_node(pool, task.scale);
+            let node = frame.to_node(working, task.scale);
             // Rounding must not take the bound back out of the ties.
             let bound = if task.is_tie(node.bound * task.scale) { node.bound } else { node.bound.next_up() };
             task.progress.open.push(Node { bound, ..node });
             return (Step::Pause, Outcome::Pruned);
         }
-        let (limit, certificate) = (task.limit, &self.bounding.certificate);
-        heuristic.run(task, frame, pool, certificate, &mut self.leaves);
-        if task.limit < limit {
+        let (threshold, certificate) = (task.threshold, &self.bounding.certificate);
+        heuristic.run(task, frame, working, certificate, &mut self.leaves);
+        if task.threshold < threshold {
             return (Step::Heuristic, Outcome::Changed);
         }
-        let branch = self.branching.choose(task, frame, pool, certificate);
+        let branch = self.branching.choose(task, frame, working, certificate);
         if matches!(branch, Branch::Selection(_))
-            && let Some(survivors) = self.endgame.play(task, frame, pool, certificate.value)
+            && let Some(survivors) = self.endgame.play(task, frame, working, certificate.value)
         {
-            survivors.iter().rev().for_each(|others| self.leaves.close_frame(task, frame, pool, others));
+            survivors.iter().rev().for_each(|others| self.leaves.close_frame(task, frame, working, others));
             return (Step::Endgame, Outcome::Pruned);
         }
         if let outcome @ (Outcome::Pruned | Outcome::Changed) =
@@ -128,33 +128,33 @@ impl Search {
             let (Branch::Selection(variable) | Branch::Lots { variable, .. }) = &mut branch;
             *variable = self.stack.variables.binary_search(variable).expect("a branch is on a live variable");
         }
-        let (formulation, (frame, pool)) = (task.problem.formulation(), self.stack.at(depth));
+        let (formulation, (frame, working)) = (task.problem.formulation(), self.stack.at(depth));
         match branch {
             Branch::Selection(variable) => {
                 let (variable, beaten) = if formulation.counts.is_empty() {
-                    best_twin(pool, frame.domain(), variable)
+                    best_twin(working, frame.domain(), variable)
                 } else {
                     (variable, Vec::new())
                 };
-                if frame.domain().taken.len() + 1 == formulation.cardinality.max {
-                    self.leaves.close_frame(task, frame, pool, &[variable]);
+                if frame.domain().fixed_in.len() + 1 == formulation.cardinality.max {
+                    self.leaves.close_frame(task, frame, working, &[variable]);
                 } else {
-                    let (child, pool) = self.stack.push(depth);
-                    child.take(pool, variable);
+                    let (child, working) = self.stack.push(depth);
+                    child.fix_in(working, variable);
                     self.explore(task, depth + 1);
                 }
-                let (frame, pool) = self.stack.at(depth);
-                beaten.into_iter().chain([variable]).for_each(|other| frame.drop(pool, other));
+                let (frame, working) = self.stack.at(depth);
+                beaten.into_iter().chain([variable]).for_each(|other| frame.fix_out(working, other));
             }
             Branch::Lots { variable, most, fewest, is_lower_first } => {
                 let (lower, upper) = ((frame.domain().min[variable], most), (fewest, frame.domain().max[variable]));
                 let (first, second) = if is_lower_first { (lower, upper) } else { (upper, lower) };
-                frame.lots_record.note_branch(task.limit - frame.bound);
-                let (child, pool) = self.stack.push(depth);
-                child.narrow(pool, variable, first.0, first.1);
+                frame.lots_record.note_branch(task.threshold - frame.bound);
+                let (child, working) = self.stack.push(depth);
+                child.narrow(working, variable, first.0, first.1);
                 self.explore(task, depth + 1);
-                let (frame, pool) = self.stack.at(depth);
-                frame.narrow(pool, variable, second.0, second.1);
+                let (frame, working) = self.stack.at(depth);
+                frame.narrow(working, variable, second.0, second.1);
             }
         }
     }

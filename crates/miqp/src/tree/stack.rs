@@ -7,7 +7,7 @@ use super::ranges::imply_ranges;
 use super::task::Task;
 use crate::Diagonal;
 use crate::perspective::Guess;
-use crate::pool::Pool;
+use crate::working_set::WorkingSet;
 
 /// The covariances of more assets than this are not copied together, since the copy would be used too little.
 pub(super) const MAX_GATHERED_ASSETS: usize = 1200;
@@ -15,16 +15,16 @@ pub(super) const MAX_GATHERED_ASSETS: usize = 1200;
 /// Copying one covariance takes about as long as this many multiplications.
 const WORK_PER_COPY: u64 = 8;
 
-/// A pool sheds its dropped variables once fewer than this share are left, unless it is small already.
+/// A working set sheds its fixed-out variables once fewer than this share are left, unless it is small already.
 const COMPACTED_SHARE: f64 = 0.4;
-const SMALL_POOL: usize = 32;
+const SMALL_SET: usize = 32;
 
 #[derive(Debug)]
 pub(super) struct Stack {
-    /// One of each for every depth. A frame uses the pool of its own depth or of one above.
+    /// One of each for every depth. A frame uses the working set of its own depth or of one above.
     frames: Vec<Frame>,
-    pools: Vec<Pool>,
-    spare_pool: Pool,
+    working_sets: Vec<WorkingSet>,
+    spare_set: WorkingSet,
     /// The variables that the last `compact` kept.
     pub variables: Vec<usize>,
 }
@@ -33,28 +33,28 @@ impl Stack {
     pub fn new() -> Self {
         Self {
             frames: vec![Frame::default()],
-            pools: vec![Pool::default()],
-            spare_pool: Pool::default(),
+            working_sets: vec![WorkingSet::default()],
+            spare_set: WorkingSet::default(),
             variables: Vec::new(),
         }
     }
 
     #[inline]
-    pub fn at(&mut self, depth: usize) -> (&mut Frame, &mut Pool) {
+    pub fn at(&mut self, depth: usize) -> (&mut Frame, &mut WorkingSet) {
         let frame = &mut self.frames[depth];
-        let pool = &mut self.pools[frame.pool];
-        (frame, pool)
+        let working = &mut self.working_sets[frame.working];
+        (frame, working)
     }
 
     pub fn node(&self, task: &Task, depth: usize) -> Node {
-        self.frames[depth].to_node(&self.pools[self.frames[depth].pool], task.scale)
+        self.frames[depth].to_node(&self.working_sets[self.frames[depth].working], task.scale)
     }
 
     /// Copies a frame to the next depth, and returns the copy.
-    pub fn push(&mut self, depth: usize) -> (&mut Frame, &mut Pool) {
+    pub fn push(&mut self, depth: usize) -> (&mut Frame, &mut WorkingSet) {
         if self.frames.len() == depth + 1 {
             self.frames.push(Frame::default());
-            self.pools.push(Pool::default());
+            self.working_sets.push(WorkingSet::default());
         }
         let (parents, children) = self.frames.split_at_mut(depth + 1);
         children[0].copy_from(&parents[depth]);
@@ -64,64 +64,65 @@ impl Stack {
 
     pub fn is_worth_compacting(&self, depth: usize) -> bool {
         let frame = &self.frames[depth];
-        let (live, count) = (frame.domain().live_count(), self.pools[frame.pool].count());
+        let (live, count) = (frame.domain().live_count(), self.working_sets[frame.working].count());
         let has_paid = frame.schedule.spent() > (2 * live * live) as u64 || live * live < 10 * count;
-        let has_shrunk = count >= SMALL_POOL && (live as f64) < COMPACTED_SHARE * count as f64;
+        let has_shrunk = count >= SMALL_SET && (live as f64) < COMPACTED_SHARE * count as f64;
         live <= MAX_GATHERED_ASSETS && has_shrunk && has_paid
     }
 
     /// Puts a node into the first frame. Returns false if its floors and ceilings admit no portfolio.
     pub fn load(&mut self, task: &mut Task, node: &Node, diagonal: Option<&Diagonal>, expected_work: u64) -> bool {
         let problem = task.problem;
-        let (instance, pool, frame) = (&*problem.formulation().instance, &mut self.pools[0], &mut self.frames[0]);
-        let ranges = || node.taken.iter().chain(&node.undecided);
+        let (instance, working, frame) =
+            (&*problem.formulation().instance, &mut self.working_sets[0], &mut self.frames[0]);
+        let ranges = || node.fixed_in.iter().chain(&node.undecided);
         self.variables.clear();
         self.variables.extend(ranges().map(|range| range.asset));
         self.variables.sort();
         let size = self.variables.len();
         if size <= MAX_GATHERED_ASSETS && 10 * size <= 9 * instance.asset_count() {
-            pool.data.gather(instance, self.variables.iter().copied());
+            working.data.gather(instance, self.variables.iter().copied());
             task.progress.work += WORK_PER_COPY * (size * size) as u64;
         } else {
-            pool.data.share_all(instance);
+            working.data.share_all(instance);
         }
-        pool.pose(problem, task.floor_for(node.bound * task.scale), task.reward);
-        task.progress.work += 10_000 + 200 * pool.count() as u64;
-        let is_whole = pool.count() == instance.asset_count();
-        let assets = &pool.data.assets;
+        working.pose(problem, task.floor_for(node.bound * task.scale), task.reward);
+        task.progress.work += 10_000 + 200 * working.count() as u64;
+        let is_whole = working.count() == instance.asset_count();
+        let assets = &working.data.assets;
         let variable_of = |asset: usize| if is_whole { Some(asset) } else { assets.binary_search(&asset).ok() };
 
         let domain = &mut frame.relaxed.domain;
         domain.reset(assets.len());
-        for (place, range) in ranges().enumerate() {
-            let variable = variable_of(range.asset).expect("the pool covers the node");
+        for (position, range) in ranges().enumerate() {
+            let variable = variable_of(range.asset).expect("the working set covers the node");
             domain.admit(variable, f64::from(range.min), f64::from(range.max));
-            if place < node.taken.len() {
-                domain.take(variable);
+            if position < node.fixed_in.len() {
+                domain.fix_in(variable);
             }
         }
         if let Some((entries, curvature)) = node.memory.as_ref().and_then(|memory| memory.diagonal.as_ref()) {
-            domain.live().zip(entries).for_each(|(variable, &entry)| pool.diagonal[variable] = entry);
-            pool.budget_curvature = Some(*curvature);
+            domain.live().zip(entries).for_each(|(variable, &entry)| working.diagonal[variable] = entry);
+            working.budget_curvature = Some(*curvature);
         } else if let Some(diagonal) = diagonal.filter(|diagonal| diagonal.entries.len() == instance.asset_count()) {
-            domain.live().for_each(|variable| pool.diagonal[variable] = diagonal.entries[assets[variable]]);
-            pool.budget_curvature = Some(diagonal.budget_curvature);
+            domain.live().for_each(|variable| working.diagonal[variable] = diagonal.entries[assets[variable]]);
+            working.budget_curvature = Some(diagonal.budget_curvature);
         }
-        if !imply_ranges(domain, problem.formulation().cardinality, pool.total) {
+        if !imply_ranges(domain, problem.formulation().cardinality, working.total) {
             return false;
         }
 
-        let in_pool = |(asset, lots): (usize, f64)| Some((variable_of(asset)?, lots));
+        let in_working_set = |(asset, lots): (usize, f64)| Some((variable_of(asset)?, lots));
         let holdings = problem.amounts(task.incumbent.portfolio().holdings());
         let guess = match &node.memory {
             Some(memory) => Guess {
-                point: memory.point.iter().copied().filter_map(in_pool).collect(),
-                place_price: memory.place_price,
+                point: memory.point.iter().copied().filter_map(in_working_set).collect(),
+                slot_multiplier: memory.slot_multiplier,
             },
-            None => Guess { point: holdings.filter_map(in_pool).collect(), place_price: 0.0 },
+            None => Guess { point: holdings.filter_map(in_working_set).collect(), slot_multiplier: 0.0 },
         };
-        frame.relaxed.start(pool, problem.formulation().cardinality, &guess);
-        frame.pool = 0;
+        frame.relaxed.start(working, problem.formulation().cardinality, &guess);
+        frame.working = 0;
         frame.bound = node.bound * task.scale;
         frame.is_solved = false;
         frame.lots_record = Default::default();
@@ -129,20 +130,20 @@ impl Stack {
         true
     }
 
-    /// Gives a frame a pool of its own, without its dropped variables unless too many others are left.
+    /// Gives a frame a working set of its own, without its fixed-out variables unless too many others are left.
     pub fn compact(&mut self, task: &mut Task, depth: usize) {
         let frame = &mut self.frames[depth];
-        let pool = &self.pools[frame.pool];
+        let working = &self.working_sets[frame.working];
         self.variables.clear();
         if frame.domain().live_count() > MAX_GATHERED_ASSETS {
-            self.variables.extend(0..pool.count());
+            self.variables.extend(0..working.count());
         } else {
             self.variables.extend(frame.domain().live());
             task.progress.work += WORK_PER_COPY * (self.variables.len() + 10).pow(2) as u64;
         }
-        self.spare_pool.restrict(&task.problem.formulation().instance, pool, &self.variables);
-        std::mem::swap(&mut self.pools[depth], &mut self.spare_pool);
+        self.spare_set.restrict(&task.problem.formulation().instance, working, &self.variables);
+        std::mem::swap(&mut self.working_sets[depth], &mut self.spare_set);
         frame.relaxed.restrict(&self.variables);
-        frame.pool = depth;
+        frame.working = depth;
     }
 }

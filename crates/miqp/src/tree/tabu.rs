@@ -4,8 +4,8 @@ use super::frame::Frame;
 use super::leaves::Leaves;
 use super::task::Task;
 use crate::perspective::{Guess, Swaps};
-use crate::pool::Pool;
 use crate::range::Range;
+use crate::working_set::WorkingSet;
 
 /// An asset stays out for up to this many moves, and in for up to this many or a third of the selection.
 const LONGEST_ABSENCE: usize = 10;
@@ -27,25 +27,28 @@ struct Move {
 }
 
 /// Walks from `current` among the variables of the frame.
-pub(super) fn walk(task: &mut Task, frame: &mut Frame, pool: &Pool, leaves: &mut Leaves, mut current: Guess) {
+pub(super) fn walk(task: &mut Task, frame: &mut Frame, working: &WorkingSet, leaves: &mut Leaves, mut current: Guess) {
     let (problem, relaxed) = (task.problem, &mut frame.relaxed);
     let (cardinality, whole) = (problem.formulation().cardinality, relaxed.domain.clone());
     // The move until which each variable must stay as it is.
-    let mut frozen = vec![usize::MAX; pool.count()];
+    let mut frozen = vec![usize::MAX; working.count()];
     whole.undecided().for_each(|variable| frozen[variable] = 0);
     let mut swaps = Swaps::default();
     if current.point.iter().all(|&(variable, _)| 2.0 * whole.min[variable] > whole.max[variable]) {
         // Weights that cannot adapt leave the rows slack, so a selection's own multipliers say nothing.
-        relaxed.solve(pool, f64::INFINITY, task.effort.is_over);
-        swaps.slack_prices = (0..pool.rows.len()).map(|row| SLACK_PRICE_SHARE * relaxed.multiplier(row)).collect();
+        relaxed.solve(working, f64::INFINITY, task.effort.is_over);
+        swaps.slack_prices = (0..working.rows.len()).map(|row| SLACK_PRICE_SHARE * relaxed.multiplier(row)).collect();
     }
     let (mut value, mut best, mut best_move) = (f64::INFINITY, f64::INFINITY, 0);
     let mut trial = current.clone();
     for number in 1.. {
         relaxed.domain.hold_only(&whole, trial.point.iter().map(|entry| entry.0));
-        relaxed.start(pool, cardinality, &trial);
-        let reached =
-            relaxed.solve(pool, (WORST_MOVE * value).min(task.scale * pool.data.variance_scale), task.effort.is_over);
+        relaxed.start(working, cardinality, &trial);
+        let reached = relaxed.solve(
+            working,
+            (WORST_MOVE * value).min(task.scale * working.data.variance_scale),
+            task.effort.is_over,
+        );
         task.progress.relaxations += 1;
         task.progress.work += std::mem::take(&mut relaxed.work) + 5000;
         if task.should_pause() || number > best_move + PATIENCE {
@@ -65,16 +68,16 @@ pub(super) fn walk(task: &mut Task, frame: &mut Frame, pool: &Pool, leaves: &mut
         let is_free = |variable: usize, change: f64| {
             frozen[variable] < number || (frozen[variable] < usize::MAX && value + change < 0.999 * best)
         };
-        let mut is_held = vec![false; pool.count()];
+        let mut is_held = vec![false; working.count()];
         current.point.iter().for_each(|entry| is_held[entry.0] = true);
         let counts_allow = |candidate: Move| {
             let staying =
                 current.point.iter().map(|entry| entry.0).filter(|&variable| Some(variable) != candidate.leaving);
             problem
                 .formulation()
-                .counts_allow(staying.chain(candidate.entering).map(|variable| pool.data.assets[variable]))
+                .counts_allow(staying.chain(candidate.entering).map(|variable| working.data.assets[variable]))
         };
-        relaxed.estimate_swaps(pool, &mut swaps, |leaving, change, costs| {
+        relaxed.estimate_swaps(working, &mut swaps, |leaving, change, costs| {
             let may_leave = |change: f64| leaving.is_none_or(|variable| is_free(variable, change));
             if leaving.is_some()
                 && current.point.len() > cardinality.min
@@ -100,17 +103,17 @@ pub(super) fn walk(task: &mut Task, frame: &mut Frame, pool: &Pool, leaves: &mut
             }
         });
         // Whole lots cost far more than a move, so they are found only where no move improves, and now and then.
-        if value <= task.limit && (least >= 0.0 || !swaps.slack_prices.is_empty())
+        if value <= task.threshold && (least >= 0.0 || !swaps.slack_prices.is_empty())
             || best_move == number && number.is_multiple_of(8)
         {
-            leaves.try_out(task, current.point.iter().map(|entry| Range::whole(problem, pool.data.assets[entry.0])));
+            leaves.try_out(task, current.point.iter().map(|entry| Range::whole(problem, working.data.assets[entry.0])));
         }
         if least == f64::INFINITY {
             return;
         }
         trial = current.clone();
-        let place = trial.point.iter().position(|entry| Some(entry.0) == chosen.leaving);
-        let freed = place.map_or(0.0, |place| trial.point.swap_remove(place).1);
+        let position = trial.point.iter().position(|entry| Some(entry.0) == chosen.leaving);
+        let freed = position.map_or(0.0, |position| trial.point.swap_remove(position).1);
         trial.point.extend(chosen.entering.map(|variable| (variable, freed)));
         // The tenures vary, so that the walk does not fall into a cycle.
         let scramble = (number as u64 ^ value.to_bits()).wrapping_mul(0x9E37_79B9_7F4A_7C15);

@@ -17,7 +17,7 @@ pub(super) struct Task<'t> {
     /// `½x'Σx` over risk.
     pub scale: f64,
     /// A node whose bound on `½x'Σx` is above this holds nothing wanted.
-    pub limit: f64,
+    pub threshold: f64,
     pub effort: Effort<'t>,
     pub low_rank: Option<&'t LowRank>,
     pub reward: f64,
@@ -37,7 +37,7 @@ impl<'t> Task<'t> {
             problem,
             incumbent: goal.incumbent,
             scale: 0.5 * f64::from(problem.total_lots()).powi(2),
-            limit: 0.0,
+            threshold: 0.0,
             effort,
             low_rank: goal.diagonal.and_then(|diagonal| diagonal.low_rank.as_ref()),
             reward: goal.reward,
@@ -50,7 +50,7 @@ impl<'t> Task<'t> {
             next_check: 1,
             is_paused: false,
         };
-        task.set_limit();
+        task.set_threshold();
         task
     }
 
@@ -61,7 +61,7 @@ impl<'t> Task<'t> {
                 self.cutoff = f64::NEG_INFINITY;
             }
             self.progress.found.push(portfolio);
-            self.set_limit();
+            self.set_threshold();
         }
     }
 
@@ -69,7 +69,7 @@ impl<'t> Task<'t> {
     #[inline]
     pub fn discards(&mut self, bound: f64) -> bool {
         debug_assert!(!bound.is_nan());
-        let is_unwanted = bound > self.limit;
+        let is_unwanted = bound > self.threshold;
         if is_unwanted && bound < self.least_discarded {
             self.least_discarded = bound;
         }
@@ -119,7 +119,7 @@ impl<'t> Task<'t> {
 
     #[inline]
     pub fn is_tracing(&self) -> bool {
-        self.tracer.is_following(self.limit.min(self.tie_level()))
+        self.tracer.is_following(self.threshold.min(self.tie_level()))
     }
 
     /// Call after a step on a node that held a known optimum, with what is left of that node.
@@ -134,7 +134,7 @@ impl<'t> Task<'t> {
         Progress { least_discarded: self.least_discarded / self.scale, ..self.progress }
     }
 
-    fn set_limit(&mut self) {
-        self.limit = self.scale * self.cutoff.min(self.incumbent.sufficient_bound(self.gap));
+    fn set_threshold(&mut self) {
+        self.threshold = self.scale * self.cutoff.min(self.incumbent.sufficient_bound(self.gap));
     }
 }

@@ -52,25 +52,25 @@ impl Tracer {
         }
     }
 
-    /// Whether there is an optimum that a search with this limit on `½x'Σx` has yet to find.
+    /// Whether there is an optimum that a search with this threshold on `½x'Σx` has yet to find.
     #[inline]
-    pub fn is_following(&self, limit: f64) -> bool {
-        !self.optima.is_empty() && self.value < limit
+    pub fn is_following(&self, threshold: f64) -> bool {
+        !self.optima.is_empty() && self.value < threshold
     }
 
     pub fn is_in(&self, node: &Node) -> bool {
-        self.is_among(&node.taken, &node.undecided)
+        self.is_among(&node.fixed_in, &node.undecided)
     }
 
-    /// Whether an optimum holds all of `taken`, some of `undecided` and nothing else.
-    pub fn is_among(&self, taken: &[Range], undecided: &[Range]) -> bool {
+    /// Whether an optimum holds all of `fixed_in`, some of `undecided` and nothing else.
+    pub fn is_among(&self, fixed_in: &[Range], undecided: &[Range]) -> bool {
         let fits = |range: &Range, &(variable, lots): &(usize, f64)| {
             let allowed = f64::from(range.min) - RANGE_SLACK..=f64::from(range.max) + RANGE_SLACK;
             range.asset == variable && allowed.contains(&lots)
         };
         self.optima.iter().any(|optimum| {
-            taken.iter().all(|range| optimum.iter().any(|held| fits(range, held)))
-                && optimum.iter().all(|held| taken.iter().chain(undecided).any(|range| fits(range, held)))
+            fixed_in.iter().all(|range| optimum.iter().any(|held| fits(range, held)))
+                && optimum.iter().all(|held| fixed_in.iter().chain(undecided).any(|range| fits(range, held)))
         })
     }
 

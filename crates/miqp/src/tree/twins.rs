@@ -7,15 +7,15 @@
 use crate::kernels::list_near;
 use crate::leaf::SAME;
 use crate::perspective::Domain;
-use crate::pool::{Pool, RETURN};
+use crate::working_set::{RETURN, WorkingSet};
 
 /// The best of the undecided variables that are interchangeable with this one, and those that it beats.
-pub(super) fn best_twin(pool: &Pool, domain: &Domain, variable: usize) -> (usize, Vec<usize>) {
+pub(super) fn best_twin(working: &WorkingSet, domain: &Domain, variable: usize) -> (usize, Vec<usize>) {
     let mut beaten = Vec::new();
     // Nearly all assets differ on the first witness that is tried.
     let Some(witness) = domain.live().find(|&other| other != variable) else { return (variable, beaten) };
-    let (risk, own) = (&pool.data.risk, pool.data.risk.entries_of(variable));
-    let mut seen = vec![0.0; pool.count()];
+    let (risk, own) = (&working.data.risk, working.data.risk.entries_of(variable));
+    let mut seen = vec![0.0; working.count()];
     risk.add_product(&[(witness, 1.0)], &mut seen);
     let is_same = |a: f64, b: f64| (a - b).abs() <= SAME * a.abs();
     list_near(&seen, own(witness), SAME * own(witness).abs(), &mut beaten);
@@ -30,11 +30,11 @@ pub(super) fn best_twin(pool: &Pool, domain: &Domain, variable: usize) -> (usize
         return (variable, beaten);
     }
     let beats = |a: usize, b: usize| {
-        pool.data.variances[a] <= pool.data.variances[b] * (1.0 + SAME)
-            && pool.coefficient(RETURN, a) >= pool.coefficient(RETURN, b)
-            && (RETURN + 1..pool.rows.len()).all(|row| pool.coefficient(row, a) == pool.coefficient(row, b))
-            && pool.origin(a) == pool.origin(b)
-            && pool.step(a) == pool.step(b)
+        working.data.variances[a] <= working.data.variances[b] * (1.0 + SAME)
+            && working.coefficient(RETURN, a) >= working.coefficient(RETURN, b)
+            && (RETURN + 1..working.rows.len()).all(|row| working.coefficient(row, a) == working.coefficient(row, b))
+            && working.origin(a) == working.origin(b)
+            && working.step(a) == working.step(b)
             && domain.min[a] <= domain.min[b]
             && domain.max[a] >= domain.max[b]
     };

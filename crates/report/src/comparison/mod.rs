@@ -151,7 +151,8 @@ impl Comparison {
         })
     }
 
-    /// If some methods skip some instances there are two: starred, all methods where all ran; plain, the others everywhere.
+    /// If some methods skip some instances there are two: starred, all methods where all ran; plain, the others
+    /// everywhere.
     fn summaries(&self) -> Vec<Summary> {
         let is_everywhere = |column: usize| self.instances.iter().all(|row| row.samples[column].planned > 0);
         let summary = |suffix, takes_part: &dyn Fn(usize) -> bool| {

@@ -53,7 +53,8 @@ pub struct ConstraintArgs {
     /// The greatest weight of an asset [default: 1]
     #[arg(long, value_name = "W", value_parser = parse_share, allow_negative_numbers = true)]
     pub ceiling: Option<f64>,
-    /// Every weight is a multiple of this, which must divide 1; 0 makes weights continuous [default: 0.008, or 0 if need be]
+    /// Every weight is a multiple of this, which must divide 1; 0 makes weights continuous [default: 0.008, or 0 if
+    /// need be]
     #[arg(long, value_name = "W", value_parser = parse_share, allow_negative_numbers = true)]
     pub lot: Option<f64>,
     /// Assets that must be held
@@ -137,7 +138,8 @@ pub struct MethodArgs {
     /// The number of grid steps or of a heuristic's points, or all for the complete non-dominated set [default: 100]
     #[arg(long, value_name = "N|all", conflicts_with = "one", value_parser = points)]
     pub points: Option<Points>,
-    /// A point is finished when its bound is within this share of what it optimises [default: 0, and 1e-6 with --lot 0 or --capital]
+    /// A point is finished when its bound is within this share of what it optimises [default: 0, and 1e-6 with --lot 0
+    /// or --capital]
     #[arg(long, value_name = "G", value_parser = parse_share, allow_hyphen_values = true)]
     pub gap: Option<f64>,
     /// The limit for the whole solve [default: 30s for augmecon2]

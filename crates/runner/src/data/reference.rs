@@ -21,7 +21,8 @@ use crate::{bundle, console};
 const MAX_EXACT_ASSETS: usize = 225;
 const STEPS: usize = 2000;
 
-/// On demand the work is bounded by evaluations, so that every machine gets the same front, and by time as a last resort.
+/// On demand the work is bounded by evaluations, so that every machine gets the same front, and by time as a last
+/// resort.
 const ON_DEMAND_EVALUATIONS: u64 = 1_500_000;
 const ON_DEMAND_TIME: Duration = Duration::from_secs(120);
 

@@ -37,7 +37,7 @@ impl Row {
 }
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Pool {
+pub(crate) struct WorkingSet {
     pub data: Quadratic,
     /// L, the number of lots.
     pub total: f64,
@@ -64,7 +64,7 @@ pub(crate) struct Pool {
     pub budget_curvature: Option<f64>,
 }
 
-impl Pool {
+impl WorkingSet {
     /// Sets the rows and a zero diagonal, once `data` holds the assets.
     pub fn pose(&mut self, problem: &Problem, return_floor: f64, reward: f64) {
         let (formulation, count) = (problem.formulation(), self.count());
@@ -173,7 +173,7 @@ impl Pool {
         self.kinked.extend((0..self.origins.len()).filter(|&variable| self.origins[variable] > 0.0));
     }
 
-    /// Becomes a copy of some variables of another pool.
+    /// Becomes a copy of some variables of another working set.
     pub fn restrict(&mut self, instance: &Instance, whole: &Self, variables: &[usize]) {
         if variables.len() == instance.asset_count() {
             self.data.share_all(instance);

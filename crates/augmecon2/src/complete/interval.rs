@@ -22,9 +22,9 @@ pub(super) fn floor_above(problem: &Problem, portfolio: &Portfolio) -> f64 {
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Leg {
+pub(super) struct Interval {
     pub floor: f64,
-    /// A portfolio that reaches the end of the leg. Floors from `end` on are another leg's.
+    /// A portfolio that reaches the end of the interval. Floors from `end` on are another interval's.
     landmark: Portfolio,
     end: f64,
     recent: Vec<Vec<usize>>,
@@ -34,7 +34,7 @@ pub(super) struct Leg {
     last_work: u64,
 }
 
-/// What a leg works with.
+/// What an interval works with.
 pub(super) struct Tools<'t, 'p> {
     pub problem: &'p Problem,
     pub tree: &'t mut Tree<'p>,
@@ -53,7 +53,7 @@ pub(super) struct Walked {
     work: u64,
 }
 
-impl Leg {
+impl Interval {
     pub fn new(floor: f64, end: f64, from: &Portfolio, landmark: &Portfolio) -> Self {
         let recent = [from, landmark].map(|portfolio| portfolio.assets().collect()).into();
         Self { floor, landmark: landmark.clone(), end, recent, paused: None, last_work: 0 }
@@ -68,7 +68,7 @@ impl Leg {
         self.end - self.floor
     }
 
-    /// Gives the upper half of what is left to a new leg.
+    /// Gives the upper half of what is left to a new interval.
     pub fn split(&mut self) -> Self {
         let middle = self.floor.midpoint(self.end);
         let upper = Self { floor: middle, paused: None, ..self.clone() };
@@ -94,7 +94,8 @@ impl Leg {
             point.record_search(search.least_discarded, &search.open);
             // A tie with more return is the next floor's answer, so it need not be settled here.
             point.is_proved |= point.bound >= point.incumbent.risk() - point.incumbent.tolerance();
-            // If rounding keeps a finished search's bound from the risk, the stretch stays unproved and the walk goes on.
+            // If rounding keeps a finished search's bound from the risk, the stretch stays unproved and the walk goes
+            // on.
             if point.is_proved || search.open.is_empty() {
                 self.last_work = search.work;
                 self.step_past(tools.problem, point.incumbent.portfolio());
@@ -109,7 +110,7 @@ impl Leg {
     /// The best that the recent selections offer at the floor, which usually leaves only the proof to do.
     fn open(&self, tools: &mut Tools, walked: &mut Walked) -> (GridPoint, Progress) {
         let problem = tools.problem;
-        let mut incumbent = Incumbent::new(problem, self.floor, &self.landmark).expect("the leg is not finished");
+        let mut incumbent = Incumbent::new(problem, self.floor, &self.landmark).expect("the interval is not finished");
         let nodes = self.recent.iter().map(|selection| Node::within(problem, selection, [])).collect();
         let tried = tools.tree.search(Goal::new(incumbent.clone()), nodes, tools.effort);
         walked.absorb(problem, &tried, &mut incumbent);

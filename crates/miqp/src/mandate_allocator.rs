@@ -37,7 +37,7 @@ impl<'a> RuledAllocator<'a> {
         let largest =
             |values: &dyn Fn(usize) -> f64| ranges.iter().map(|range| values(range.asset)).fold(0.0, f64::max);
         let worst_return = largest(&|asset| formulation.instance.means()[asset].abs()) + 3.0 * formulation.cost;
-        let mut limit = total
+        let mut threshold = total
             * (total * largest(&|asset| formulation.instance.variance(asset)) + 2.0 * reward * worst_return)
             + 1e-100;
         let margin = 0.5 * total * total * problem.gap(None).max(TIE_TOLERANCE);
@@ -47,21 +47,21 @@ impl<'a> RuledAllocator<'a> {
         for _ in 0..MAX_SPLITS {
             let Some(ranges) = open.pop() else { break };
             let mut question =
-                Question { return_floor: f64::NEG_INFINITY, reward, limit, is_trial: false, is_over: &|| false };
+                Question { return_floor: f64::NEG_INFINITY, reward, threshold, is_trial: false, is_over: &|| false };
             self.leaf.relax(problem, &ranges, question);
-            if self.leaf.bound > limit {
+            if self.leaf.bound > threshold {
                 continue;
             }
             let mut visit = |portfolio: Portfolio| {
                 let gain = total * portfolio.mean_return() + formulation.cost * formulation.liquidation;
                 let value = 0.5 * total * total * portfolio.risk() - reward * gain;
-                if value <= limit {
-                    limit = (value - margin * portfolio.risk()).next_down();
+                if value <= threshold {
+                    threshold = (value - margin * portfolio.risk()).next_down();
                     best = Some(portfolio);
                 }
-                limit
+                threshold
             };
-            question.limit = self.leaf.round(problem, question).map_or(question.limit, &mut visit);
+            question.threshold = self.leaf.round(problem, question).map_or(question.threshold, &mut visit);
             if !self.leaf.enumerate(problem, question, &mut visit) {
                 match self.leaf.split() {
                     Some(halves) => open.extend(halves),
