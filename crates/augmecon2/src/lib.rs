@@ -122,7 +122,7 @@ impl Optimizer for Augmecon2 {
         require((1..=100_000).contains(&self.steps), "steps must be between 1 and 100000")?;
         require_gap(self.gap)?;
         let is_exact = self.backend == Backend::Native && self.gap.is_none_or(|gap| gap == 0.0);
-        require(!self.complete || is_exact, "the complete set (--points all) needs the native back end and no gap")?;
+        require(!self.complete || is_exact, "the complete set (`points = all`) needs the native back end and no gap")?;
         require(
             self.backend == Backend::Native || cfg!(feature = "highs"),
             "this build has no HiGHS back end. Install cmake and libclang (on Debian: apt-get install cmake \
@@ -131,7 +131,7 @@ impl Optimizer for Augmecon2 {
     }
 
     fn check_problem(&self, problem: &Problem) -> Result<(), Error> {
-        let refusal = "continuous weights have no finite set of portfolios; give --points all a --lot";
+        let refusal = "continuous weights have no finite set of portfolios; give `points = all` a `lot`";
         require(!self.complete || !problem.is_continuous(), refusal)
     }
 

@@ -42,7 +42,7 @@ pub(crate) fn window<'a>(prices: &'a Prices, estimation: &Estimation) -> Result<
     let calendar = &all[start.min(end)..end];
     if calendar.len() < MIN_PERIODS {
         let cause = format!(
-            "only {} periods are usable, and {MIN_PERIODS} are needed. The data runs from {} to {}; --from and --to choose the window",
+            "only {} periods are usable, and {MIN_PERIODS} are needed. The data runs from {} to {}; `from` and `to` choose the window",
             calendar.len(),
             all[0],
             all[all.len() - 1]
@@ -51,7 +51,7 @@ pub(crate) fn window<'a>(prices: &'a Prices, estimation: &Estimation) -> Result<
     }
     if start > asked {
         notes.push(format!(
-            "the first {start} periods, from {}, are left out: some assets have no price yet (--from changes that)",
+            "the first {start} periods, from {}, are left out: some assets have no price yet (`from` changes that)",
             all[0]
         ));
     }
@@ -63,11 +63,11 @@ pub(crate) fn window<'a>(prices: &'a Prices, estimation: &Estimation) -> Result<
             (series.quotes.len() < all.len()).then_some("not priced on every date of the data")
         }
         [] => Some("no price up to the window's end"),
-        [earliest, ..] if earliest.period > first => Some("listed after the window opens (a later --from keeps them)"),
+        [earliest, ..] if earliest.period > first => Some("listed after the window opens (a later `from` keeps them)"),
         [.., latest]
             if latest.period < calendar[calendar.len() - 1 - patience] && !estimation.halted.contains(&series.name) =>
         {
-            Some("no longer priced at the window's end (an earlier --to keeps them)")
+            Some("no longer priced at the window's end (an earlier `to` keeps them)")
         }
         _ => None,
     };
@@ -100,7 +100,7 @@ fn late_listing_warning(assets: &[&Series], late: Period, lost: usize, periods: 
     let latest: Vec<&str> =
         assets.iter().filter(|series| series.quotes[0].period > late).map(|series| &series.name[..]).collect();
     format!(
-        "the late listing of {} costs the window {lost} of its {periods} periods; an earlier --from drops those assets instead",
+        "the late listing of {} costs the window {lost} of its {periods} periods; an earlier `from` drops those assets instead",
         listed(&latest)
     )
 }

@@ -172,7 +172,7 @@ impl Collector {
             return Err(prices.error("some files have dates and some do not"));
         }
         if are_returns {
-            prices.notes.push("the values are taken as returns (--input and --unit decide)".to_owned());
+            prices.notes.push("the values are taken as returns (`input` and `unit` decide)".to_owned());
         }
         prices.warnings.extend(suspicion::warnings(&prices, &sources));
         Ok(prices)
@@ -231,12 +231,12 @@ impl Collector {
                     let name = quoted(name);
                     if are_returns {
                         format!(
-                            "the return of {name} on {period} is {value}, which no holding can earn{}. If the table is in per cent, say --unit percent",
+                            "the return of {name} on {period} is {value}, which no holding can earn{}. If the table is in per cent, say `unit = percent`",
                             if value == least { " and then go on" } else { "" }
                         )
                     } else {
                         format!(
-                            "the price of {name} on {period} is {value}, at or below zero. If the table holds returns, say --input returns, or --unit percent. For a total loss, give a tiny price"
+                            "the price of {name} on {period} is {value}, at or below zero. If the table holds returns, say `input = returns`, or `unit = percent`. For a total loss, give a tiny price"
                         )
                     }
                 };
@@ -273,7 +273,7 @@ fn conflict(sources: &[Source], name: &str, first: Quote, second: Quote, is_thro
     if !is_same_table && is_throughout && !source.headings.is_empty() && source.headings == earlier.headings {
         let headings: Vec<&str> = source.headings.iter().map(String::as_str).collect();
         return source.origin.error(format!(
-            "it has the same columns as {}, so each seems to be one ticker's, but no column is recognised as the closing price among {}; name it with --price-column",
+            "it has the same columns as {}, so each seems to be one ticker's, but no column is recognised as the closing price among {}; name it with `price_column`",
             earlier.origin,
             listed(&headings)
         ));
@@ -290,7 +290,7 @@ fn conflict(sources: &[Source], name: &str, first: Quote, second: Quote, is_thro
         (true, false) => format!("{} {}", source.origin.row_word, first.line),
     };
     let advice = if is_same_table && is_throughout && first.line != second.line {
-        ". If a column holds tickers, name it with --ticker-column"
+        ". If a column holds tickers, name it with `ticker_column`"
     } else {
         ""
     };

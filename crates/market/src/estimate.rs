@@ -122,7 +122,7 @@ impl Prices {
         notes.extend(moments.shrinkage.map(|intensity| format!("Ledoit-Wolf shrinkage with intensity {intensity:.4}")));
         if observations <= count && !estimation.shrinkage {
             notes.push(
-                "there are no more returns than assets, so the covariance is singular; consider --shrinkage".to_owned(),
+                "there are no more returns than assets, so the covariance is singular; consider `shrinkage`".to_owned(),
             );
         }
         let mut warnings =

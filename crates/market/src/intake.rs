@@ -68,7 +68,7 @@ impl<'o> Intake<'o> {
         let mut sheets = sheets.into_iter();
         while let Some(table) = sheets.next() {
             let (name, origin) = (name_of(&table), table.origin.clone());
-            let advise = |error: Error| Error::new(format!("{error} (--sheet chooses another of the {count} sheets)"));
+            let advise = |error: Error| Error::new(format!("{error} (`sheet` chooses another of the {count} sheets)"));
             let sheet = match arrange(table, self.options).map_err(advise)? {
                 Arranged::Undated(table) => {
                     let part = Part { table, start: None };
@@ -81,12 +81,12 @@ impl<'o> Intake<'o> {
                 dated => dated,
             };
             if !passed.is_empty() {
-                self.collector.warn(&format!("{origin} is the first that holds data (--sheet chooses another)"));
+                self.collector.warn(&format!("{origin} is the first that holds data (`sheet` chooses another)"));
             }
             if self.count_assets(&sheet) == Some(1) {
                 return self.add_ticker_sheets(sheet, sheets.collect(), is_alone);
             }
-            self.collector.note(&format!("read sheet {name:?} of {count} (--sheet chooses another)"));
+            self.collector.note(&format!("read sheet {name:?} of {count} (`sheet` chooses another)"));
             return self.add_table(sheet, is_incidental).map_err(advise);
         }
         // Means and covariances may have a sheet each.
@@ -109,7 +109,7 @@ impl<'o> Intake<'o> {
                 matches!(sheet, Arranged::Dated(..)) && self.count_assets(sheet).is_none_or(|count| count == 1)
             }) {
                 Some(sheet) => sheets.push(sheet),
-                None => self.collector.warn(&format!("{origin} is not read (--sheet chooses it)")),
+                None => self.collector.warn(&format!("{origin} is not read (`sheet` chooses it)")),
             }
         }
         let has_several = sheets.len() > 1;
@@ -182,8 +182,8 @@ fn no_dates(table: &Table) -> Error {
     if let Some(row) = table.rows.iter().find(|row| row.cell(0) == UNSAVED_FORMULA) {
         return table.error(row, why_no_date(UNSAVED_FORMULA));
     }
-    let other_sheet = if table.origin.sheet.is_some() { ", or choose another sheet with --sheet" } else { "" };
+    let other_sheet = if table.origin.sheet.is_some() { ", or choose another sheet with `sheet`" } else { "" };
     table.origin.error(format!(
-        "found no column of dates. Name it with --date-column, or say what the table holds with --input prices, returns or moments, or with --unit percent{other_sheet}"
+        "found no column of dates. Name it with `date_column`, or say what the table holds with `input = prices`, returns or moments, or with `unit = percent`{other_sheet}"
     ))
 }

@@ -46,7 +46,7 @@ pub use holding::Growth;
 pub use index::{IndexPath, read_index};
 pub use input::{Data, read};
 pub use names::Names;
-pub use options::{DateOrder, Decimal, Estimation, InputKind, Missing, ReadOptions, Returns, Unit};
+pub use options::{DateOrder, Decimal, Estimation, InputKind, Missing, ReadOptions, Returns, Unit, keyword};
 pub use period::Period;
 pub use prices::Prices;
 pub use remarks::Remarks;

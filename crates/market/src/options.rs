@@ -1,8 +1,17 @@
-//! The choices that a user can make about a file. Each field is also a flag and an experiment key.
+//! The choices that a user can make about a file. Each field is also a flag, a key and a keyword.
 
+use clap::Args;
+use serde::de::DeserializeOwned;
+use serde::de::value::{Error as KeywordError, StrDeserializer};
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, Period};
+
+/// Reads a flag's word as a file's would be read.
+#[doc(hidden)]
+pub fn keyword<T: DeserializeOwned>(text: &str) -> Result<T, KeywordError> {
+    T::deserialize(StrDeserializer::new(text))
+}
 
 /// What the numbers in a table are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -81,44 +90,59 @@ pub enum Decimal {
 }
 
 /// How to read a table. Whatever is `None` is detected.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, Args)]
 #[serde(default, deny_unknown_fields)]
+#[command(about = None, next_help_heading = "Reading (detected unless given)")]
 #[non_exhaustive]
 pub struct ReadOptions {
     /// What the numbers are.
+    #[arg(long, value_name = "prices|returns|moments", value_parser = keyword::<InputKind>)]
     pub input: Option<InputKind>,
-    /// How returns are written. Setting it says that the numbers are returns.
+    /// How returns are written: fraction (0.05), percent (5), log, log-percent or gross (1.05).
+    #[arg(long, value_name = "UNIT", value_parser = keyword::<Unit>)]
     pub unit: Option<Unit>,
     /// The header of the dates.
+    #[arg(long, value_name = "NAME")]
     pub date_column: Option<String>,
     /// The header of the tickers in a long table.
+    #[arg(long, value_name = "NAME")]
     pub ticker_column: Option<String>,
     /// The header of the prices in a long table or a per-ticker file.
+    #[arg(long, value_name = "NAME")]
     pub price_column: Option<String>,
-    /// The order of a numeric date's parts.
+    /// The order of the parts of a date such as 01/02/2024.
+    #[arg(long, value_name = "dmy|mdy|ymd", value_parser = keyword::<DateOrder>)]
     pub date_order: Option<DateOrder>,
     /// The decimal mark.
+    #[arg(long, value_name = "point|comma", value_parser = keyword::<Decimal>)]
     pub decimal: Option<Decimal>,
-    /// A WHATWG encoding label, such as `gbk` or `windows-1252`.
+    /// The text's encoding, such as gbk or windows-1252.
+    #[arg(long, value_name = "NAME")]
     pub encoding: Option<String>,
     /// The worksheet of a workbook.
+    #[arg(long, value_name = "NAME")]
     pub sheet: Option<String>,
     /// The header of the names in the files of holdings, attributes and bounds.
+    #[arg(long, value_name = "NAME")]
     pub asset_column: Option<String>,
     /// The header of the weights in a file of holdings.
+    #[arg(long, value_name = "NAME")]
     pub weight_column: Option<String>,
     /// The header of the numbers of shares there.
+    #[arg(long, value_name = "NAME")]
     pub shares_column: Option<String>,
     /// The header of the amounts of money there.
+    #[arg(long, value_name = "NAME")]
     pub value_column: Option<String>,
     /// The header of the index in a file with several series.
+    #[arg(long, value_name = "NAME")]
     pub index_column: Option<String>,
 }
 
 impl ReadOptions {
     pub(crate) fn validate(&self) -> Result<(), Error> {
         if self.unit.is_some() && self.input.is_some_and(|kind| kind != InputKind::Returns) {
-            return Err(Error::new("--unit describes returns, so it excludes --input prices and --input moments"));
+            return Err(Error::new("`unit` describes returns, so it excludes `input = prices` and `input = moments`"));
         }
         Ok(())
     }
@@ -168,21 +192,28 @@ pub enum Missing {
 }
 
 /// How prices become means and covariances.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, Args)]
 #[serde(default, deny_unknown_fields)]
+#[command(about = None, next_help_heading = "Estimation")]
 #[non_exhaustive]
 pub struct Estimation {
-    /// Default: simple.
+    /// Which returns to use: simple, log, or cumulative since the first date.
+    #[arg(long, value_name = "KIND", value_parser = keyword::<Returns>, default_value = "simple")]
     pub returns: Returns,
-    /// Whether to apply Ledoit-Wolf shrinkage. Default: no.
+    /// Shrinks the covariance matrix (Ledoit-Wolf).
+    #[arg(long)]
     pub shrinkage: bool,
-    /// The first date. Default: the first on which nine assets in ten have a price.
+    /// The first date, as YYYY-MM-DD, or a month or a year. Default: once nine assets in ten have a price.
+    #[arg(long, value_name = "DATE")]
     pub from: Option<Period>,
     /// The last date. Default: the last of the data.
+    #[arg(long, value_name = "DATE")]
     pub to: Option<Period>,
-    /// Default: fill.
+    /// Whether to fill gaps with the last price, or to keep only complete assets.
+    #[arg(long, value_name = "fill|complete", value_parser = keyword::<Missing>, default_value = "fill")]
     pub missing: Missing,
     #[serde(skip)]
+    #[arg(skip)]
     pub(crate) halted: Vec<String>,
 }
 

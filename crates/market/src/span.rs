@@ -3,7 +3,7 @@
 use std::{fmt, str::FromStr};
 
 use jiff::civil::Date;
-use serde::{Deserialize, Deserializer, de};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::Period;
 
@@ -89,6 +89,12 @@ impl fmt::Display for Span {
             Self::Months(months) if months.is_multiple_of(12) => write!(formatter, "{}y", months / 12),
             Self::Months(months) => write!(formatter, "{months}m"),
         }
+    }
+}
+
+impl Serialize for Span {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if let Self::Periods(count) = *self { serializer.serialize_u32(count) } else { serializer.collect_str(self) }
     }
 }
 

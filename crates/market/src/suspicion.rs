@@ -28,18 +28,18 @@ pub(crate) fn warnings(prices: &Prices, sources: &[Source]) -> Vec<String> {
     let periods = periods_per_year(&prices.calendar).unwrap_or(ASSUMED_PERIODS_PER_YEAR);
     let mut warnings = Vec::new();
     if for_most(&Shape::is_gross) {
-        warnings.push("the values scatter around 1, as gross returns do; if they are, say --unit gross".to_owned());
+        warnings.push("the values scatter around 1, as gross returns do; if they are, say `unit = gross`".to_owned());
     } else if prices.are_returns
         && for_most(&|shape| {
             shape.deviation * periods.sqrt() > WILDEST_VOLATILITY || shape.mean * periods > WILDEST_VOLATILITY * 2.0
         })
     {
         warnings
-            .push("the returns are too large for fractions; if they are in per cent, say --unit percent".to_owned());
+            .push("the returns are too large for fractions; if they are in per cent, say `unit = percent`".to_owned());
     }
     if let Some(source) = sources.iter().find(|source| source.mentions_logarithms && !is_declared) {
         let advice = if prices.are_returns {
-            "but the values are taken as simple returns; if they are log returns, say --unit log"
+            "but the values are taken as simple returns; if they are log returns, say `unit = log`"
         } else {
             "but the values are taken as prices; logarithms of prices are not read"
         };

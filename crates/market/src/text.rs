@@ -41,7 +41,7 @@ pub(crate) fn decode(path: &Path, bytes: &[u8], label: Option<&str>) -> Result<T
     let content = content.filter(|content| !content.contains('\0')).ok_or_else(|| {
         Error::in_file(
             path,
-            format!("this is not {} text; if it is text, name its encoding with --encoding", encoding.name()),
+            format!("this is not {} text; if it is text, name its encoding with `encoding`", encoding.name()),
         )
     })?;
     let content =

@@ -97,8 +97,8 @@ fn with_lot_advice(mut refusal: Refusal, instance: &Arc<Instance>, constraints: 
         && is_feasible(&0.0)
     {
         let lot = USUAL_LOTS.into_iter().find(is_feasible);
-        let lot = lot.map_or("0 (continuous weights)".to_owned(), |lot| lot.to_string());
-        *cause += &format!("; --lot {lot} {outcome}");
+        let lot = lot.map_or("`lot = 0` (continuous weights)".to_owned(), |lot| format!("`lot = {lot}`"));
+        *cause += &format!("; {lot} {outcome}");
     }
     refusal
 }

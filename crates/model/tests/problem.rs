@@ -86,9 +86,9 @@ fn dominated_and_repeated_points_are_removed() {
 
 #[test]
 fn a_refusal_that_the_lot_causes_names_a_lot_that_works() {
-    assert!(refusal(|c| c.ceiling = 0.1).ends_with("--lot 0.01 would work"));
-    assert!(refusal(|c| (c.floor, c.ceiling) = (0.0975, 0.1025)).ends_with("--lot 0.01 would work"));
+    assert!(refusal(|c| c.ceiling = 0.1).ends_with("`lot = 0.01` would work"));
+    assert!(refusal(|c| (c.floor, c.ceiling) = (0.0975, 0.1025)).ends_with("`lot = 0.01` would work"));
     let thirds = refusal(|c| (c.cardinality, c.ceiling) = (Cardinality::exactly(3), 1.0 / 3.0));
-    assert!(thirds.ends_with("--lot 0 (continuous weights) would work"), "{thirds}");
-    assert!(!refusal(|c| c.ceiling = 0.09).contains("--lot"));
+    assert!(thirds.ends_with("`lot = 0` (continuous weights) would work"), "{thirds}");
+    assert!(!refusal(|c| c.ceiling = 0.09).contains("`lot"));
 }

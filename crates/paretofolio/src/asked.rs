@@ -103,9 +103,11 @@ impl Asked {
                         "the search ended before it found a return of {asked} {unit} or ruled it out; {known}"
                     )),
                 };
-                Error::from(refusal).within(format_args!("--target-return {annual}"))
+                Error::from(refusal).within(format_args!("`target_return = {annual}`"))
             }
-            Objective::MaxVolatility(annual) => Error::from(refusal).within(format_args!("--max-volatility {annual}")),
+            Objective::MaxVolatility(annual) => {
+                Error::from(refusal).within(format_args!("`max_volatility = {annual}`"))
+            }
             _ => refusal.into(),
         }
     }

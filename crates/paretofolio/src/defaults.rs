@@ -53,7 +53,7 @@ impl Defaults {
             Error::Impossible(cause) if self.has_cardinality && matches!(trial(), Verdict::Found(_)) => {
                 let usual = stated.constraints.cardinality;
                 Error::Impossible(format!(
-                    "{cause}; --cardinality is {usual} unless given, and {any_number} would work"
+                    "{cause}; `cardinality` is {usual} unless given, and {any_number} would work"
                 ))
             }
             other => other,
@@ -66,5 +66,5 @@ pub(crate) fn lot_note(failure: &Error, lot: f64) -> String {
     let usual = Constraints::default().lot;
     let cause = if matches!(failure, Error::Impossible(_)) { "meets the request" } else { "was found" };
     let used = if lot == 0.0 { "weights are continuous".to_owned() } else { format!("the lot is {lot}") };
-    format!("no portfolio in the default lots of {usual} {cause}, so {used} (--lot {lot})")
+    format!("no portfolio in the default lots of {usual} {cause}, so {used} (`lot = {lot}`)")
 }

@@ -21,13 +21,13 @@ pub(crate) fn about_request(rate: f64, asked: Asked, problem: &Problem) -> Vec<S
     if rate.abs() > HIGHEST_USUAL_RATE {
         // Rounding hides the binary noise of the two conversions.
         let [percent, share] = [100.0 * rate, rate / 100.0].map(|value| (value * 1e10).round() / 1e10);
-        warnings.push(format!("--risk-free {rate} means {percent}%; for {rate}%, write {rate}% or {share}"));
+        warnings.push(format!("`risk_free = {rate}` means {percent}%; for {rate}%, write {rate}% or {share}"));
     }
     if let Objective::MaxVolatility(most) = asked.objective
         && most > HIGHEST_USUAL_VOLATILITY
         && asked.periods_per_year.is_some()
     {
-        warnings.push(format!("--max-volatility {most} means {:.0}% a year{}", 100.0 * most, per_cent_advice(most)));
+        warnings.push(format!("`max_volatility = {most}` means {:.0}% a year{}", 100.0 * most, per_cent_advice(most)));
     }
     if problem.proved_return_bound().rules_out_above(asked.risk_free.next_down()).is_some() && shows_sharpe(asked) {
         let level = if asked.risk_free == 0.0 { "negative" } else { "below the risk-free rate" };
@@ -54,7 +54,7 @@ pub(crate) fn about_best_sharpe(asked: Asked, problem: &Problem, front: &Front) 
     let names: Vec<&str> = riskless().map(|holding| &instance.names()[holding.asset][..]).collect();
     (weight >= 0.5).then(|| {
         format!(
-            "{:.0}% of the best Sharpe portfolio is in {}, which is nearly riskless, so the ratio misleads; give its return as --risk-free, or exclude it with --bounds",
+            "{:.0}% of the best Sharpe portfolio is in {}, which is nearly riskless, so the ratio misleads; give its return as `risk_free`, or exclude it with `bounds`",
             100.0 * weight,
             market::listed(&names)
         )

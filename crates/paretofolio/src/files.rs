@@ -53,8 +53,10 @@ impl Files {
     /// Adds a file, in place of any of that name.
     pub(crate) fn add(&mut self, name: impl Into<String>, content: String) {
         let name = name.into();
-        self.named.retain(|(other, _)| *other != name);
-        self.named.push((name, content));
+        match self.named.iter_mut().find(|(other, _)| *other == name) {
+            Some((_, old)) => *old = content,
+            None => self.named.push((name, content)),
+        }
     }
 
     pub(crate) fn add_table(&mut self, stem: &str, table: Table, is_synthetic: bool) {

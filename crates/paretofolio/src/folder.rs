@@ -12,6 +12,9 @@ use sha2::{Digest, Sha256};
 
 use crate::Error;
 
+/// The name of the request that is written beside a result.
+pub const REQUEST_FILE: &str = "request.toml";
+
 const INVENTORY: &str = ".paretofolio-files";
 
 /// How our tables begin. That tells them in a folder without an inventory, if our page stands beside them.
@@ -30,7 +33,7 @@ pub(crate) struct Folder<'f> {
     inventory: Option<BTreeMap<String, String>>,
 }
 
-fn checksum(content: &[u8]) -> String {
+pub(crate) fn checksum(content: &[u8]) -> String {
     Sha256::digest(content).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
@@ -83,7 +86,7 @@ impl<'f> Folder<'f> {
             let path = self.path.join(name);
             if let Some(input) = self.input_at(name).filter(|_| !self.is_ours(name)) {
                 return Err(Error::Input(format!(
-                    "the result's {name} in {} would replace the input {}; choose another folder with --out",
+                    "the result's {name} in {} would replace the input {}; choose another folder with `out`",
                     self.path.display(),
                     input.display()
                 )));
@@ -113,7 +116,9 @@ impl<'f> Folder<'f> {
             let path = self.path.join(name);
             replace_file(&path, content.as_bytes()).map_err(|error| failure(&path, error))
         };
-        for (name, content) in files {
+        // A request that a person wrote or edited is their mandate.
+        let is_spared = |name: &str| name == REQUEST_FILE && self.path.join(name).exists() && !self.is_ours(name);
+        for (name, content) in files.iter().filter(|(name, _)| !is_spared(name)) {
             write(name, content)?;
             inventory += &format!("{}  {name}\n", checksum(content.as_bytes()));
         }

@@ -43,9 +43,11 @@ mod mandate;
 mod market;
 mod posing;
 pub mod register;
+mod request;
 mod rolling;
 mod solution;
 mod solver;
+mod written;
 
 pub use ::market::{
     Data, DateOrder, Decimal, Estimate, Estimation, Frame, InputKind, Missing, Period, Positions, Prices, ReadOptions,
@@ -66,6 +68,9 @@ pub use self::holdout::{BuyAndHold, Held, HoldOut, Outcomes};
 pub use self::mandate::{Mandate, describe_constraints};
 pub use self::market::{Market, read, read_index};
 pub use self::posing::Posed;
+pub use self::request::{Backtest, BacktestOptions, REQUEST_FILE, Request, RequestFile, Spelling};
 pub use self::rolling::{Performance, Rolled, Rolling, Trade};
 pub use self::solution::{Solution, gaps};
 pub use self::solver::{Objective, Solver};
+#[doc(hidden)]
+pub use self::written::{is_usable_time, parse_time};

@@ -117,7 +117,7 @@ impl Stated {
             }
             Verdict::Open => {
                 let cause =
-                    "the search ended before it found a feasible portfolio. There may be one; allow more --time";
+                    "the search ended before it found a feasible portfolio. There may be one; allow more `time`";
                 return Err(Refusal::Open(cause.to_owned()));
             }
         };

@@ -219,9 +219,9 @@ impl Solver {
 
     fn configured(&self) -> Result<Algorithm, Error> {
         let entry = register::find(&self.algorithm, Domain::Portfolio)?;
-        check(entry.is_exact || self.backend.is_none(), "--backend applies to augmecon2 alone")?;
-        check(entry.takes_gap || self.gap.is_none(), "--gap applies to augmecon2 and frontier-search alone")?;
-        check(entry.is_exact || !self.all_points, "--points all applies to augmecon2 alone")?;
+        check(entry.is_exact || self.backend.is_none(), "`backend` applies to augmecon2 alone")?;
+        check(entry.takes_gap || self.gap.is_none(), "`gap` applies to augmecon2 and frontier-search alone")?;
+        check(entry.is_exact || !self.all_points, "`points = all` applies to augmecon2 alone")?;
         let is_usable = |objective: Objective| match objective {
             Objective::MinReturn(value) | Objective::TargetReturn(value) => value.is_finite(),
             Objective::MaxVolatility(value) => value >= 0.0,

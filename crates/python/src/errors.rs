@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use paretofolio::Error;
+use paretofolio::{Error, Spelling};
 use pyo3::exceptions::PyOSError;
 use pyo3::{PyErr, PyResult, import_exception};
 
@@ -13,12 +13,18 @@ import_exception!(paretofolio._errors, NoPortfolioFound);
 import_exception!(paretofolio._errors, SolverError);
 
 pub fn raised(error: Error) -> PyErr {
+    let message = Spelling::Keywords.of(&error.to_string());
     match error {
-        Error::Input(message) => InputError::new_err(message),
-        Error::Impossible(message) => ImpossibleMandate::new_err(message),
-        Error::Undecided(message) => NoPortfolioFound::new_err(message),
-        other => SolverError::new_err(other.to_string()),
+        Error::Input(_) => InputError::new_err(message),
+        Error::Impossible(_) => ImpossibleMandate::new_err(message),
+        Error::Undecided(_) => NoPortfolioFound::new_err(message),
+        _ => SolverError::new_err(message),
     }
+}
+
+/// Notes or warnings, with their options as keywords.
+pub fn spelt(lines: &[String]) -> Vec<String> {
+    lines.iter().map(|line| Spelling::Keywords.of(line)).collect()
 }
 
 /// As [`raised`], where a failure is one of the file system.

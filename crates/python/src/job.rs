@@ -1,4 +1,4 @@
-//! One call of `solve` or `backtest`: its flags, its data, and the parts of its mandate that are no flags.
+//! One call of `solve` or `backtest`: its request, its data, and the tables of its mandate.
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -8,14 +8,13 @@ use std::sync::{Arc, Mutex};
 use jiff::civil::Date;
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use paretofolio::{
-    AssetBounds, Budget, Data, Error, Estimate, Frame, InputKind, Instance, Mandate, Market, Period, Positions, Prices,
-    ReadOptions, Snapshot, TableSource,
+    AssetBounds, Backtest, Budget, Data, Error, Estimate, Frame, InputKind, Instance, Mandate, Market, Period,
+    Positions, Prices, ReadOptions, Request, RequestFile, Snapshot, TableSource,
 };
 use pyo3::prelude::*;
-use runner::embedded::{Backtest, Request};
 
 use crate::counted::{ANSWER_POINTS, Counted};
-use crate::errors::{guarded, raised, raised_in_saving};
+use crate::errors::{guarded, raised, raised_in_saving, spelt};
 use crate::outcome::Outcome;
 use crate::waiting::{wait, wait_for, with_own_threads};
 
@@ -29,28 +28,59 @@ const FEW_ASSETS: usize = 500;
 #[pyclass(module = "paretofolio._core")]
 pub struct Job {
     request: Arc<Request>,
+    is_backtest: bool,
+    threads: usize,
     mandate: Mandate,
+    /// Whether a table is in memory, so that no file could state the request.
+    has_tables: bool,
     index: Option<Prices>,
     market: Option<Market>,
 }
 
 #[pymethods]
 impl Job {
+    /// `options` is a JSON object. For data in memory, `inputs` has just its name.
     #[new]
-    fn new(words: Vec<String>) -> PyResult<Self> {
-        let request = guarded(|| Request::parse(&words))?;
-        guarded(|| request.solver())?;
-        let mandate = request.mandate();
-        Ok(Self { request: request.into(), mandate, index: None, market: None })
+    fn new(options: &str, inputs: Vec<PathBuf>, is_backtest: bool, threads: Option<usize>) -> PyResult<Self> {
+        let request = guarded(|| {
+            let options: serde_json::Map<_, _> =
+                serde_json::from_str(options).map_err(|error| Error::Input(error.to_string()))?;
+            Ok(Request::try_from(options)?.with_inputs(inputs))
+        })?;
+        let (threads, mandate) = (threads.unwrap_or(guarded(|| request.solver())?.threads), request.mandate());
+        Ok(Self {
+            request: request.into(),
+            is_backtest,
+            threads,
+            mandate,
+            has_tables: false,
+            index: None,
+            market: None,
+        })
     }
 
-    fn read_inputs(&mut self, py: Python) -> PyResult<Vec<String>> {
-        self.load(py, |request| with_own_threads(request.threads(), || request.market(None)))
+    fn read_inputs(
+        &mut self,
+        py: Python,
+        data_dir: Option<PathBuf>,
+        offline: bool,
+        mirror: Option<String>,
+    ) -> PyResult<Vec<String>> {
+        let threads = self.threads;
+        self.load(py, move |request| {
+            with_own_threads(threads, || runner::embedded::market(request, data_dir, offline, mirror))
+        })
+    }
+
+    /// The text of `request.toml`, if the mandate has only files.
+    fn request_text(&self) -> Option<String> {
+        let file = (!self.has_tables).then(|| RequestFile::of((*self.request).clone()))?;
+        file.to_toml(None).ok()
     }
 
     fn read_frame(&mut self, py: Python, parts: FrameParts) -> PyResult<Vec<String>> {
         let (is_small, frame) = (parts.3.as_array().len() < SMALL_FRAME && parts.1.len() < FEW_ASSETS, frame(parts)?);
-        let read = move |request: &Request| request.market(Some(frame.read(&request.read_options())?));
+        let read = move |request: &Request| request.market_of(frame.read(request.reading())?);
         if !is_small {
             return self.load(py, read);
         }
@@ -59,7 +89,7 @@ impl Job {
     }
 
     fn read_csv(&mut self, py: Python, name: String, text: String) -> PyResult<Vec<String>> {
-        self.load(py, move |request| request.market(Some(market::read_csv(&name, text, &request.read_options())?)))
+        self.load(py, move |request| request.market_of(market::read_csv(&name, text, request.reading())?))
     }
 
     fn read_moments(
@@ -72,15 +102,12 @@ impl Job {
         let covariance = covariance.as_array().iter().copied().collect();
         self.load(py, move |request| {
             let instance = Instance::new(names, means, covariance)?;
-            request.market(Some(Data::Moments(Estimate::given(instance, Vec::new()))))
+            request.market_of(Data::Moments(Estimate::given(instance, Vec::new())))
         })
     }
 
-    fn hold(&mut self, names: Vec<String>) {
-        self.mandate.hold = names;
-    }
-
     fn bound(&mut self, asset: String, floor: Option<f64>, ceiling: Option<f64>) {
+        self.has_tables = true;
         self.mandate.bounds.push(AssetBounds::new(asset, floor, ceiling));
     }
 
@@ -108,21 +135,22 @@ impl Job {
         if is_tracked {
             self.amend(|mandate| mandate.with_track_prices(index));
         } else {
+            self.has_tables = true;
             self.index = Some(index);
         }
         Ok(())
     }
 
     fn check_output(&self, folder: PathBuf) -> PyResult<()> {
-        self.request.check_output(&folder).map_err(raised_in_saving)
+        self.request.planned_files(self.is_backtest).check(folder).map_err(raised_in_saving)
     }
 
     /// `progress` gets the figures of a snapshot, and says whether to go on.
     fn run(&self, py: Python, progress: Option<Bound<PyAny>>) -> PyResult<Outcome> {
         let (market, mandate) = (self.market()?, self.mandate.clone());
-        let backtest = guarded(|| self.request.backtest(self.index.clone()))?;
+        let backtest = guarded(|| self.is_backtest.then(|| self.request.backtest(self.index.clone())).transpose())?;
         let latest = Arc::new(Mutex::new(None));
-        let mut solver = guarded(|| self.request.solver())?;
+        let mut solver = guarded(|| self.request.solver())?.with_threads(self.threads);
         if progress.is_some() {
             let latest = Arc::clone(&latest);
             solver = solver.with_progress(move |snapshot| {
@@ -156,7 +184,7 @@ impl Job {
         let (market, mandate, solver) = (self.market()?, self.mandate.clone(), guarded(|| self.request.solver())?);
         let posed = wait(py, move || market.pose(&mandate))?;
         let budget = Budget::default().with_evaluations(solver.evaluations).with_time(solver.time);
-        Ok((Counted::new(posed.problem.into(), budget, ANSWER_POINTS), posed.estimate.warnings))
+        Ok((Counted::new(posed.problem.into(), budget, ANSWER_POINTS), spelt(&posed.estimate.warnings)))
     }
 }
 
@@ -172,7 +200,7 @@ impl Job {
     }
 
     fn keep(&mut self, market: Market) -> Vec<String> {
-        self.market.insert(market).moments().warnings.clone()
+        spelt(&self.market.insert(market).moments().warnings)
     }
 
     fn market(&self) -> PyResult<Market> {
@@ -180,6 +208,7 @@ impl Job {
     }
 
     fn amend(&mut self, change: impl FnOnce(Mandate) -> Mandate) {
+        self.has_tables = true;
         self.mandate = change(std::mem::take(&mut self.mandate));
     }
 }

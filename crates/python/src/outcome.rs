@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use paretofolio::{Files, Held, Rolled, Solution};
+use paretofolio::{Files, Held, Rolled, Solution, Spelling};
 use pyo3::prelude::*;
 
-use crate::errors::{guarded, raised_in_saving};
+use crate::errors::{guarded, raised_in_saving, spelt};
 use crate::waiting::wait;
 
 enum Kind {
@@ -48,13 +48,14 @@ type Columns = Vec<(String, Vec<String>)>;
 impl Outcome {
     /// The summary, the notes and the warnings.
     fn words(&self) -> PyResult<(String, Vec<String>, Vec<String>)> {
-        let of =
-            |summary: String, solution: &Solution| (summary, solution.notes().to_vec(), solution.warnings().to_vec());
+        let of = |summary: String, notes: &[String], warnings: &[String]| {
+            (Spelling::Keywords.of(&summary), spelt(notes), spelt(warnings))
+        };
         guarded(|| {
             Ok(match &*self.0 {
-                Kind::Solved(solution) => of(solution.summary(), solution),
-                Kind::Held(held) => of(held.summary(), &held.solution),
-                Kind::Rolled(rolled) => (rolled.summary(), rolled.notes.clone(), rolled.warnings.clone()),
+                Kind::Solved(solution) => of(solution.summary(), solution.notes(), solution.warnings()),
+                Kind::Held(held) => of(held.summary(), held.solution.notes(), held.solution.warnings()),
+                Kind::Rolled(rolled) => of(rolled.summary(), &rolled.notes, &rolled.warnings),
             })
         })
     }
@@ -95,6 +96,7 @@ impl Outcome {
                 Kind::Held(held) => held.files(),
                 Kind::Rolled(rolled) => rolled.files(),
             }?;
+            let files = Spelling::Keywords.of_files(files);
             let moments = kind
                 .solution()
                 .filter(|_| with_moments)

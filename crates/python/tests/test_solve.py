@@ -108,12 +108,34 @@ def test_a_dict_of_groups_takes_the_name_that_the_limits_use(prices, attributes)
 def test_every_flag_is_a_keyword():
     flags = set(re.findall(r"^ +--([a-z-]+)", command("backtest", "--help").stdout, re.MULTILINE))
     assert len(flags) > 40
-    assert flags - {name.rstrip("_").replace("_", "-") for name in BacktestOptions.__annotations__} == set()
+    assert flags - {name.rstrip("_").replace("_", "-") for name in BacktestOptions.__annotations__} == {"request"}
+
+
+def test_errors_name_keywords(prices):
+    for options, expected in [
+        ({"max_turnover": 0.5}, "`max_turnover` and `cost` need `current`"),
+        ({"points": -3}, "invalid value -3 for `points`"),
+        ({"floor": float("nan")}, "for `floor`"),
+        ({"time": 1, "evaluations": 5}, "`time` cannot be used with `evaluations`"),
+        ({"lot": 0.008, "ceiling": 0.1}, "`lot=0.01` would work"),
+        ({"jobs": 0}, "jobs must be"),
+    ]:
+        with pytest.raises(pf.InputError, match=re.escape(expected)):
+            pf.solve(prices, **options)
+
+
+def test_a_solve_of_files_saves_a_request_that_the_command_runs(prices):
+    prices.to_csv("p.csv")
+    pf.solve("p.csv", **QUICK, hold="SYN01", from_=2022, seed="3", out="first")
+    command("solve", "--request", "first/request.toml", "--out", "again")
+    assert Path("again/holdings.csv").read_text() == Path("first/holdings.csv").read_text()
+    pf.solve(prices, **QUICK, out="first")
+    assert not Path("first/request.toml").exists()
 
 
 def test_bad_input_has_the_command_lines_message(prices):
     prices.to_csv("p.csv")
-    for keyword, value in [("hold", "SYN1"), ("floor", 0.5), ("algorithm", "nope"), ("points", -3)]:
+    for keyword, value in [("hold", "SYN1"), ("floor", 0.5), ("algorithm", "nope")]:
         with pytest.raises(pf.InputError) as caught:
             pf.solve("p.csv", **{keyword: value})
         assert f"error: {caught.value}\n" in command("solve", "p.csv", "--lot", 0, f"--{keyword}={value}").stderr
@@ -214,7 +236,7 @@ def test_a_panic_is_an_ordinary_exception(on_thread):
 def test_all_points(prices):
     front = pf.solve(prices.iloc[:, :8], cardinality=3, lot=0.05, points="all")
     assert len(front.complete) == 1 and front.complete["to_return"][0] == front.points["return"].max()
-    with pytest.raises(pf.InputError, match="--lot"):
+    with pytest.raises(pf.InputError, match="`lot`"):
         pf.solve(prices, points="all")
 
 

@@ -6,11 +6,25 @@ use std::io::Write;
 use std::sync::OnceLock;
 use std::time::Duration;
 
+use paretofolio::Spelling;
+
 /// Not the process's own where Python starts the command.
 static ARGUMENTS: OnceLock<Vec<String>> = OnceLock::new();
 
+static SPELLING: OnceLock<Spelling> = OnceLock::new();
+
+pub fn spell_options_as(spelling: Spelling) {
+    SPELLING.get_or_init(|| spelling);
+}
+
 fn printable_lines(text: &impl Display) -> String {
-    text.to_string().lines().map(|line| report::printable(line) + "\n").collect()
+    SPELLING
+        .get()
+        .unwrap_or(&Spelling::Keywords)
+        .of(&text.to_string())
+        .lines()
+        .map(|line| report::printable(line) + "\n")
+        .collect()
 }
 
 pub fn note(text: impl Display) {

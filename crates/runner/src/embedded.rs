@@ -1,22 +1,19 @@
-//! The command line's flags and campaigns for the Python package, so that both mean the same by them.
+//! The catalogue of instances and the campaigns, for the Python package.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::Parser;
-use market::{Data, Prices, ReadOptions};
 use model::{Budget, Front, Problem};
-use paretofolio::{Counted, Error, Mandate, Market, Solver};
+use paretofolio::{Counted, Error, Market, Request};
 
 use crate::campaign::experiment::Experiment;
 use crate::campaign::guests::{self, Guest};
 use crate::campaign::plan::Plan;
 use crate::campaign::subject::{Subject, Task};
-use crate::cli::{Cli, Command, SolveArgs};
+use crate::cli::Cli;
 use crate::data::library::Library;
-use crate::solving::flags;
-pub use crate::solving::flags::Backtest;
-use crate::{commands, failure, fingerprint, reporting};
+use crate::{commands, failure, fingerprint, reporting, solving};
 
 fn parse(words: &[String]) -> Result<Cli, Error> {
     Cli::try_parse_from(["paretofolio"].into_iter().chain(words.iter().map(String::as_str))).map_err(|error| {
@@ -37,57 +34,18 @@ fn plain(error: anyhow::Error) -> Error {
     }
 }
 
-/// The words of `solve` or `backtest`, understood.
-pub struct Request(Cli);
-
-impl Request {
-    pub fn parse(words: &[String]) -> Result<Self, Error> {
-        let cli = parse(words)?;
-        let is_solving = matches!(cli.command, Some(Command::Solve(_) | Command::Backtest(_)));
-        if is_solving { Ok(Self(cli)) } else { Err(Error::Input("expected solve or backtest".to_owned())) }
-    }
-
-    fn args(&self) -> &SolveArgs {
-        match &self.0.command {
-            Some(Command::Solve(args)) => args,
-            Some(Command::Backtest(args)) => &args.solve,
-            _ => unreachable!("`parse` admits no other command"),
-        }
-    }
-
-    pub fn threads(&self) -> usize {
-        self.0.common.jobs()
-    }
-
-    pub fn read_options(&self) -> ReadOptions {
-        flags::read_options(self.args())
-    }
-
-    /// Without data, the inputs are read.
-    pub fn market(&self, data: Option<Data>) -> Result<Market, Error> {
-        let read = || flags::market(self.args(), &Library::new(&self.0.common));
-        data.map_or_else(read, |data| flags::market_of(data, self.args())).map_err(plain)
-    }
-
-    pub fn mandate(&self) -> Mandate {
-        flags::mandate(self.args())
-    }
-
-    pub fn solver(&self) -> Result<Solver, Error> {
-        flags::solver(self.args(), self.threads()).map_err(plain)
-    }
-
-    /// Fails if the result could not be saved in this folder.
-    pub fn check_output(&self, folder: &Path) -> Result<(), Error> {
-        let backtest = if let Some(Command::Backtest(args)) = &self.0.command { Some(&**args) } else { None };
-        flags::planned_files(self.args(), backtest).check(folder)
-    }
-
-    /// `None` for `solve`.
-    pub fn backtest(&self, index: Option<Prices>) -> Result<Option<Backtest>, Error> {
-        let Some(Command::Backtest(args)) = &self.0.command else { return Ok(None) };
-        flags::backtest(args, index).map(Some).map_err(plain)
-    }
+/// Reads a request's inputs, which may be the name of an instance. What is not given comes from the environment.
+pub fn market(
+    request: &Request,
+    data_dir: Option<PathBuf>,
+    offline: bool,
+    mirror: Option<String>,
+) -> Result<Market, Error> {
+    let mut common = parse(&["init".to_owned()])?.common;
+    common.data_dir = data_dir.or(common.data_dir);
+    common.offline |= offline;
+    common.mirror = mirror.or(common.mirror);
+    solving::market(request, &Library::new(&common)).map_err(plain)
 }
 
 /// What a campaign asks of one more algorithm.

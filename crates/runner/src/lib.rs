@@ -18,14 +18,14 @@ mod solving;
 
 use std::ffi::OsString;
 
-use clap::Parser;
+use clap::CommandFactory;
 
 /// Runs the command once in this process, and gives its exit status. The program's name is not among the arguments.
 #[doc(hidden)]
 pub fn main(arguments: Vec<OsString>) -> u8 {
     console::remember_arguments(&arguments);
-    let parse = || cli::Cli::parse_from([OsString::from("paretofolio")].iter().chain(&arguments));
-    cli::refuse_bare_data(&arguments).and_then(|()| commands::dispatch(parse())).map_or_else(
+    let parse = || cli::Cli::command().get_matches_from([OsString::from("paretofolio")].iter().chain(&arguments));
+    cli::refuse_bare_data(&arguments).and_then(|()| commands::dispatch(&parse())).map_or_else(
         |error| {
             console::note(format!("error: {error:#}"));
             failure::exit_status(&error)

@@ -73,9 +73,9 @@ impl Columns {
         };
         let words = &WORDS.accounts;
         let mut found = Self {
-            weight: flagged("--weight-column", &options.weight_column)?,
-            shares: flagged("--shares-column", &options.shares_column)?,
-            value: flagged("--value-column", &options.value_column)?,
+            weight: flagged("`weight_column`", &options.weight_column)?,
+            shares: flagged("`shares_column`", &options.shares_column)?,
+            value: flagged("`value_column`", &options.value_column)?,
             price: keyed.price_column(),
         };
         if found.has_amounts() {
@@ -98,7 +98,7 @@ impl Columns {
         }
         if !found.has_amounts() {
             return Err(keyed.header_error(format!(
-                "expected the header asset,weight or asset,shares, but {}. Name the column of holdings with --weight-column, --shares-column or --value-column, and that of the names with --asset-column",
+                "expected the header asset,weight or asset,shares, but {}. Name the column of holdings with `weight_column`, `shares_column` or `value_column`, and that of the names with `asset_column`",
                 headings(keyed)
             )));
         }

@@ -156,7 +156,7 @@ impl Statement<'_> {
         if measure != Measure::Weight && self.decimals[&column].is_err() && (has_bare || has_sign) && is_grouped {
             self.decimals.insert(column, Ok(usual));
             let heading = quoted(self.keyed.header.cell(column));
-            remarks.notes.push(format!("the marks under {heading} are taken to group thousands (--decimal decides)"));
+            remarks.notes.push(format!("the marks under {heading} are taken to group thousands (`decimal` decides)"));
         }
     }
 
@@ -282,7 +282,7 @@ impl Statement<'_> {
         if bare / whole + signed - borrowed > MOST_INVESTED {
             let sum = ((bare + signed) * 1e6).round() / 1e6;
             let advice = match self.accounts() {
-                1 => "write 0.05 or 5%, or if they are shares or money, say --shares-column or --value-column",
+                1 => "write 0.05 or 5%, or if they are shares or money, say `shares_column` or `value_column`",
                 _ => "the weights of several accounts cannot be added, so give their shares or values",
             };
             return Err(self
@@ -296,13 +296,13 @@ impl Statement<'_> {
     fn describe(&self, measure: Measure, column: usize, companies: &[Company], remarks: &mut Remarks) {
         let keyed = self.keyed;
         let (unit, flag) = match measure {
-            Measure::Weight => ("weights", "--weight-column"),
-            Measure::Shares => ("shares", "--shares-column"),
-            Measure::Money => ("money", "--value-column"),
+            Measure::Weight => ("weights", "`weight_column`"),
+            Measure::Shares => ("shares", "`shares_column`"),
+            Measure::Money => ("money", "`value_column`"),
         };
         let [names, amounts] = [keyed.key, column].map(|column| quoted(keyed.header.cell(column)));
         remarks.notes.push(format!(
-            "{} holdings, with names in {names} and {unit} in {amounts} (--asset-column and {flag} choose others)",
+            "{} holdings, with names in {names} and {unit} in {amounts} (`asset_column` and {flag} choose others)",
             companies.len()
         ));
         let repeated: Vec<&str> = companies.iter().filter(|own| own.rows.len() > 1).map(|own| &own.name[..]).collect();
@@ -318,7 +318,7 @@ impl Statement<'_> {
         if companies.len() > 1 && companies.iter().all(|company| company.asset.is_none()) {
             remarks
                 .warnings
-                .push(format!("no name in {names} is an asset of the data; --asset-column chooses another column"));
+                .push(format!("no name in {names} is an asset of the data; `asset_column` chooses another column"));
         }
         self.doubt_prices(measure, companies, remarks);
     }

@@ -32,7 +32,7 @@ pub fn read_index(path: &Path, options: &ReadOptions) -> Result<Prices, Error> {
         Ok(mut plain)
             if plain.are_returns && (unit == Unit::Gross || (unit != unit.without_percent() && in_unit.is_still())) =>
         {
-            plain.warnings.push("its returns are read as fractions, since --unit does not fit them".to_owned());
+            plain.warnings.push("its returns are read as fractions, since `unit` does not fit them".to_owned());
             Ok(plain)
         }
         _ => Ok(in_unit),
@@ -49,7 +49,7 @@ fn read_series(path: &Path, options: &ReadOptions) -> Result<Prices, Error> {
         let all = all?;
         let names: Vec<&str> = all.tickers().collect();
         let cause = format!(
-            "an index file must hold the dates and prices of one series, but it has {}; choose one with --index-column",
+            "an index file must hold the dates and prices of one series, but it has {}; choose one with `index_column`",
             listed(&names)
         );
         return if names.len() == 1 { Ok(all) } else { Err(Error::in_file(path, cause)) };
@@ -61,7 +61,7 @@ fn read_series(path: &Path, options: &ReadOptions) -> Result<Prices, Error> {
     });
     // The name may also be that of a field, such as a total return beside a price.
     let as_field = || read_series(path, &options.clone().with_index_column(None).with_price_column(name.clone()));
-    let missing = |_| Error::in_file(path, format!("there is no series {}, as --index-column asks", quoted(name)));
+    let missing = |_| Error::in_file(path, format!("there is no series {}, as `index_column` asks", quoted(name)));
     chosen.map_or_else(|| as_field().map_err(missing), |(_, index)| Ok(index))
 }
 
@@ -150,12 +150,12 @@ impl Prices {
             warnings: audit.warnings(calendar.len()),
         };
         // That a file holds one ticker is no fault in an index.
-        own.warnings.extend(self.warnings.iter().filter(|warning| warning.contains("--unit")).cloned());
+        own.warnings.extend(self.warnings.iter().filter(|warning| warning.contains("`unit")).cloned());
         let end = series.until(calendar[calendar.len() - 1]).last().map_or(calendar[0], |quote| quote.period);
         let missed = calendar.len() - calendar.partition_point(|&period| period <= end);
         own.warnings.extend((missed > 0).then(|| {
             format!(
-                "it ends on {end}, and is held flat for the last {missed} periods; --to {end} ends the window there"
+                "it ends on {end}, and is held flat for the last {missed} periods; `to = {end}` ends the window there"
             )
         }));
         let mut remarks = Remarks { notes: aligned.notes.clone(), warnings: aligned.warnings.clone() };

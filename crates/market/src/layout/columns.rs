@@ -142,7 +142,7 @@ impl Sheet<'_, '_> {
         let mut names: Vec<&str> = headings.cells().filter(|cell| !cell.is_empty()).collect();
         names.dedup();
         self.error(format!(
-            "no column is recognised as the closing price among {}; name it with --price-column",
+            "no column is recognised as the closing price among {}; name it with `price_column`",
             listed(&names)
         ))
     }

@@ -28,14 +28,14 @@ pub(super) fn recognise(sheet: &Sheet) -> Result<Option<Layout>, Error> {
     let is_price_named = given_price.is_some_and(|name| find(sheet, name).is_some());
     let has_fields = is_price_named || are_fields(sheet, &values);
     let ticker = match &sheet.options.ticker_column {
-        Some(name) => Some(find(sheet, name).ok_or_else(|| no_column(sheet, "--ticker-column", name))?),
+        Some(name) => Some(find(sheet, name).ok_or_else(|| no_column(sheet, "`ticker_column`", name))?),
         None => ticker_column(sheet, has_fields, &values),
     };
     if ticker.is_none() && !has_fields {
         return Ok(None);
     }
     if let Some(name) = given_price.filter(|_| !is_price_named) {
-        return Err(no_column(sheet, "--price-column", name));
+        return Err(no_column(sheet, "`price_column`", name));
     }
     values.retain(|column| Some(column.index) != ticker.map(|ticker| ticker.index));
     if given_price.is_some() {
@@ -64,7 +64,7 @@ pub(super) fn recognise(sheet: &Sheet) -> Result<Option<Layout>, Error> {
     let equals: Vec<&str> = values.iter().filter(is_equal).map(|column| column.label).collect();
     let description = match equals[..] {
         [_, ..] if given_price.is_none() => {
-            format!("{description} and not in {} (--price-column chooses)", listed(&equals))
+            format!("{description} and not in {} (`price_column` chooses)", listed(&equals))
         }
         _ => description,
     };

@@ -29,7 +29,7 @@ pub(super) fn doubt(sheet: &Sheet, chosen: &Track, ticker: Option<usize>) -> Opt
     let rivals: Vec<&str> = sheet.columns.iter().filter(is_rival).map(|column| column.label).collect();
     (!rivals.is_empty()).then(|| {
         format!(
-            "the closing prices are taken from {}, but {} moves with it and lacks some of its jumps, as an adjusted price would; --price-column chooses another",
+            "the closing prices are taken from {}, but {} moves with it and lacks some of its jumps, as an adjusted price would; `price_column` chooses another",
             quoted(&chosen.label),
             listed(&rivals)
         )

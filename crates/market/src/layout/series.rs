@@ -117,7 +117,7 @@ fn tell(body: &Body, layout: &Layout, convention: &Convention, codes: usize, col
     let marked: Vec<&str> =
         layout.tracks.iter().map(|track| &track.label[..]).filter(|label| label.ends_with("(%)")).collect();
     if !marked.is_empty() && !convention.is_declared {
-        let advice = "but the table is not read as returns in per cent; --unit percent says that all of it is";
+        let advice = "but the table is not read as returns in per cent; `unit = percent` says that all of it is";
         collector.warn(&format!("{origin}: {} speak of per cent, {advice}", listed(&marked)));
     }
     if convention.is_french {

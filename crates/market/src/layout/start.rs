@@ -24,7 +24,7 @@ pub(crate) struct Start {
 pub(super) fn find(table: &Table, options: &ReadOptions) -> Result<Option<Start>, Error> {
     let rows = &table.rows[..table.rows.len().min(SEARCHED)];
     if let Some(name) = &options.date_column {
-        let cause = format!("no column {} with dates under it, as --date-column asks", quoted(name));
+        let cause = format!("no column {} with dates under it, as `date_column` asks", quoted(name));
         let wanted = key(name);
         let start = below_header(rows, |cell| (key(cell) == wanted).then_some(0));
         return start.map(Some).ok_or_else(|| table.origin.error(cause));

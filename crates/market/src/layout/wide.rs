@@ -58,7 +58,7 @@ pub(super) fn stacked<'t>(sheet: &Sheet<'_, 't>, fields: &'t Row) -> Result<Layo
         groups.members.iter().filter_map(|(ticker, columns)| sheet.choose(ticker, columns)).collect();
     if tracks.is_empty() {
         let given = sheet.options.price_column.as_deref();
-        return Err(given.map_or_else(|| sheet.no_price(fields), |name| no_column(sheet, "--price-column", name)));
+        return Err(given.map_or_else(|| sheet.no_price(fields), |name| no_column(sheet, "`price_column`", name)));
     }
     check_asset_count(tracks.len()).map_err(|cause| sheet.error(cause))?;
     let description = format!("wide table, fields for each ticker, {{dates}}{}", values_in(&tracks));
@@ -86,7 +86,7 @@ pub(super) fn plain(sheet: &Sheet) -> Result<Layout, Error> {
     if let Some(name) =
         sheet.options.price_column.as_deref().filter(|_| tracks.iter().all(|track| track.name == track.label))
     {
-        return Err(no_column(sheet, "--price-column", name));
+        return Err(no_column(sheet, "`price_column`", name));
     }
     if tracks.is_empty() && !fields.is_empty() {
         return Err(sheet.no_price(sheet.header.names));
@@ -177,7 +177,7 @@ fn bars_warning(sheet: &Sheet, tracks: &[Track]) -> Option<String> {
     let mut pairs = (0..tracks.len()).flat_map(|high| (0..tracks.len()).map(move |low| (high, low)));
     let (high, low) = (rows.len() >= FEWEST_BARS).then(|| pairs.find(encloses))??;
     Some(format!(
-        "{} and {} behave like the high and low of one ticker, yet each column is taken for an asset. If they are its fields, name the close with --price-column",
+        "{} and {} behave like the high and low of one ticker, yet each column is taken for an asset. If they are its fields, name the close with `price_column`",
         quoted(&tracks[high].name),
         quoted(&tracks[low].name)
     ))

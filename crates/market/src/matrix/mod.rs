@@ -102,7 +102,7 @@ fn labelled(table: &Table) -> Result<Cow<'_, Table>, Error> {
 
 pub(crate) fn parse(tables: &[&Table], options: &ReadOptions) -> Result<Estimate, Error> {
     if options.unit.is_some() {
-        return Err(tables[0].origin.error("it holds means and covariances, to which --unit does not apply"));
+        return Err(tables[0].origin.error("it holds means and covariances, to which `unit` does not apply"));
     }
     let tables: Vec<Cow<Table>> = tables.iter().map(|table| labelled(table)).collect::<Result<_, _>>()?;
     let found = tables.iter().enumerate().find_map(|(place, table)| Some((place, matrix_header(table)?)));

@@ -40,7 +40,7 @@ pub(crate) fn read_column(
         candidates
             .retain_mut(|(order, dates)| reading.dates[*order as usize].inspect(|&date| dates.push(date)).is_some());
         if candidates.is_empty() {
-            let cause = "does not have the order of day and month of the dates above it or of --date-order";
+            let cause = "does not have the order of day and month of the dates above it or of `date_order`";
             return Err(table.error(row, format!("{} {cause}", quoted(cell))));
         }
     }
@@ -60,11 +60,11 @@ pub(crate) fn read_column(
     let Some((place, other)) = doubt else { return Ok(DateColumn { dates, has_times, note: None }) };
     let cell = rows[place].cell(column);
     if first_order == DateOrder::Dmy && cell.matches('.').count() == 2 {
-        let note = format!("dotted dates such as {cell} read with the day first (--date-order changes that)");
+        let note = format!("dotted dates such as {cell} read with the day first (`date_order` changes that)");
         return Ok(DateColumn { dates, has_times, note: Some(note) });
     }
     let cause = format!(
-        "the date {} is ambiguous: it could be {} or {other}. Say whether the day or the month comes first with --date-order dmy, mdy or ymd",
+        "the date {} is ambiguous: it could be {} or {other}. Say whether the day or the month comes first with `date_order = dmy`, mdy or ymd",
         quoted(cell),
         dates[place]
     );

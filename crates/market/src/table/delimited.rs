@@ -39,7 +39,7 @@ pub(crate) fn parse_with(path: &Path, text: &Text, delimiter: Option<u8>, skippe
     let rows = rows.map_err(|cause| Error::in_file(path, cause))?;
     let notes = text
         .guessed
-        .map(|encoding| format!("text decoded as {encoding} (--encoding chooses another)"))
+        .map(|encoding| format!("text decoded as {encoding} (`encoding` chooses another)"))
         .into_iter()
         .collect();
     Ok(Table { notes, ..Table::new(path, rows, delimiter.or(Some(b' '))) })

@@ -108,7 +108,7 @@ pub(crate) fn detect_decimal<'t>(
         }
     }
     doubtful.map_or(Ok(Decimal::Point), |(row, cell)| {
-        let cause = format!("the mark in {} could be a decimal mark or group thousands; settle it with --decimal point or --decimal comma", quoted(cell));
+        let cause = format!("the mark in {} could be a decimal mark or group thousands; settle it with `decimal = point` or `decimal = comma`", quoted(cell));
         Err(table.error(row, cause))
     })
 }
@@ -133,6 +133,6 @@ pub(crate) fn why_unreadable(cell: &str, name: &str) -> String {
         let remedy = "open the workbook in a spreadsheet program and save it";
         return format!("the cell under {} is a formula without a saved value; {remedy}", quoted(name));
     }
-    let hint = if is_number(cell) { "; the file mixes decimal marks, or --decimal is wrong" } else { "" };
+    let hint = if is_number(cell) { "; the file mixes decimal marks, or `decimal` is wrong" } else { "" };
     format!("{} under {} is not a finite number{hint}", quoted(cell), quoted(name))
 }

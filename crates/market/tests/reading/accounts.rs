@@ -93,7 +93,7 @@ fn two_companies_with_one_ticker_are_never_added_up() {
 #[test]
 fn what_cannot_be_told_is_refused_with_the_flags_that_settle_it() {
     let unknown = "Osake;Kpl\nAAA;100\n";
-    assert!(account(unknown, None, &ReadOptions::default()).unwrap_err().contains("--shares-column"));
+    assert!(account(unknown, None, &ReadOptions::default()).unwrap_err().contains("`shares_column`"));
     let named = account(unknown, Some(1e4), &ReadOptions::default().with_shares_column("kpl".to_owned()));
     assert_eq!(named.unwrap().positions, Positions::Shares(pairs(&[("AAA", 100.0)])));
     for (content, expected) in [

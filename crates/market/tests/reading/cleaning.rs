@@ -33,7 +33,7 @@ fn late_and_ended_assets_are_dropped_and_named() {
     let notes = result.notes.join("\n");
     assert!(notes.contains("18 assets, 26 simple returns from 2024-02-02"), "{notes}");
     assert!(
-        notes.contains("a later --from keeps them): \"T0\"") && notes.contains("an earlier --to keeps them): \"T1\""),
+        notes.contains("a later `from` keeps them): \"T0\"") && notes.contains("an earlier `to` keeps them): \"T1\""),
         "{notes}"
     );
 }

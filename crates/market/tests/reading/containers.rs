@@ -100,7 +100,7 @@ fn sheets_are_chosen_by_what_they_hold() {
     add_sheet(&mut book, "Notes", "See the next sheet").set_active(true);
     add_sheet(&mut book, "New", &prices);
     let bytes = book.save_to_buffer().unwrap();
-    assert_warned(&assert_is_the_market(estimate(&bytes), "hidden"), "--sheet");
+    assert_warned(&assert_is_the_market(estimate(&bytes), "hidden"), "`sheet`");
     let old = ReadOptions::default().with_sheet("Old".to_owned());
     assert_eq!(estimate_with(&bytes, &old, &Estimation::default()).unwrap().instance, instance(CLEAN));
 

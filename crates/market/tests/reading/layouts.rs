@@ -100,7 +100,7 @@ fn only_the_first_of_several_tables_is_read() {
 fn unknown_headers_name_the_flag_that_helps() {
     let mut files = exports("Pvm,Avaus,Ylin,Alin,Loppu", "{date},{open},{high},{low},{p}");
     let message = estimate_files(&files, &ReadOptions::default()).unwrap_err().to_string();
-    assert!(message.contains("\"Loppu\"; name it with --price-column") && !message.contains("duplicate"), "{message}");
+    assert!(message.contains("\"Loppu\"; name it with `price_column`") && !message.contains("duplicate"), "{message}");
     assert_warned(&estimate(&files[0].1).unwrap(), "like the high and low of one ticker");
 
     let junk = [
@@ -124,7 +124,7 @@ fn what_cannot_be_read_is_named() {
         (table(months, "{year}<,{p},{p},{p},{p}>"), "months, not assets"),
         (table("Date<,{T}>", "Jan-{m}<,{p}>"), "without its year"),
         (table("Date<,{T}>", "{y}{m}15<,{p}>").replace("20200515", "202005"), "\"202005\" is not a date"),
-        (table("Date<,{T}>\n<,Volume>", "{date}<,{v}>"), "--price-column"),
+        (table("Date<,{T}>\n<,Volume>", "{date}<,{v}>"), "`price_column`"),
         ("4,1\n1,9\n".to_owned(), "no labels"),
         ("mean,A,B\n0.1,-0.01,0.04\n0.2,0.09,-0.02\n".to_owned(), "symmetric"),
     ] {

@@ -22,13 +22,13 @@ fn each_unit_gives_the_same_market() {
 
 #[test]
 fn an_undeclared_unit_is_suspected() {
-    assert_warned(&estimate(table("Date<,{T}>", "{date}<,{gross}>")).unwrap(), "--unit gross");
-    assert_warned(&estimate(table("Log returns\nDate<,{T}>", "{date}<,{log}>")).unwrap(), "--unit log");
+    assert_warned(&estimate(table("Date<,{T}>", "{date}<,{gross}>")).unwrap(), "`unit = gross`");
+    assert_warned(&estimate(table("Log returns\nDate<,{T}>", "{date}<,{log}>")).unwrap(), "`unit = log`");
     let daily: String = (10..29).map(|day| format!("2024-01-{day},0.{},-0.{}\n", day % 7, day % 5)).collect();
-    assert_warned(&estimate(format!("Date,A,B\n{daily}")).unwrap(), "--unit percent");
+    assert_warned(&estimate(format!("Date,A,B\n{daily}")).unwrap(), "`unit = percent`");
     let returns = ReadOptions::default().with_input(InputKind::Returns);
     let refused = estimate_with(table("Date<,{T}>", "{date}<,{r%}>"), &returns, &Estimation::default());
-    assert!(refused.unwrap_err().to_string().contains("--unit percent"));
+    assert!(refused.unwrap_err().to_string().contains("`unit = percent`"));
     assert_warned(&estimate("asset,mean,A,B\nA,0.1,1,0.3\nB,0.2,0.3,1\n").unwrap(), "correlation matrix");
     assert_eq!(estimate(table("Date<,{T}>", "{date}<,{r}>")).unwrap().warnings, [""; 0]);
 }

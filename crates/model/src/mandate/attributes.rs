@@ -129,7 +129,7 @@ impl Attributes {
     /// As [`Attributes::find`], where a missing column is an error.
     pub(crate) fn column(&self, name: &str) -> Result<&Attribute, String> {
         if self.columns.is_empty() {
-            return Err("there are no attributes; give them with --attributes".to_owned());
+            return Err("there are no attributes; give them with `attributes`".to_owned());
         }
         let nearest = || nearest_name(name, self.columns.iter().map(|(name, _)| &name[..]));
         self.find(name)?.ok_or_else(|| format!("the attributes have no column {name:?}{}", nearest()))

@@ -120,7 +120,18 @@ impl fmt::Display for Limit {
 
 impl Serialize for Limit {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
+        let text = self.to_string();
+        // The sign can decide the unit, so it stays. Shifting the exponent keeps the digits.
+        let scientific = format!("{:e}", self.value);
+        let shifted = |(digits, exponent): (&str, &str)| {
+            format!("{digits}e{}", exponent.parse::<i32>().ok()? + 2).parse::<f64>().ok()
+        };
+        match (scientific.split_once('e').and_then(shifted), text.rsplit_once(' ')) {
+            (Some(per_cent), Some((subject, _))) if self.has_per_cent_sign => {
+                serializer.serialize_str(&format!("{subject} {per_cent}%"))
+            }
+            _ => serializer.serialize_str(&text),
+        }
     }
 }
 

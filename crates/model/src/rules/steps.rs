@@ -42,7 +42,7 @@ impl Rule for Steps<'_> {
     }
 
     fn beyond_repair(&self) -> Vec<String> {
-        self.shares.map(|_| "whole shares (--capital)".to_owned()).into_iter().collect()
+        self.shares.map(|_| "whole shares (`capital`)".to_owned()).into_iter().collect()
     }
 
     fn check(&self, instance: &Instance) -> Result<(), String> {
@@ -106,7 +106,7 @@ fn check_shares(shares: &WholeShares, instance: &Instance) -> Result<(), String>
         (board_lots[asset], &instance.names()[asset], prices[asset], shares.step(asset));
     Err(format!(
         "{board_lot} shares of asset {name:?} at {price} are {weight:e} of the capital, and must be at least \
-         {LEAST_BOARD_LOT:e} of it; use a larger --board-lot, or --lot 0"
+         {LEAST_BOARD_LOT:e} of it; use a larger `board_lot`, or `lot = 0`"
     ))
 }
 

@@ -30,7 +30,7 @@ impl Rule for Trading<'_> {
     }
 
     fn beyond_repair(&self) -> Vec<String> {
-        self.max_turnover().map(|_| "--max-turnover".to_owned()).into_iter().collect()
+        self.max_turnover().map(|_| "`max_turnover`".to_owned()).into_iter().collect()
     }
 
     fn check(&self, _: &Instance) -> Result<(), String> {

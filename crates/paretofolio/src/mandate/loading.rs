@@ -31,7 +31,7 @@ impl Mandate {
             let mut loaded = Loaded::default();
             if names_assets || has_tables {
                 let names = Names::of(&market.data);
-                respell(&names, "--hold", mandate.hold.iter_mut(), &mut loaded.remarks)?;
+                respell(&names, "`hold`", mandate.hold.iter_mut(), &mut loaded.remarks)?;
                 mandate.load_bounds(&names, &mut loaded)?;
                 mandate.load_attributes(&names, &mut loaded)?;
                 mandate.load_current(&names, &mut loaded)?;

@@ -11,79 +11,109 @@ mod universe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use clap::Args;
 use market::{Positions, Prices, ReadOptions, Span, TableSource};
-use model::{AssetBounds, Attributes, Cardinality, Constraints, Limit};
-use serde::Deserialize;
+use model::{AssetBounds, Attributes, Cardinality, Constraints, Limit, parse_share};
+use serde::{Deserialize, Serialize};
 
 use self::loading::Loaded;
-use self::source::{Source, Tracked, names, share};
+use self::source::{Source, Tracked, table_file};
 pub(crate) use self::universe::Universe;
+use crate::written::{money, names, share};
 
 /// One line that states every rule.
 pub fn describe_constraints(constraints: &Constraints) -> String {
     constraints.statement()
 }
 
-/// The rules of a solve. Each is a flag of the command line and a key of an experiment's `constraints`.
+/// The rules of a solve. Each field is also a flag, a keyword, and a key of a request and of an experiment.
 ///
 /// Unless stated, or given by the data's own files, a portfolio holds 10 assets, each from 0.01 to 1 in lots of 0.008.
 /// In a solve that lot gives way if it admits no portfolio, and that number if there are fewer assets.
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, Args)]
 #[serde(default, deny_unknown_fields)]
+#[command(about = None, long_about = None, next_help_heading = "Mandate (any share may be written 0.25 or 25%)")]
 #[non_exhaustive]
 pub struct Mandate {
-    /// The number of assets held.
+    /// The number of assets held, or a range with both ends included. Default: 10, or any number of fewer assets.
+    #[arg(long, value_name = "K | MIN..MAX")]
     pub cardinality: Option<Cardinality>,
-    /// The least weight of a held asset.
+    /// The least weight of a held asset. Default: 0.01.
     #[serde(deserialize_with = "share")]
+    #[arg(long, value_name = "W", value_parser = parse_share, allow_negative_numbers = true)]
     pub floor: Option<f64>,
-    /// The greatest weight of an asset.
+    /// The greatest weight of an asset. Default: 1.
     #[serde(deserialize_with = "share")]
+    #[arg(long, value_name = "W", value_parser = parse_share, allow_negative_numbers = true)]
     pub ceiling: Option<f64>,
-    /// Every weight is a multiple of this, which must divide 1; 0 makes weights continuous.
+    /// Every weight is a multiple of this, which must divide 1; 0 is continuous. Default: 0.008, or 0 if need be.
     #[serde(deserialize_with = "share")]
+    #[arg(long, value_name = "W", value_parser = parse_share, allow_negative_numbers = true)]
     pub lot: Option<f64>,
     /// The assets that must be held.
     #[serde(deserialize_with = "names")]
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
     pub hold: Vec<String>,
     /// Exceptions to the floor and the ceiling.
+    #[arg(skip)]
     pub bounds: Vec<AssetBounds>,
-    /// Limits on groups, counts and numeric attributes.
+    /// Such as 'sector <= 0.25', 'sector:Energy >= 5%', 'count(sector) <= 2' or 'beta <= 0.9'; the flag repeats.
     #[serde(alias = "limit")]
+    #[arg(long = "limit", value_name = "RULE")]
     pub limits: Vec<Limit>,
     /// The most that buys and sells may add up to. Replacing everything is 2.
     #[serde(deserialize_with = "share", alias = "max-turnover")]
+    #[arg(long, value_name = "T", value_parser = parse_share, allow_negative_numbers = true)]
     pub max_turnover: Option<f64>,
     /// What trading costs, as a share of the value traded.
     #[serde(deserialize_with = "share")]
+    #[arg(long, value_name = "C", value_parser = parse_share, allow_negative_numbers = true)]
     pub cost: Option<f64>,
-    /// The time over which that cost is earned back. Default: a year.
+    /// The periods, or a span such as 6m, over which the cost is earned back. Default: 1y.
+    #[arg(long, value_name = "H")]
     pub horizon: Option<Span>,
     /// The money to invest in whole shares, in place of a lot.
+    #[serde(deserialize_with = "money")]
+    #[arg(long, value_name = "X", value_parser = market::parse_money, allow_negative_numbers = true)]
     pub capital: Option<f64>,
     /// Shares come in multiples of this, or of the attribute `lot`. Default: 1.
     #[serde(alias = "board-lot")]
+    #[arg(long, value_name = "N")]
     pub board_lot: Option<u32>,
     /// The most that may stay in cash, as a share of the capital. Default: 0.01.
     #[serde(deserialize_with = "share", alias = "max-cash")]
+    #[arg(long, value_name = "W", value_parser = parse_share, allow_negative_numbers = true)]
     pub max_cash: Option<f64>,
     /// How the mandate's files are read.
     #[serde(skip)]
+    #[arg(skip)]
     pub reading: ReadOptions,
-    #[serde(skip)]
+    /// A table of asset,floor,ceiling for assets with bounds of their own.
+    #[serde(rename = "bounds_file", with = "table_file")]
+    #[arg(id = "bounds_file", long = "bounds", value_name = "FILE")]
     bounds_table: Option<TableSource>,
+    /// A table with a row for each asset and columns of text or numbers.
+    #[arg(long, value_name = "FILE")]
     attributes: Option<Source<Arc<Attributes>>>,
+    /// Today's portfolio in weights, shares or money, such as a broker's export.
+    #[arg(long, value_name = "FILE")]
     current: Option<Source<Positions>>,
+    /// The index to measure risk and return against: a column of the input, or a file.
+    #[arg(long, value_name = "INDEX")]
     track: Option<Tracked>,
     /// Where relative paths start.
     #[serde(skip)]
+    #[arg(skip)]
     folders: Vec<PathBuf>,
     #[serde(skip)]
+    #[arg(skip)]
     pub(crate) universe: Universe,
     #[serde(skip)]
+    #[arg(skip)]
     pub(crate) halted: Vec<String>,
     /// Set once the files are read and the names matched.
     #[serde(skip)]
+    #[arg(skip)]
     loaded: Option<Arc<Loaded>>,
 }
 

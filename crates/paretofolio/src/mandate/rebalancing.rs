@@ -26,9 +26,9 @@ impl Mandate {
         shares: Option<&WholeShares>,
         periods_per_year: Option<f64>,
     ) -> Result<Option<Rebalancing>, Error> {
-        check(self.cost.is_some() || self.horizon.is_none(), "--horizon needs --cost")?;
+        check(self.cost.is_some() || self.horizon.is_none(), "`horizon` needs `cost`")?;
         let Some(Source::Given(positions)) = &self.current else {
-            check(self.max_turnover.is_none() && self.cost.is_none(), "--max-turnover and --cost need --current")?;
+            check(self.max_turnover.is_none() && self.cost.is_none(), "`max_turnover` and `cost` need `current`")?;
             return Ok(None);
         };
         let held = self.current_weights(positions, estimate, attributes, shares)?;
@@ -39,7 +39,7 @@ impl Mandate {
 
         if let Some(most) = self.max_turnover.filter(|&most| most > 1.0 + invested.max(1.001)) {
             let doubt = format!(
-                "--max-turnover {most} limits nothing, since replacing everything is 2{}",
+                "`max_turnover = {most}` limits nothing, since replacing everything is 2{}",
                 per_cent_advice(most)
             );
             check(!LIKELY_PER_CENT.contains(&most), &doubt)?;
@@ -53,7 +53,7 @@ impl Mandate {
         )?;
         let periods = horizon.periods(periods_per_year).or((cost == 0.0).then_some(1.0)).ok_or_else(|| {
             Error::Input(format!(
-                "the data has no dates to measure a horizon of {horizon} by; give --horizon as a number of periods"
+                "the data has no dates to measure a horizon of {horizon} by; give `horizon` as a number of periods"
             ))
         })?;
         Ok(Some(
@@ -75,7 +75,7 @@ impl Mandate {
             Positions::Shares(held) => (held, true),
             _ => return Err(Error::Input("today's portfolio must be weights or shares".to_owned())),
         };
-        check(!is_in_shares || shares.is_some(), "today's portfolio is in shares, which needs --capital")?;
+        check(!is_in_shares || shares.is_some(), "today's portfolio is in shares, which needs `capital`")?;
         let names = estimate.instance.names();
         let assets: HashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
         let own_price = |name: &str| self.loaded.as_ref()?.held_prices.get(name).copied();

@@ -34,7 +34,7 @@ impl Mandate {
 
     pub(crate) fn index(&self, market: &Market) -> Result<Option<Index>, Error> {
         let Some(tracked) = &self.track else { return Ok(None) };
-        let prices = market.prices("--track")?;
+        let prices = market.prices("`track`")?;
         let name = match tracked {
             Tracked::Given(series) => return Ok(Some(Index { series: Arc::clone(series), others: None })),
             Tracked::Named(name) => name,
@@ -43,7 +43,7 @@ impl Mandate {
         let mut column = name.clone();
         if own.is_none() && !path.exists() {
             let doubt = Names::new(prices.tickers()).respell([&mut column], &mut Remarks::default());
-            doubt.map_or(Ok(()), |cause| Err(Error::Input(format!("--track: {cause}"))))?;
+            doubt.map_or(Ok(()), |cause| Err(Error::Input(format!("`track`: {cause}"))))?;
         }
         let (series, others) = match (prices.split_off(&column), own) {
             (Some((others, series)), _) => (series, Some(others)),
@@ -63,7 +63,7 @@ impl Mandate {
     /// The market's own estimate, or that of its returns less the tracked index's.
     pub(crate) fn estimate(&self, market: &Market) -> Result<Estimate, Error> {
         let Some(Index { series, others }) = self.index(market)? else { return Ok(market.estimate.clone()) };
-        Ok(others.as_ref().unwrap_or(market.prices("--track")?).estimate_excess(&market.estimation, &series)?)
+        Ok(others.as_ref().unwrap_or(market.prices("`track`")?).estimate_excess(&market.estimation, &series)?)
     }
 
     /// Warnings go to the estimate. The mandate must be loaded.
@@ -101,10 +101,10 @@ impl Mandate {
 
     fn shares(&self, estimate: &mut Estimate, attributes: &Attributes) -> Result<Option<WholeShares>, Error> {
         let Some(capital) = self.capital else {
-            check(self.board_lot.is_none() && self.max_cash.is_none(), "--board-lot and --max-cash need --capital")?;
+            check(self.board_lot.is_none() && self.max_cash.is_none(), "`board_lot` and `max_cash` need `capital`")?;
             return Ok(None);
         };
-        check(self.lot.is_none(), "--capital buys whole shares, so it excludes --lot")?;
+        check(self.lot.is_none(), "`capital` buys whole shares, so it excludes `lot`")?;
         let prices = self.share_prices(estimate, attributes)?;
         let mut board_lots = Vec::new();
         for name in estimate.instance.names() {
@@ -132,7 +132,7 @@ impl Mandate {
             let last = estimate.last_prices.as_ref().map(|prices| prices[asset]);
             let given = if is_stale { None } else { number_of(attributes, "price", name)? };
             let missing =
-                || Error::Input(format!("--capital needs a price of asset {name:?}; give it as the attribute `price`"));
+                || Error::Input(format!("`capital` needs a price of asset {name:?}; give it as the attribute `price`"));
             let price = given.or(last).ok_or_else(missing)?;
             check(price > 0.0, format_args!("the price of asset {name:?} is {price}; it must be above 0"))?;
             replaced += usize::from(last.is_some_and(|last| last != price));
@@ -163,6 +163,6 @@ fn warn_of_ungrouped(constraints: &Constraints, estimate: &mut Estimate) {
 /// An asset's value in an optional column of numbers.
 pub(super) fn number_of(attributes: &Attributes, column: &str, asset: &str) -> Result<Option<f64>, Error> {
     let Some(attribute) = attributes.find(column).map_err(Error::Input)? else { return Ok(None) };
-    check(attribute.is_numeric(), format_args!("the attribute `{column}` must be a column of numbers"))?;
+    check(attribute.is_numeric(), format_args!("the attribute {column:?} must be a column of numbers"))?;
     Ok(attribute.number(asset))
 }

@@ -1,10 +1,11 @@
-//! The parts of a mandate that may be files, and the spellings of an experiment file.
+//! The parts of a mandate that may be files.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use market::{Prices, TableSource};
-use serde::{Deserialize, Deserializer, de};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
 
 #[derive(Debug, Clone)]
 pub(super) enum Source<T> {
@@ -38,29 +39,34 @@ impl From<String> for Tracked {
     }
 }
 
-#[derive(Deserialize)]
-#[serde(untagged, expecting = "expected a number or a string")]
-enum Written {
-    Whole(u64),
-    Number(f64),
-    Text(String),
-}
+const IN_MEMORY: &str = "a table in memory has no path";
 
-/// `0.25` or `"25%"`.
-pub(super) fn share<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f64>, D::Error> {
-    match Written::deserialize(deserializer)? {
-        Written::Whole(number) => Ok(Some(number as f64)),
-        Written::Number(number) => Ok(Some(number)),
-        Written::Text(text) => model::parse_share(&text).map(Some).map_err(de::Error::custom),
+impl<T> From<OsString> for Source<T> {
+    fn from(path: OsString) -> Self {
+        Self::Table(path.into())
     }
 }
 
-/// A benchmark's assets are named by numbers.
-pub(super) fn names<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
-    let name = |written| match written {
-        Written::Whole(number) => Ok(number.to_string()),
-        Written::Number(number) => Err(de::Error::custom(format!("{number} is no asset's name; put it in quotes"))),
-        Written::Text(text) => Ok(text),
-    };
-    Vec::<Written>::deserialize(deserializer)?.into_iter().map(name).collect()
+impl<T> Serialize for Source<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.table().and_then(TableSource::file).ok_or_else(|| ser::Error::custom(IN_MEMORY))?.serialize(serializer)
+    }
+}
+
+impl Serialize for Tracked {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if let Self::Named(name) = self { name.serialize(serializer) } else { Err(ser::Error::custom(IN_MEMORY)) }
+    }
+}
+
+pub(super) mod table_file {
+    use super::*;
+
+    pub fn serialize<S: Serializer>(table: &Option<TableSource>, serializer: S) -> Result<S::Ok, S::Error> {
+        table.clone().map(Source::<()>::Table).serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<TableSource>, D::Error> {
+        Ok(Option::<PathBuf>::deserialize(deserializer)?.map(TableSource::from))
+    }
 }

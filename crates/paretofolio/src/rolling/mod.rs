@@ -96,10 +96,10 @@ impl Rolling {
         let prices = market.prices("a backtest")?;
         check(
             market.estimation.missing == Missing::Fill,
-            "--missing complete looks at later prices, which a rolling backtest must not",
+            "`missing = complete` looks at later prices, which a rolling backtest must not",
         )?;
         let objective = solver.objective.unwrap_or(Objective::MinRisk);
-        check(objective != Objective::Front, "a rolling backtest holds one portfolio; choose an --objective")?;
+        check(objective != Objective::Front, "a rolling backtest holds one portfolio; choose an `objective`")?;
         let (solver, mandate) = (solver.clone().with_objective(objective), mandate.loaded(market)?);
         let calendar = self.calendar(market, &mandate)?;
         let mut places = self.schedule(market, calendar)?;

@@ -40,7 +40,7 @@ impl Rolling {
         let late: Vec<&str> = listings.iter().filter(is_late).map(|(name, _)| *name).collect();
         let fate = match self.window {
             Some(window) => format!("each joins once it has {window} of prices"),
-            None => "each fit uses all history, so none of them joins; with --window they do".to_owned(),
+            None => "each fit uses all history, so none of them joins; with `window` they do".to_owned(),
         };
         (!late.is_empty()).then(|| format!("listed after {}: {}; {fate}", calendar[0], listed(&late)))
     }

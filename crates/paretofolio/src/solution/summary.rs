@@ -80,7 +80,7 @@ impl Solution {
     fn gap_line(&self) -> Option<String> {
         let front = self.front();
         let is_cut_short = front.points.iter().any(|point| point.status == Status::TimeLimit);
-        let advice = if is_cut_short { "; a longer --time narrows it" } else { "" };
+        let advice = if is_cut_short { "; a longer `time` narrows it" } else { "" };
         let Some(bound) = self.return_bound() else {
             let widest = gaps::percent(gaps::widest(front)?);
             return Some(format!("widest gap between a risk and its bound: {widest} of the risk{advice}"));
@@ -164,10 +164,10 @@ fn completeness(problem: &Problem, front: &Front, ranges: &[[f64; 2]]) -> String
     let longest: Vec<String> =
         ranges.iter().take(LISTED).map(|[low, high]| format!("{low:.4e} to {high:.4e}")).collect();
     if longest.is_empty() {
-        return "cut short: no range of return is complete; a longer --time helps".to_owned();
+        return "cut short: no range of return is complete; a longer `time` helps".to_owned();
     }
     format!(
-        "cut short: complete in {} ranges (complete.csv) that cover {:.1}% of the returns, the longest {}; a longer --time finds more",
+        "cut short: complete in {} ranges (complete.csv) that cover {:.1}% of the returns, the longest {}; a longer `time` finds more",
         ranges.len(),
         (1000.0 * share).floor() / 10.0,
         longest.join(", ")
@@ -190,7 +190,7 @@ fn certified(problem: &Problem, front: &Front) -> Vec<String> {
     {
         let [at_grid, complete] = [at_grid, complete].map(|gap| gaps::scientific_bound(gap, 2));
         lines.push(format!("certified HV gap at the grid's returns: {at_grid}"));
-        lines.push(format!("certified HV gap to the complete front: at most {complete}; more --points narrow it"));
+        lines.push(format!("certified HV gap to the complete front: at most {complete}; more `points` narrow it"));
     }
     let error = problem.instance().rounding_error();
     if error > 0.0 {

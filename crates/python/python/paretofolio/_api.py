@@ -48,13 +48,13 @@ def _run(kind: type[Kind], command: str, prices: Any, options: dict[str, Any]) -
         options.setdefault("lot", 0)
     tell = _teller(options.pop("progress", None))
     folder = options.pop("out", None)
-    job, early, labels = prepare(command, prices, options)
+    job, early, labels, request = prepare(command, prices, options)
     if folder is not None:
         job.check_output(folder)
     # A backtest's fits have their own windows, and so their own warnings.
     early = early if command == "solve" else []
     warn(early, depth=2)
-    result = kind(job.run(tell), labels, with_moments=bool(options.get("write_moments")))
+    result = kind(job.run(tell), labels, request, with_moments=bool(options.get("write_moments")))
     warn([message for message in result.warnings if message not in early], depth=2)
     if folder is not None:
         result.save(folder)

@@ -4,7 +4,7 @@ import contextlib
 import os
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,11 +12,21 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._errors import BudgetSpent, InputError, SolverError
-from ._options import CampaignOptions, PathLike, flags, given
+from ._options import CampaignOptions, PathLike, given, plain
 from ._problem import Problem
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+
+def _flags(options: Mapping[str, object]) -> Iterator[str]:
+    """The words of the command that runs the experiment. They never pass through a shell."""
+    for name, given_value in options.items():
+        flag, value = "--" + name.replace("_", "-"), plain(name, given_value)
+        if value is True:
+            yield flag
+        elif value is not False:
+            yield f"{flag}={','.join(value) if isinstance(value, list) else value}"
 
 
 class Campaign:
@@ -33,7 +43,7 @@ class Campaign:
     """Where the records, the tables and `report.html` are."""
 
     def __init__(self, experiment: PathLike, **options: "Unpack[CampaignOptions]") -> None:
-        words = [*flags(given(options, CampaignOptions.__annotations__)), "--", os.fspath(experiment)]
+        words = [*_flags(given(options, CampaignOptions.__annotations__)), "--", os.fspath(experiment)]
         self._invitation = _core.Invitation(words)
         self.folder = self._invitation.folder().absolute()
         # A process of its own, since the command takes over Ctrl-C.

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """The data, a rule or a setting is wrong. The message is the command line's."""
+    """The data, a rule or a setting is wrong."""
 
 
 class ImpossibleMandate(InputError):

@@ -9,7 +9,7 @@ import pandas as pd
 from . import _core, _mandate
 from ._errors import InputError
 from ._histories import as_frame, index_parts, is_undated, read_history, read_moments
-from ._options import flags, is_path
+from ._options import as_json, is_path, thread_count
 
 _RETURN_KINDS = ("simple", "log", "cumulative")
 
@@ -19,6 +19,8 @@ class Prepared(NamedTuple):
     warnings: list[str]
     # The caller's own labels of the assets, where the data has them as columns.
     labels: list[Hashable]
+    # The text of request.toml, if all the inputs are files.
+    request: str | None = None
 
 
 def prepare(command: str, prices: Any, options: dict[str, Any]) -> Prepared:
@@ -30,10 +32,11 @@ def prepare(command: str, prices: Any, options: dict[str, Any]) -> Prepared:
         options.setdefault("input", name)
 
     limits = [str(limit) for key in ("limit", "limits") for limit in _mandate.as_list(options.pop(key, []))]
-    held = [str(label) for label in _mandate.as_list(options.pop("hold", []))]
+    options["hold"] = [str(label) for label in _mandate.as_list(options.get("hold", []))]
     tables = _take_tables(options)
-    job = _core.Job([command, *flags(options), *(f"--limit={limit}" for limit in limits), "--", *(paths or [name])])
-    job.hold(held)
+    catalogue = (options.pop("data_dir", None), bool(options.pop("offline", False)), options.pop("mirror", None))
+    threads = thread_count(options.pop("jobs", None))
+    job = _core.Job(as_json({**options, "limits": limits}), paths or [name], command == "backtest", threads)
     if tables.keys() & {"bounds", "floor", "ceiling"}:
         _mandate.set_bounds(job, tables.get("bounds"), tables.get("floor"), tables.get("ceiling"))
     if "attributes" in tables:
@@ -46,7 +49,7 @@ def prepare(command: str, prices: Any, options: dict[str, Any]) -> Prepared:
         job.set_index(index_parts(key, tables[key], history), key == "track", are_returns)
 
     if paths:
-        return Prepared(job, job.read_inputs(), [])
+        return Prepared(job, job.read_inputs(*catalogue), [], job.request_text())
     if history is None:
         means = as_frame("means", data[0])
         return Prepared(job, read_moments(job, means, as_frame("covariance", data[1])), means.index.tolist())
@@ -78,7 +81,7 @@ def _paths(data: Any) -> list[str]:
 
 
 def _take_tables(options: dict[str, Any]) -> dict[str, Any]:
-    """The values that no flag could carry."""
+    """The values that no option could carry."""
     names = ("bounds", "floor", "ceiling", "attributes", "current", "track", "index")
     return {name: options.pop(name) for name in names if _is_table(options.get(name))}
 

@@ -1,7 +1,9 @@
-"""The keywords, which are the command line's flags with underscores."""
+"""The keywords, which are the options of the library's request."""
 
 import datetime
 import difflib
+import json
+import math
 import os
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict
@@ -143,22 +145,25 @@ def is_path(value: object) -> bool:
     return isinstance(value, str | os.PathLike)
 
 
-def flags(options: Mapping[str, Any]) -> list[str]:
-    """Words for the command line's parser. They never pass through a shell."""
-    words = []
-    for name, value in options.items():
-        flag = "--" + name.rstrip("_").replace("_", "-")
-        if isinstance(value, bool | np.bool_):
-            words += [flag] if value else []
-        else:
-            words.append(f"{flag}={_spelt(name, value)}")
-    return words
+def as_json(options: Mapping[str, Any]) -> str:
+    """The options of the library's request."""
+    return json.dumps({name.rstrip("_"): plain(name, value) for name, value in options.items()})
 
 
-def _spelt(name: str, value: object) -> str:
+def thread_count(jobs: object) -> int | None:
+    count = None if jobs is None else str(plain("jobs", jobs))
+    if count is not None and not (count.isdecimal() and 1 <= int(count) <= 4096):
+        raise InputError(f"jobs must be a whole number from 1 to 4096, not {jobs!r}")
+    return None if count is None else int(count)
+
+
+def plain(name: str, value: object) -> str | float | list[str]:
+    """A keyword's value as text, a number, a truth value or a list."""
     match value:
         case str():
             return value
+        case bool() | np.bool_():
+            return bool(value)
         case os.PathLike():
             return os.fsdecode(value)
         case datetime.timedelta() if name != "time":
@@ -166,18 +171,19 @@ def _spelt(name: str, value: object) -> str:
                 raise InputError(f"{name} must be a whole number of days, not {value}")
             return f"{value.days}d"
         case datetime.timedelta():
-            return str(value.total_seconds())
+            return value.total_seconds()
         case datetime.date() | np.datetime64():
             return str(pd.Timestamp(value).date())
-        case np.float32():
-            return str(value)
-        case int() | float() | np.number():
-            # 1e5 is a fine number of evaluations.
-            return str(int(value)) if float(value).is_integer() else repr(float(value))
+        case int() | np.integer():
+            return int(value)
+        case float() | np.floating():
+            # A float32 stands for the decimal that it prints as, and 1e5 is a fine number of evaluations.
+            number = float(str(value))
+            return str(number) if not math.isfinite(number) else int(number) if number.is_integer() else number
         case range(start=least, stop=stop, step=1) if name == "cardinality":
             return f"{least}..{stop - 1}"
         case [least, most] if name == "cardinality":
-            return f"{_spelt(name, least)}..{_spelt(name, most)}"
-        case Iterable() if name in ("instances", "algorithms"):
-            return ",".join(map(str, value))
+            return f"{plain(name, least)}..{plain(name, most)}"
+        case Iterable() if name in ("instances", "algorithms", "hold", "limits"):
+            return [str(item) for item in value]
     raise InputError(f"{name} cannot be a {type(value).__name__}")

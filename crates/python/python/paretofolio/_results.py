@@ -30,12 +30,13 @@ class Result:
 
     _inputs: Sequence[Path] = ()
 
-    def __init__(self, outcome: _core.Outcome, labels: list[Hashable], with_moments: bool) -> None:
+    def __init__(self, outcome: _core.Outcome, labels: list[Hashable], request: str | None, with_moments: bool) -> None:
         self.summary, self.notes, self.warnings = outcome.words()
         self._outcome = outcome
         self._assets = outcome.assets()
         self._best_sharpe = outcome.best_sharpe()
         self._labels = {str(label): label for label in labels}
+        self._request = request
         self._with_moments = with_moments
         self._tables: dict[str, list[tuple[str, list[str]]] | None] = {}
 
@@ -61,7 +62,7 @@ class Result:
     @cached_property
     def _files(self) -> dict[str, str]:
         files, self._inputs = self._outcome.files(self._with_moments)
-        return dict(files)
+        return dict(files) | ({} if self._request is None else {"request.toml": self._request})
 
     def _columns(self, name: str) -> list[tuple[str, list[str]]] | None:
         if name not in self._tables:

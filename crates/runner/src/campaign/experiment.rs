@@ -8,13 +8,12 @@ use std::time::Duration;
 use anyhow::Result;
 use market::{Estimation, Period, ReadOptions};
 use model::Budget;
-use paretofolio::Mandate;
+use paretofolio::{Mandate, is_usable_time};
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
 use super::manifest::{Group, Indicator};
-use crate::cli::is_usable_duration;
 use crate::data::IfMissing;
 use crate::data::reference::ReferenceKind;
 use crate::failure::{bad_input, check};
@@ -104,7 +103,7 @@ pub fn budget(
     calls: Option<NonZeroU64>,
     time: Option<Duration>,
 ) -> Result<Option<Budget>> {
-    check(time.is_none_or(is_usable_duration), || "time must be above zero and below a year".to_owned())?;
+    check(time.is_none_or(is_usable_time), || "time must be above zero and below a year".to_owned())?;
     let budget =
         Budget::default().with_evaluations(evaluations.map(u64::from)).with_calls(calls.map(u64::from)).with_time(time);
     Ok(Some(budget).filter(|budget| *budget != Budget::default()))

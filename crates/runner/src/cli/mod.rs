@@ -9,10 +9,10 @@ use std::time::Duration;
 
 use clap::builder::FalseyValueParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use serde::de::DeserializeOwned;
-use serde::de::value::{Error as KeywordError, StrDeserializer};
+use market::keyword;
+use paretofolio::parse_time;
 
-pub use self::solve::{BacktestArgs, NamedObjective, Points, SolveArgs};
+pub use self::solve::{BacktestArgs, SolveArgs};
 use crate::campaign::shard::Shard;
 use crate::console::shell_words;
 use crate::failure::check;
@@ -33,7 +33,8 @@ Examples:
   paretofolio solve exports/ --cardinality 4..8 --ceiling 0.3 --hold AAPL,MSFT --out out
   paretofolio solve prices.csv --attributes sectors.csv --limit 'sector <= 25%' --capital 100000 --out out
   paretofolio solve prices.csv --current held.csv --max-turnover 0.5 --objective max-sharpe --out out
-  paretofolio solve D12 --hold 30 --min-return 0.003 --out out";
+  paretofolio solve D12 --hold 30 --min-return 0.003 --out out
+  paretofolio solve --request out/request.toml --ceiling 0.2 --out other";
 
 /// Constrained multiobjective portfolio optimisation: proved fronts and reproducible comparisons.
 #[derive(Debug, Parser)]
@@ -94,7 +95,7 @@ pub struct RunArgs {
     #[arg(long, value_name = "N", conflicts_with = "time")]
     pub evaluations: Option<NonZeroU64>,
     /// Time per run, such as 2s, for algorithms without a budget of their own
-    #[arg(long, value_parser = duration)]
+    #[arg(long, value_parser = parse_time)]
     pub time: Option<Duration>,
     /// The seed from which every run's seed is derived
     #[arg(long, value_name = "N")]
@@ -168,7 +169,7 @@ pub struct ReferenceArgs {
     #[arg(long)]
     pub complete: bool,
     /// The limit for each instance
-    #[arg(long, value_parser = duration, default_value = "10min")]
+    #[arg(long, value_parser = parse_time, default_value = "10min")]
     pub time: Duration,
 }
 
@@ -195,7 +196,7 @@ pub struct BenchArgs {
     #[arg(long, value_delimiter = ',', value_name = "D1,D12")]
     pub instances: Option<Vec<String>>,
     /// The limit for a front that one thread does not prove in 2 s
-    #[arg(long, value_parser = duration, default_value = "60s")]
+    #[arg(long, value_parser = parse_time, default_value = "60s")]
     pub time: Duration,
     /// The number of grid steps
     #[arg(long, value_name = "N", default_value_t = 100)]
@@ -217,18 +218,4 @@ pub fn refuse_bare_data(arguments: &[OsString]) -> anyhow::Result<()> {
         let command = shell_words(["paretofolio", "solve"].into_iter().chain(words.iter().map(|word| &word[..])));
         format!("{} is data, and no experiment file or command. To find its front, run: {command}", words[0])
     })
-}
-
-fn keyword<T: DeserializeOwned>(text: &str) -> Result<T, KeywordError> {
-    T::deserialize(StrDeserializer::new(text))
-}
-
-fn duration(text: &str) -> Result<Duration, String> {
-    let in_seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    let duration = in_seconds.or(humantime::parse_duration(text).ok()).filter(|duration| is_usable_duration(*duration));
-    duration.ok_or_else(|| "expected a time above zero and below a year, such as 500ms, 2s or 1h".to_owned())
-}
-
-pub fn is_usable_duration(duration: Duration) -> bool {
-    !duration.is_zero() && duration.as_secs() < 366 * 86_400
 }

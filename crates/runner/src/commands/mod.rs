@@ -7,7 +7,9 @@ mod instances;
 mod solve;
 
 use anyhow::Result;
-use clap::CommandFactory;
+use clap::parser::ValueSource;
+use clap::{ArgMatches, CommandFactory, FromArgMatches};
+use paretofolio::Spelling;
 
 pub use self::experiment::output_folder;
 use crate::cli::{Cli, Command, RunArgs};
@@ -15,7 +17,17 @@ use crate::data::library::Library;
 use crate::failure::{bad_input, check};
 use crate::{console, reporting};
 
-pub fn dispatch(cli: Cli) -> Result<()> {
+/// The options of the command that were typed, and have no mere default.
+fn typed_options(matches: &ArgMatches) -> Vec<String> {
+    let Some((_, matches)) = matches.subcommand() else { return Vec::new() };
+    let is_typed = |id: &String| matches.value_source(id) == Some(ValueSource::CommandLine);
+    matches.ids().map(ToString::to_string).filter(is_typed).collect()
+}
+
+pub fn dispatch(matches: &ArgMatches) -> Result<()> {
+    let (cli, typed) = (Cli::from_arg_matches(matches).map_err(bad_input)?, typed_options(matches));
+    // An experiment's options are the keys of its file.
+    console::spell_options_as(if cli.command.is_some() { Spelling::Flags } else { Spelling::Keywords });
     let (library, jobs) = (Library::new(&cli.common), cli.common.jobs());
     rayon::ThreadPoolBuilder::new().num_threads(jobs).build_global()?;
     let Some(command) = cli.command else {
@@ -26,8 +38,8 @@ pub fn dispatch(cli: Cli) -> Result<()> {
         "a command's options go after its name".to_owned()
     })?;
     let outcome = match command {
-        Command::Solve(args) => solve::solve(&args, &library, jobs),
-        Command::Backtest(args) => solve::backtest(&args, &library, jobs),
+        Command::Solve(args) => solve::solve(&args, &typed, &library, jobs),
+        Command::Backtest(args) => solve::backtest(&args, &typed, &library, jobs),
         Command::Report { folder } => reporting::write_report(&folder),
         Command::Import(args) => import::import(&args),
         Command::Fetch { instances } => instances::fetch(instances.as_deref(), &library),

@@ -1,16 +1,16 @@
 //! The terminal's side of `solve` and `backtest`: flags in, progress and signals meanwhile, files out.
 
-pub mod flags;
+mod job;
 mod status_line;
 
-use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use paretofolio::{Files, Solver};
+use paretofolio::Solver;
 
+pub use self::job::{Job, market};
 pub use self::status_line::StatusLine;
 use crate::{console, files};
 
@@ -32,15 +32,6 @@ pub fn with_time_left(solver: Solver, start: Instant) -> Solver {
 pub fn tell(notes: &[String], warnings: &[String], prefix: &str) {
     notes.iter().for_each(|note| console::note(format!("{prefix}{note}")));
     warnings.iter().for_each(|warning| console::note(format!("warning: {prefix}{warning}")));
-}
-
-/// Writes the files, and says so.
-pub fn publish(result: Files, moments: Option<String>, folder: &Path) -> Result<()> {
-    let result = moments.into_iter().fold(result, |result, moments| result.with_file("moments.csv", moments));
-    files::save(&result, folder)?;
-    let names: Vec<&str> = result.iter().map(|(name, _)| name).collect();
-    console::note(format!("wrote {} in {}", names.join(", "), folder.display()));
-    Ok(())
 }
 
 /// The first Ctrl-C or SIGTERM ends the search and keeps its result. The second ends the process.

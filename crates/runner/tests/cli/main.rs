@@ -8,6 +8,7 @@ mod experiments;
 mod mandates;
 mod outputs;
 mod paper;
+mod requests;
 mod rolling;
 mod servers;
 mod slurm;

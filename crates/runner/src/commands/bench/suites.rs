@@ -7,15 +7,15 @@ use anyhow::{Context, Result};
 use augmecon2::Augmecon2;
 use clap::Parser;
 use model::{Budget, Front, Optimizer, Problem, Run, Status};
-use paretofolio::gaps;
+use paretofolio::{Request, gaps};
 use report::{Cell, Table};
 use serde::Deserialize;
 
-use crate::cli::{BenchArgs, SolveArgs};
+use crate::cli::BenchArgs;
 use crate::data::catalogue;
 use crate::data::library::Library;
 use crate::failure::{bad_input, check};
-use crate::solving::flags;
+use crate::solving::market;
 use crate::{bundle, console, files};
 
 const FRANGIONI_FOLDER: &str = "frangioni-gentile";
@@ -37,7 +37,7 @@ struct Case {
 #[derive(Parser)]
 struct CaseFlags {
     #[command(flatten)]
-    solve: SolveArgs,
+    request: Request,
 }
 
 pub fn fronts(args: &BenchArgs, library: &Library) -> Result<Table> {
@@ -81,9 +81,9 @@ fn load(case: &Case, folder: &Path, library: &Library) -> Result<Option<Problem>
     let Some(path) = locate(&case.input).or(is_at_hand.then(|| case.input.clone())) else { return Ok(None) };
     let words =
         ["solve".into(), path.into_os_string()].into_iter().chain(case.flags.split_whitespace().map(Into::into));
-    let args = CaseFlags::try_parse_from(words).map_err(bad_input)?.solve;
-    let mandate = flags::mandate(&args).with_folders(library.folders_from(folder));
-    Ok(Some(flags::market(&args, library)?.pose(&mandate)?.problem))
+    let request = CaseFlags::try_parse_from(words).map_err(bad_input)?.request;
+    let mandate = request.mandate().with_folders(library.folders_from(folder));
+    Ok(Some(market(&request, library)?.pose(&mandate)?.problem))
 }
 
 pub fn frangioni(args: &BenchArgs, library: &Library) -> Result<Table> {

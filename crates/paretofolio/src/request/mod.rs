@@ -1,0 +1,11 @@
+//! Everything that a solve or a backtest is asked, as one value and as a file.
+
+mod file;
+mod options;
+mod spelling;
+mod whole;
+
+pub use self::file::{REQUEST_FILE, RequestFile};
+pub use self::options::BacktestOptions;
+pub use self::spelling::Spelling;
+pub use self::whole::{Backtest, Request};

@@ -1,0 +1,250 @@
+//! The request. An option is one field of one of its parts, and that field is its flag, its help, its key and its
+//! keyword.
+
+use std::path::PathBuf;
+use std::sync::LazyLock;
+
+use clap::Args;
+use market::{Data, Estimation, Prices, ReadOptions};
+use model::nearest_name;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use super::options::{BacktestOptions, DataOptions, Points, SolverOptions};
+use crate::error::check;
+use crate::{BuyAndHold, Error, Files, Mandate, Market, Rolling, Solver};
+
+/// A request has at most one option of each of these sets.
+const EXCLUSIVE: [&[&str]; 7] = [
+    &["objective", "target_return", "max_volatility", "min_return", "points"],
+    &["time", "evaluations"],
+    &["lot", "capital"],
+    &["lot", "board_lot"],
+    &["lot", "max_cash"],
+    &["rebalance", "points"],
+    &["rebalance", "write_moments"],
+];
+
+/// Every option, with the value that it has unless it is given.
+pub(super) static DEFAULTS: LazyLock<Map<String, Value>> =
+    LazyLock::new(|| fields(&Request::default()).expect("nothing is in memory"));
+
+/// The data, the estimate, the mandate and the solver's settings. As serde data it is one table of options.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, Args)]
+#[serde(try_from = "Map<String, Value>")]
+#[command(about = None)]
+pub struct Request {
+    #[serde(flatten)]
+    #[command(flatten)]
+    data: DataOptions,
+    #[serde(flatten)]
+    #[command(flatten)]
+    mandate: Mandate,
+    #[serde(flatten)]
+    #[command(flatten)]
+    solver: SolverOptions,
+    #[serde(flatten)]
+    #[command(flatten)]
+    estimation: Estimation,
+    #[serde(flatten)]
+    #[command(flatten)]
+    reading: ReadOptions,
+    #[serde(flatten)]
+    #[arg(skip)]
+    backtest: BacktestOptions,
+}
+
+/// The two kinds of backtest.
+pub enum Backtest {
+    /// With `rebalance`.
+    Rolling(Rolling),
+    /// Without it.
+    Once(BuyAndHold),
+}
+
+fn fields(part: &impl Serialize) -> Result<Map<String, Value>, Error> {
+    serde_json::to_value(part).and_then(serde_json::from_value).map_err(|error| Error::Input(error.to_string()))
+}
+
+/// Sets an option if this part has it. A number may stand for its text, a text for its number, and one for a list.
+fn set_in<T: Default + Serialize + DeserializeOwned>(part: &mut T, key: &str, value: &Value) -> Result<(), Error> {
+    if !fields(&T::default())?.contains_key(key) {
+        return Ok(());
+    }
+    let known = fields(part)?;
+    let with = |value: Value| {
+        let mut fields = known.clone();
+        fields.insert(key.to_owned(), value);
+        serde_json::from_value::<T>(fields.into())
+    };
+    let as_text = value.is_number().then(|| Value::from(value.to_string()));
+    let as_number = value.as_str().and_then(|text| text.trim().parse().ok()).map(Value::Number);
+    let value = if DEFAULTS[key].is_array() && !value.is_array() { json!([value]) } else { value.clone() };
+    let set =
+        with(value.clone()).or_else(|error| as_text.or(as_number).and_then(|other| with(other).ok()).ok_or(error));
+    *part = set.map_err(|error| Error::Input(format!("invalid value {value} for `{key}`: {error}")))?;
+    Ok(())
+}
+
+impl TryFrom<Map<String, Value>> for Request {
+    type Error = Error;
+
+    fn try_from(options: Map<String, Value>) -> Result<Self, Error> {
+        options.iter().try_fold(Self::default(), |request, (key, value)| request.with(key, value))
+    }
+}
+
+impl Request {
+    /// Sets one option, which is named as its flag is, with underscores or hyphens.
+    pub(super) fn with(mut self, name: &str, value: &Value) -> Result<Self, Error> {
+        let key = Self::key_of(name, value);
+        check(
+            DEFAULTS.contains_key(&key),
+            format_args!("there is no option {name:?}{}", nearest_name(&key, DEFAULTS.keys().map(String::as_str))),
+        )?;
+        set_in(&mut self.data, &key, value)?;
+        set_in(&mut self.mandate, &key, value)?;
+        set_in(&mut self.solver, &key, value)?;
+        set_in(&mut self.estimation, &key, value)?;
+        set_in(&mut self.reading, &key, value)?;
+        set_in(&mut self.backtest, &key, value)?;
+        Ok(self)
+    }
+
+    pub(super) fn key_of(name: &str, value: &Value) -> String {
+        match name {
+            "limit" => "limits".to_owned(),
+            "bounds" if value.is_string() => "bounds_file".to_owned(),
+            _ => name.replace('-', "_"),
+        }
+    }
+
+    /// The options that are not at their defaults. Fails if a path is not Unicode.
+    pub(super) fn given(&self) -> Result<Map<String, Value>, Error> {
+        Ok(fields(self)?.into_iter().filter(|(key, value)| DEFAULTS[key] != *value).collect())
+    }
+
+    /// Takes from `other` the options that `is_taken` picks, and drops those of its own that they exclude.
+    pub fn overridden_by(&self, other: &Self, is_taken: impl Fn(&str) -> bool) -> Result<Self, Error> {
+        let taken: Map<String, Value> = fields(other)?.into_iter().filter(|(key, _)| is_taken(key)).collect();
+        let is_displaced = |key: &str| {
+            EXCLUSIVE.iter().any(|set| set.contains(&key) && set.iter().any(|&rival| taken.contains_key(rival)))
+        };
+        let mut options = self.given()?;
+        // Without `rebalance` it would be another kind of backtest, so that conflict is left to be refused.
+        options.retain(|key, _| key == "rebalance" || !is_displaced(key));
+        options.extend(taken);
+        options.try_into()
+    }
+
+    /// Sets the files of the data.
+    #[must_use]
+    pub fn with_inputs(mut self, inputs: Vec<PathBuf>) -> Self {
+        self.data.inputs = inputs;
+        self
+    }
+
+    /// Sets the options of a backtest.
+    #[must_use]
+    pub fn with_backtest(self, backtest: BacktestOptions) -> Self {
+        Self { backtest, ..self }
+    }
+
+    /// The files of the data.
+    pub fn inputs(&self) -> &[PathBuf] {
+        &self.data.inputs
+    }
+
+    /// How they are read.
+    pub fn reading(&self) -> &ReadOptions {
+        &self.reading
+    }
+
+    /// Whether the result is to have `moments.csv`.
+    pub fn writes_moments(&self) -> bool {
+        self.data.write_moments
+    }
+
+    /// Reads the inputs, and estimates.
+    pub fn market(&self) -> Result<Market, Error> {
+        check(!self.inputs().is_empty(), "no data is given; name a file of prices, or give `inputs` in a request")?;
+        self.market_of(crate::read(self.inputs(), &self.reading)?)
+    }
+
+    /// Estimates from data that is read already.
+    pub fn market_of(&self, data: Data) -> Result<Market, Error> {
+        let mut market =
+            Market::estimate(data, self.estimation.clone())?.with_periods_per_year(self.data.periods_per_year);
+        if let Some((first, others)) = self.inputs().split_first() {
+            let more = if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
+            market = market.with_name(format!("{}{more}", first.file_name().unwrap_or(first.as_os_str()).display()));
+        }
+        Ok(market)
+    }
+
+    /// The rules.
+    pub fn mandate(&self) -> Mandate {
+        self.mandate.clone().with_reading(self.reading.clone())
+    }
+
+    /// The solver. This is where options that do not fit together are refused, before any data is read.
+    pub fn solver(&self) -> Result<Solver, Error> {
+        // Paths need not be Unicode, and none of them is among the exclusive options.
+        let pathless = Self {
+            data: DataOptions { inputs: Vec::new(), ..self.data },
+            mandate: Mandate::default().with_lot(self.mandate.lot).with_capital(self.mandate.capital),
+            backtest: BacktestOptions { index: None, ..self.backtest },
+            ..self.clone()
+        };
+        let given = pathless.given()?;
+        for set in EXCLUSIVE {
+            if let [first, second, ..] = set.iter().filter(|&&key| given.contains_key(key)).collect::<Vec<_>>()[..] {
+                return Err(Error::Input(format!("`{first}` cannot be used with `{second}`")));
+            }
+        }
+        check(self.backtest.window.is_none() || self.backtest.rebalance.is_some(), "`window` needs `rebalance`")?;
+        let is_usable = self.data.periods_per_year.is_none_or(|periods| periods.is_normal() && periods > 0.0);
+        check(is_usable, "`periods_per_year` must be a number above 0")?;
+        let solver = self.solver.solver();
+        solver.validate().map(|()| solver)
+    }
+
+    /// The backtest. `index` is used unless the request names a file.
+    pub fn backtest(&self, index: Option<Prices>) -> Result<Backtest, Error> {
+        let BacktestOptions { split, rebalance, window, index: path } = &self.backtest;
+        let index = path.as_ref().map(|path| crate::read_index(path, &self.reading)).transpose()?.or(index);
+        Ok(match *rebalance {
+            Some(span) => {
+                Backtest::Rolling(Rolling::every(span).with_window(*window).with_split(*split).with_index(index))
+            }
+            None => Backtest::Once(BuyAndHold::default().with_split(*split).with_index(index)),
+        })
+    }
+
+    /// The files and folders that it names. A name of an instance or of a column may be among them.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.inputs().iter().cloned().chain(self.mandate.files()).chain(self.backtest.index.clone()).collect()
+    }
+
+    /// The files that a solve or a backtest will write, still empty, and those that it will read.
+    pub fn planned_files(&self, is_backtest: bool) -> Files {
+        let mut names = vec!["summary.txt", "report.html"];
+        names.extend(is_backtest.then_some(["profit.csv", "profit.svg"]).into_iter().flatten());
+        if is_backtest && self.backtest.rebalance.is_some() {
+            names.extend(["performance.csv", "rebalances.csv", "trades.csv"]);
+        } else {
+            names.extend(["front.csv", "holdings.csv", "front.svg"]);
+            names.extend(is_backtest.then_some(["backtest.csv", "backtest.svg"]).into_iter().flatten());
+            names.extend((self.mandate.has_current() || self.mandate.cost.is_some()).then_some("trades.csv"));
+            names.extend((self.solver.points == Some(Points::All)).then_some("complete.csv"));
+            names.extend(self.data.write_moments.then_some("moments.csv"));
+        }
+        let contents = |path: PathBuf| match std::fs::read_dir(&path) {
+            Ok(entries) => entries.flatten().map(|entry| entry.path()).collect(),
+            Err(_) => vec![path],
+        };
+        let planned = names.into_iter().fold(Files::default(), |planned, name| planned.with_file(name, String::new()));
+        planned.with_inputs(self.paths().into_iter().flat_map(contents))
+    }
+}
