@@ -111,3 +111,33 @@ fn one_portfolio_equals_enumeration() {
     }
     assert!(ratios > 300, "{ratios}");
 }
+
+/// Twins and tied means in fine lots have countless ties, which only merging and the grid of returns get past.
+#[test]
+fn a_limit_that_never_binds_leaves_ties_as_easy_as_they_were() {
+    use model::{Attribute, Attributes, Cardinality, Constraints, Draft, Instance};
+
+    let (count, kind) = (12, |asset: usize| asset / 2);
+    let names = Instance::numbered_names(count);
+    let covariance = |a: usize, b: usize| if kind(a) == kind(b) { 1e-3 * (2 + kind(a)) as f64 } else { 4e-4 };
+    let matrix = (0..count * count).map(|entry| covariance(entry / count, entry % count)).collect();
+    let instance =
+        Instance::new(names.clone(), (0..count).map(|asset| 0.001 * (kind(asset) / 2) as f64).collect(), matrix);
+    let beta = Attribute::of_numbers(names.into_iter().zip((0..count).map(|asset| f64::from(kind(asset) == 0))));
+    let plain = Constraints::default().with_cardinality(Cardinality::exactly(8)).with_lot(1e-4).with_floor(0.0);
+    let limited = plain.clone().with_attributes(Attributes::default().with_column("beta", beta).into());
+    let fronts = [plain, limited.with_limits(vec!["beta <= 0.9999".parse().unwrap()])].map(|constraints| {
+        let draft = Draft::new(instance.clone().unwrap(), &constraints).unwrap();
+        assert_eq!(draft.problem().formulation().has_rules(), !constraints.limits.is_empty());
+        let first = draft.problem().highest_return().clone();
+        let problem = miqp::finish_draft(draft, first, 0.0, &|| false).unwrap();
+        let front =
+            Augmecon2::default().with_steps(10).optimize(&problem, &mut Run::new(Budget::evaluations(20_000), 0));
+        front.unwrap().points
+    });
+    assert_eq!(fronts[0].len(), fronts[1].len());
+    for (plain, limited) in fronts[0].iter().zip(&fronts[1]) {
+        assert_eq!(limited.status, Status::Optimal);
+        assert_close(limited.portfolio.risk(), plain.portfolio.risk(), 1e-13, "the risk");
+    }
+}
