@@ -38,7 +38,9 @@ pub(crate) fn whole_front(
     })?;
     let lowest_return = |grid: &Grid| grid.points[0].incumbent.portfolio().mean_return();
     loop {
-        let (low, high) = (lowest_return(&grid), problem.highest_return().mean_return());
+        let low = lowest_return(&grid);
+        // A highest return that was left open may be below that of the least risk.
+        let high = problem.highest_return().mean_return().max(low);
         let mut floors = vec![f64::NEG_INFINITY];
         if high - low > problem.return_tolerance() {
             floors.extend((1..=steps).map(|step| (low + (high - low) * step as f64 / steps as f64).min(high)));
