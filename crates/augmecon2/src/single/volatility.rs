@@ -77,7 +77,9 @@ impl<'p> Climb<'p, '_> {
 
     /// A return that is better than this one by less does not count.
     fn least_step(&self, best: f64) -> f64 {
-        (GAP_USED * self.prober.gap * best.abs()).max(self.prober.problem.return_resolution())
+        // Of a loss, the best possible is the smaller size, and the gap must hold of that too.
+        let gap = if best < 0.0 { self.prober.gap / (1.0 + self.prober.gap) } else { self.prober.gap };
+        (GAP_USED * gap * best.abs()).max(self.prober.problem.return_resolution())
     }
 
     fn is_close(&self, best: f64) -> bool {
