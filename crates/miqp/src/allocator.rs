@@ -16,6 +16,9 @@ const MAX_NODES: u64 = 4_000_000;
 /// Objective values that differ by this share of their terms are equal.
 const TIE_TOLERANCE: f64 = 1e-14;
 
+/// So are those within the rounding of the bound, up to this share.
+const MOST_ROUNDING: f64 = 1e-12;
+
 /// Lots for the selected assets, in their order.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -74,7 +77,7 @@ impl<'a> Allocator<'a> {
         lattice.centre_on(working, centre);
         lattice.nodes_left = MAX_NODES;
         let (mut value, magnitude) = evaluate(&working.data, reward, best);
-        let tie = TIE_TOLERANCE * magnitude + lattice.expansion.rounding;
+        let tie = TIE_TOLERANCE * magnitude + lattice.expansion.rounding.min(MOST_ROUNDING * magnitude);
         let is_proved = is_solved
             && lattice.enumerate(working, value - tie, &mut |lots| {
                 let candidate = if lots == best.as_slice() { value } else { evaluate(&working.data, reward, lots).0 };
