@@ -132,7 +132,7 @@ fn a_workbook() {
 fn ambiguity_names_the_flag_that_settles_it() {
     let (mut options, estimation) = (ReadOptions::default(), Estimation::default());
     let dates = with_dates(|day| format!("{:02}/02/2024", day - 10));
-    assert!(estimate(&dates).unwrap_err().to_string().contains("`date_order`"));
+    assert!(estimate(&dates).unwrap_err().to_string().contains("`date_order = dmy`"));
     options.date_order = Some(DateOrder::Mdy);
     assert!(estimate_with(&dates, &options, &estimation).unwrap().notes[1].ends_with("2024-01-02 to 2024-06-02"));
 

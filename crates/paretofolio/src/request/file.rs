@@ -61,7 +61,7 @@ impl RequestFile {
         check(seen.insert(key.clone()), format_args!("`{key}` is given twice"))?;
         match &key[..] {
             "format" => check(
-                value == FORMAT,
+                value == FORMAT || value == FORMAT.to_string(),
                 format_args!("the format is {value}, but this version reads {FORMAT}; a newer paretofolio may read it"),
             )?,
             "checksums" => {

@@ -9,6 +9,7 @@ use paretofolio::{Files, Market, REQUEST_FILE, Request, RequestFile, Solver, Spe
 use crate::cli::SolveArgs;
 use crate::data::library::Library;
 use crate::data::{IfMissing, catalogue};
+use crate::failure::bad_input;
 use crate::{console, files};
 
 /// A lone name such as `D12` that is no file means the catalogue's instance.
@@ -40,6 +41,9 @@ impl<'j> Job<'j> {
             Some(stored) => stored.request().overridden_by(&flags, |key| typed.iter().any(|id| id == key))?,
             None => flags,
         };
+        if let Some(path) = args.request_file.as_ref().filter(|_| request.inputs().is_empty()) {
+            return Err(bad_input(format!("{} has no `inputs`; add them, or name the data here", path.display())));
+        }
         // One file can serve both commands.
         let request = if is_backtest { request } else { request.with_backtest(Default::default()) };
         let solver = request.solver()?;
