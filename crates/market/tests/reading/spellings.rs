@@ -137,7 +137,7 @@ fn ambiguity_names_the_flag_that_settles_it() {
     assert!(estimate_with(&dates, &options, &estimation).unwrap().notes[1].ends_with("2024-01-02 to 2024-06-02"));
 
     let numbers = "date;A\n2024-01-11;1.100\n2024-01-12;990\n2024-01-15;1.089\n";
-    assert!(estimate(numbers).unwrap_err().to_string().contains("`decimal`"));
+    assert!(estimate(numbers).unwrap_err().to_string().contains("`decimal = point`"));
     options.decimal = Some(Decimal::Comma);
     assert!(estimate_with(numbers, &options, &estimation).unwrap().instance.means()[0].abs() < 1e-15);
 }
