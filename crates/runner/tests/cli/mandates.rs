@@ -191,5 +191,5 @@ fn an_experiment_takes_the_rules_and_reuses_no_run_once_a_file_changes() {
     sandbox.run("e.toml --out out");
     assert!(sandbox.records("own").iter().any(|path| std::fs::read(path).unwrap() != before));
     sandbox.write("e.toml", experiment.replace("dom-moead", "modewawl"));
-    sandbox.assert_bad_input("e.toml --out out", "cannot honour the limit sector <= 0.5 or --max-turnover");
+    sandbox.assert_bad_input("e.toml --out out", "cannot honour the limit sector <= 0.5 or `max_turnover`");
 }
