@@ -129,7 +129,8 @@ class Optimizer(BaseOptimization):  # type: ignore[misc]
         routed = process_routing(self, "fit", **fit_params)
         # If this fit fails, a fallback's weights must not stand beside an earlier proof.
         for claim in ("status_", "risk_", "risk_bound_"):
-            vars(self).pop(claim, None)
+            if hasattr(self, claim):
+                delattr(self, claim)
         validate_data(self, X, skip_check_array=True)
         self.prior_estimator_ = EmpiricalPrior() if self.prior_estimator is None else clone(self.prior_estimator)
         self.prior_estimator_.fit(X, y, **routed.prior_estimator.fit)
