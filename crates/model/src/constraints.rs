@@ -186,7 +186,8 @@ impl Constraints {
         if !self.is_approximate(limit) {
             return limit.range();
         }
-        let numbers = self.attributes.column(&limit.column).ok().filter(|column| !limit.is_on_groups(column));
+        let column = self.attributes.column(&limit.column).ok().filter(|_| !limit.is_on_assets(&self.attributes));
+        let numbers = column.filter(|column| !limit.is_on_groups(column));
         let largest = numbers.map_or(1.0, |column| {
             names.iter().filter_map(|name| column.number(name)).fold(0.0, |most, number| number.abs().max(most))
         });

@@ -1,10 +1,21 @@
-//! The product of a dense matrix with a sparse vector, compiled for several instruction sets and chosen at run time.
+//! The inner product, and the product of a dense matrix with a sparse vector, whose instruction set is chosen at run time.
 //!
 //! Each output element is summed in a fixed order without fused multiply-add, so every variant gives the same bits.
 
 use multiversion::multiversion;
 
 const LANES: usize = 4;
+
+/// The inner product, summed in lanes.
+#[inline]
+pub fn dot(first: &[f64], second: &[f64]) -> f64 {
+    let ((blocks, rest), (other_blocks, other_rest)) = (first.as_chunks::<LANES>(), second.as_chunks::<LANES>());
+    let mut sums = [0.0; LANES];
+    for (block, other) in blocks.iter().zip(other_blocks) {
+        sums = std::array::from_fn(|lane| sums[lane] + block[lane] * other[lane]);
+    }
+    sums.iter().sum::<f64>() + rest.iter().zip(other_rest).map(|(a, b)| a * b).sum::<f64>()
+}
 
 /// `out += Σ weight · (row of matrix)` over the `(row, weight)` terms.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]

@@ -1,11 +1,12 @@
 //! The market: named assets, mean returns and their covariance.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
-use crate::factor::factorise;
-use crate::{Error, Factor, Risk};
+use crate::factor::Cholesky;
+use crate::{Benchmark, Error, Factor, FactorModel, Risk};
 
-/// The most assets an instance may have. The dense covariance matrix of this many takes 1.15 GB.
+/// The most assets of a dense covariance matrix, which then takes 1.15 GB.
 pub const MAX_ASSETS: usize = 12_000;
 
 /// Mirror entries may differ by this share of `σi·σj`, which allows for printing to ten digits.
@@ -22,9 +23,11 @@ pub struct Instance {
     risk: Risk,
     rounding_error: f64,
     cash: Option<CashMoments>,
+    model: Option<Arc<FactorModel>>,
+    benchmark: Option<Arc<Benchmark>>,
 }
 
-/// The moments of cash where returns are measured against an index, so that holding cash is a bet against it.
+/// The moments of cash against an index or a benchmark, where holding it is a bet against that.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct CashMoments {
@@ -39,7 +42,12 @@ pub struct CashMoments {
 impl Factor {
     /// Factors the covariance matrix, or names the assets that show it to be indefinite.
     pub fn of(instance: &Instance) -> Result<Self, Error> {
-        factorise(&instance.risk, &instance.names)
+        // Against a benchmark the matrix is semidefinite by construction, and a variance can be all rounding.
+        let cholesky = Cholesky::of(&instance.risk, &instance.names, instance.cancelled_variance())?;
+        if instance.benchmark.is_none() {
+            cholesky.rounding_error(&instance.names)?;
+        }
+        Ok(cholesky.into_factor())
     }
 }
 
@@ -47,15 +55,60 @@ impl Instance {
     /// Checks the data, including that `covariance` (n × n, by rows) is positive semidefinite.
     pub fn new(names: Vec<String>, means: Vec<f64>, covariance: Vec<f64>) -> Result<Self, Error> {
         let instance = Self::from_gram_matrix(names, means, covariance)?;
-        let rounding_error = Factor::of(&instance)?.rounding_error;
+        let rounding_error = Cholesky::of(&instance.risk, &instance.names, 0.0)?.rounding_error(&instance.names)?;
         Ok(Self { rounding_error, ..instance })
     }
 
     /// As [`Instance::new`], without the cubic-time test, for a matrix that is semidefinite by construction.
     pub fn from_gram_matrix(names: Vec<String>, means: Vec<f64>, mut covariance: Vec<f64>) -> Result<Self, Error> {
-        check_shape(&names, &means, &covariance).map_err(Error::Instance)?;
-        check_numbers(&names, &means, &mut covariance).map_err(Error::Instance)?;
-        Ok(Self { names, means, risk: Risk::from_dense(covariance, 0.0), rounding_error: 0.0, cash: None })
+        let count = means.len();
+        if count > MAX_ASSETS {
+            return Err(Error::Instance(format!("there are {count} assets; 1 to {MAX_ASSETS} are supported")));
+        }
+        if covariance.len() != count * count {
+            let (names, entries) = (names.len(), covariance.len());
+            return Err(Error::Instance(format!("{count} means do not fit {names} names and {entries} covariances")));
+        }
+        check_assets(&names, &means).map_err(Error::Instance)?;
+        check_covariance(&names, &mut covariance).map_err(Error::Instance)?;
+        Ok(Self::of(names, means, Risk::from_dense(covariance)))
+    }
+
+    /// With the risk of a factor model, whose matrix is never formed.
+    pub fn from_model(names: Vec<String>, means: Vec<f64>, model: impl Into<Arc<FactorModel>>) -> Result<Self, Error> {
+        let model = model.into();
+        let instance = Self::from_loadings(names, means, model.loadings(), model.specific_variances().to_vec())?;
+        Ok(Self { model: Some(model), ..instance })
+    }
+
+    /// With the risk `LL' + D` of unnamed factors. `loadings` has a row for each asset.
+    #[doc(hidden)]
+    pub fn from_loadings(
+        names: Vec<String>,
+        means: Vec<f64>,
+        loadings: Vec<f64>,
+        specific_variances: Vec<f64>,
+    ) -> Result<Self, Error> {
+        check_assets(&names, &means).map_err(Error::Instance)?;
+        let (count, described) = (means.len(), specific_variances.len());
+        if described != count || !loadings.len().is_multiple_of(count) {
+            return Err(Error::Instance(format!("{count} means do not fit a model of {described} assets")));
+        }
+        let instance = Self::of(names, means, Risk::from_factors(loadings, specific_variances));
+        let check = |asset: usize| check_variance(&instance.names[asset], instance.variance(asset));
+        (0..count).try_for_each(check).map_err(Error::Instance)?;
+        Ok(instance)
+    }
+
+    fn of(names: Vec<String>, means: Vec<f64>, risk: Risk) -> Self {
+        Self { names, means, risk, rounding_error: 0.0, cash: None, model: None, benchmark: None }
+    }
+
+    /// Tells the exact solver that the dense matrix is `LL'`, before a ridge is added.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_known_loadings(self, loadings: Vec<f64>) -> Self {
+        Self { risk: self.risk.with_known_loadings(loadings), ..self }
     }
 
     /// Adds `ridge` to every variance, as shrinkage does. The exact solver makes use of knowing it.
@@ -63,15 +116,58 @@ impl Instance {
         if !(0.0..=LARGEST_MAGNITUDE).contains(&ridge) {
             return Err(Error::Instance(format!("the ridge is {ridge:e}, not a finite number ≥ 0")));
         }
-        let (count, whole_ridge) = (self.asset_count(), self.ridge() + ridge);
-        let mut covariance = self.risk.into_dense();
-        covariance.iter_mut().step_by(count + 1).for_each(|variance| *variance += ridge);
-        Ok(Self { risk: Risk::from_dense(covariance, whole_ridge), ..self })
+        if self.benchmark.is_some() || self.model.is_some() {
+            return Err(Error::Instance("a ridge cannot follow a factor model or a benchmark".to_owned()));
+        }
+        Ok(Self { risk: self.risk.with_ridge(ridge), ..self })
+    }
+
+    /// The same risks with other means: those of the assets, and that of cash if it has moments.
+    pub fn with_means(mut self, means: Vec<f64>, cash_mean: f64) -> Result<Self, Error> {
+        check_assets(&self.names, &means).map_err(Error::Instance)?;
+        if self.benchmark.is_some() {
+            return Err(Error::Instance("means cannot follow a benchmark".to_owned()));
+        }
+        self.cash.iter_mut().for_each(|cash| cash.mean = cash_mean);
+        Ok(Self { means, ..self })
+    }
+
+    /// Measures risk as `(w - b)'Σ(w - b)` and return as `μ'(w - b)`, for these weights b scaled to sum to 1.
+    pub fn against(self, weights: &[f64]) -> Result<Self, Error> {
+        if self.cash.is_some() {
+            return Err(Error::Instance("the returns are measured against an index or a benchmark already".to_owned()));
+        }
+        let benchmark = Benchmark::new(weights, &self.risk).map_err(Error::Instance)?;
+        let mean: f64 = benchmark.members().iter().map(|&(asset, weight)| weight * self.means[asset]).sum();
+        let variance = benchmark.variance;
+        let covariances = benchmark.covariances.iter().map(|covariance| variance - covariance).collect();
+        Ok(Self {
+            means: self.means.iter().map(|own| own - mean).collect(),
+            risk: self.risk.against(benchmark.members(), &benchmark.covariances, variance),
+            cash: Some(CashMoments { mean: -mean, variance, covariances }),
+            benchmark: Some(benchmark.into()),
+            ..self
+        })
+    }
+
+    /// The factor model, if the risk is that of one.
+    pub fn model(&self) -> Option<&FactorModel> {
+        self.model.as_deref()
+    }
+
+    /// The benchmark, if the means and covariances are relative to one.
+    pub fn benchmark(&self) -> Option<&Benchmark> {
+        self.benchmark.as_deref()
+    }
+
+    /// Against a benchmark, each covariance is a difference of terms of this size.
+    pub(crate) fn cancelled_variance(&self) -> f64 {
+        self.benchmark().map_or(0.0, |benchmark| benchmark.variance)
     }
 
     /// The part of every variance that is known to be the asset's own: the matrix is semidefinite without it.
     pub fn ridge(&self) -> f64 {
-        self.ridge_of(0)
+        (0..self.asset_count()).map(|asset| self.ridge_of(asset)).fold(f64::INFINITY, f64::min)
     }
 
     /// The part of one asset's variance that is known to be its own.
@@ -81,16 +177,14 @@ impl Instance {
 
     /// Takes the last asset out of the universe, as cash. There must be another.
     pub fn with_last_as_cash(mut self) -> Self {
-        let (count, ridge) = (self.asset_count() - 1, self.ridge());
-        let variance = self.variance(count) - self.ridge_of(count);
+        let count = self.asset_count() - 1;
+        // Shrinkage is for the assets, but a model's specific risk is part of the index's own.
+        let variance = self.variance(count) - if self.model.is_some() { 0.0 } else { self.ridge_of(count) };
         let covariances = (0..count).map(self.risk.entries_of(count)).collect();
         self.cash = Some(CashMoments { mean: self.means[count], variance, covariances });
         self.names.truncate(count);
         self.means.truncate(count);
-        let mut covariance = self.risk.into_dense();
-        (1..count).for_each(|row| covariance.copy_within(row * (count + 1)..row * (count + 1) + count, row * count));
-        covariance.truncate(count * count);
-        Self { risk: Risk::from_dense(covariance, ridge), ..self }
+        Self { risk: self.risk.without_last(), ..self }
     }
 
     /// The moments of cash, unless it has no risk and no return.
@@ -100,14 +194,10 @@ impl Instance {
 
     /// The same assets, and cash as one more.
     pub(crate) fn with_cash_as_asset(&self) -> Self {
-        let mut whole = Self { risk: self.risk.clone().extended(), cash: None, ..self.clone() };
+        let moments = self.cash.as_ref().map(|cash| (cash.variance, &cash.covariances[..]));
+        let mut whole = Self { risk: self.risk.clone().extended(moments), cash: None, ..self.clone() };
         whole.names.push(String::new());
         whole.means.push(self.cash.as_ref().map_or(0.0, |cash| cash.mean));
-        if let Some(cash) = &self.cash {
-            let is_cash = (0..=self.asset_count()).map(|variable| f64::from(variable == self.asset_count()));
-            let border = cash.covariances.iter().map(|covariance| 2.0 * covariance).chain([cash.variance]);
-            whole.risk = whole.risk.plus_term(is_cash.collect(), border.collect());
-        }
         whole
     }
 
@@ -170,39 +260,46 @@ impl Instance {
     /// One asset's variance.
     #[inline]
     pub fn variance(&self, asset: usize) -> f64 {
-        self.risk.entry(asset, asset)
+        // An asset that is the whole benchmark has none, but for rounding.
+        self.risk.entry(asset, asset).max(0.0)
     }
 }
 
-fn check_shape(names: &[String], means: &[f64], covariance: &[f64]) -> Result<(), String> {
+fn is_usable(value: f64) -> bool {
+    value.abs() <= LARGEST_MAGNITUDE
+}
+
+fn check_assets(names: &[String], means: &[f64]) -> Result<(), String> {
     let count = means.len();
-    if count == 0 || count > MAX_ASSETS {
-        return Err(format!("there are {count} assets; 1 to {MAX_ASSETS} are supported"));
+    if count == 0 {
+        return Err(format!("there are 0 assets; 1 to {MAX_ASSETS} are supported"));
     }
-    if names.len() != count || covariance.len() != count * count {
-        let (names, entries) = (names.len(), covariance.len());
-        return Err(format!("{count} means do not fit {names} names and {entries} covariances"));
+    if names.len() != count {
+        return Err(format!("{count} means do not fit {} names", names.len()));
     }
     let mut seen = HashSet::new();
-    match names.iter().find(|name| !seen.insert(name.as_str())) {
-        Some(name) => Err(format!("two assets are named {name:?}")),
+    if let Some(name) = names.iter().find(|name| !seen.insert(name.as_str())) {
+        return Err(format!("two assets are named {name:?}"));
+    }
+    match names.iter().zip(means).find(|(_, mean)| !is_usable(**mean)) {
+        Some((name, mean)) => Err(format!("the mean of asset {name} is {mean:e}, not a finite number of usable size")),
         None => Ok(()),
     }
 }
 
+fn check_variance(name: &str, variance: f64) -> Result<(), String> {
+    if !is_usable(variance) || variance < 0.0 {
+        return Err(format!("the variance of asset {name} is {variance:e}, not a finite number ≥ 0"));
+    }
+    Ok(())
+}
+
 /// Also makes the matrix exactly symmetric, so that solvers may read a row for a column.
-fn check_numbers(names: &[String], means: &[f64], covariance: &mut [f64]) -> Result<(), String> {
-    let count = means.len();
-    let is_usable = |value: f64| value.abs() <= LARGEST_MAGNITUDE;
+fn check_covariance(names: &[String], covariance: &mut [f64]) -> Result<(), String> {
+    let count = names.len();
     let mut deviations = Vec::with_capacity(count);
-    for (asset, name) in names.iter().enumerate() {
-        let (mean, variance) = (means[asset], covariance[asset * count + asset]);
-        if !is_usable(mean) {
-            return Err(format!("the mean of asset {name} is {mean:e}, not a finite number of usable size"));
-        }
-        if !is_usable(variance) || variance < 0.0 {
-            return Err(format!("the variance of asset {name} is {variance:e}, not a finite number ≥ 0"));
-        }
+    for (name, &variance) in names.iter().zip(covariance.iter().step_by(count + 1)) {
+        check_variance(name, variance)?;
         deviations.push(variance.sqrt());
     }
     // In strips, since the mirror entries of a whole row do not fit in the cache.

@@ -3,6 +3,8 @@
 //! An [`Instance`] and its [`Constraints`] make a [`Problem`]. An [`Optimizer`] turns a problem into a [`Front`]
 //! within the [`Budget`] of a [`Run`].
 
+mod attribution;
+mod benchmark;
 mod claim;
 mod constraints;
 mod dense;
@@ -10,6 +12,7 @@ mod draft;
 mod error;
 mod evaluation;
 mod factor;
+mod factor_model;
 mod feasibility;
 mod formulation;
 mod front;
@@ -26,13 +29,16 @@ mod run;
 mod setters;
 mod wording;
 
+pub use attribution::{RiskPart, RiskSource};
+pub use benchmark::Benchmark;
 pub use claim::{Proof, Refusal, UpperBound, Verdict};
 pub use constraints::{AssetBounds, Cardinality, Constraints};
 #[doc(hidden)]
-pub use dense::add_rows;
+pub use dense::{add_rows, dot};
 pub use draft::{Draft, USUAL_LOTS};
 pub use error::{Error, require, require_gap, require_probability};
 pub use factor::Factor;
+pub use factor_model::{FactorModel, MAX_MODEL_ASSETS};
 pub use feasibility::Violation;
 pub use formulation::{CountRule, Formulation, LinearRule};
 pub use front::{Front, FrontPoint, GridProof, Objectives, Status, non_dominated};
@@ -41,7 +47,7 @@ pub use mandate::{Attribute, Attributes, Limit, Rebalancing, Relation, SHARE_EQU
 pub use portfolio::{Holding, Portfolio};
 pub use problem::Problem;
 pub use readings::Reading;
-pub use risk::Risk;
+pub use risk::{Risk, Split};
 pub use rules::Lifting;
 pub use run::{Budget, Checkpoint, Cost, Optimizer, Rng, Run, Search, Snapshot, seeded_rng};
 pub use wording::{nearest_name, parse_share, per_cent_advice, told_apart};

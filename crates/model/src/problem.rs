@@ -221,7 +221,7 @@ impl Problem {
     pub fn risk_tolerance(&self, portfolio: &Portfolio) -> f64 {
         let weighted = |holding: &Holding| self.weight(holding) * self.instance.variance(holding.asset).sqrt();
         let deviation: f64 = portfolio.holdings().iter().map(weighted).sum();
-        RISK_TOLERANCE * portfolio.risk() + RISK_NOISE * deviation * deviation
+        RISK_TOLERANCE * portfolio.risk() + RISK_NOISE * (deviation * deviation + self.instance.cancelled_variance())
     }
 
     /// Whether the portfolio's return is at least `return_floor`.

@@ -2,7 +2,7 @@
 //!
 //! This is the independent side of the feasibility check: it reads the rules as the user stated them, by asset name.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use crate::{Holding, Limit, Portfolio, Problem};
 
@@ -99,10 +99,21 @@ impl Problem {
         trades.values().map(|trade| trade.abs()).sum()
     }
 
+    /// The benchmark's members by name with their weights negated, if the limit is relative to them.
+    fn stated_benchmark(&self, limit: &Limit) -> Vec<(&str, f64)> {
+        let members = self.instance().benchmark().into_iter().flat_map(|benchmark| benchmark.members());
+        let negated = |&(asset, weight): &(usize, f64)| (&self.instance().names()[asset][..], -weight);
+        if limit.is_active { members.map(negated).collect() } else { Vec::new() }
+    }
+
     fn read_limit(&self, limit: &Limit, weights: &[(&str, f64)], gauge: Gauge) -> Vec<Reading> {
-        let column = self.constraints().attributes.column(&limit.column).expect("the problem was checked");
+        let weights = &[weights, &self.stated_benchmark(limit)].concat();
         let universe = self.instance().names().iter();
         let range = self.constraints().range_of(limit, self.instance().names());
+        if limit.is_on_assets(&self.constraints().attributes) {
+            return read_single_assets(limit, range, universe, weights, gauge);
+        }
+        let column = self.constraints().attributes.column(&limit.column).expect("the problem was checked");
         if column.is_numeric() && limit.group.is_none() && !limit.is_count {
             let value = weights.iter().map(|(name, weight)| weight * column.number(name).unwrap_or(f64::NAN)).sum();
             let numbers = weights.iter().filter_map(|(name, _)| column.number(name));
@@ -119,9 +130,29 @@ impl Problem {
             }
         }
         let gauge = if limit.is_count { Gauge { tolerance: 0.0, margin: 0.5 } } else { gauge };
-        let read = |(group, sum): (&str, f64)| {
-            gauge.read(Limit { group: Some(group.to_owned()), ..limit.clone() }.to_string(), sum, range, 1.0)
-        };
-        sums.into_iter().map(read).collect()
+        sums.into_iter().map(|(group, sum)| gauge.read(rule_of(limit, group), sum, range, 1.0)).collect()
     }
+}
+
+fn rule_of(limit: &Limit, group: &str) -> String {
+    Limit { group: Some(group.to_owned()), ..limit.clone() }.to_string()
+}
+
+/// Those of the asset that is nearest to breaking the limit, and of the others that have a weight and bind.
+fn read_single_assets<'u>(
+    limit: &Limit,
+    range: (f64, f64),
+    universe: impl Iterator<Item = &'u String>,
+    weights: &[(&str, f64)],
+    gauge: Gauge,
+) -> Vec<Reading> {
+    let mut sums: HashMap<&str, f64> = HashMap::new();
+    weights.iter().for_each(|(name, weight)| *sums.entry(name).or_default() += weight);
+    let covered = universe.filter(|name| limit.group.as_ref().is_none_or(|own| own == *name));
+    let values: Vec<(&String, f64)> = covered.map(|name| (name, sums.get(&name[..]).copied().unwrap_or(0.0))).collect();
+    let room = |place: usize| (values[place].1 - range.0).min(range.1 - values[place].1);
+    let tightest = (0..values.len()).min_by(|&a, &b| room(a).total_cmp(&room(b)));
+    let is_shown = |&place: &usize| Some(place) == tightest || (values[place].1 != 0.0 && room(place) < gauge.margin);
+    let read = |place: usize| gauge.read(rule_of(limit, values[place].0), values[place].1, range, 1.0);
+    (0..values.len()).filter(is_shown).map(read).collect()
 }

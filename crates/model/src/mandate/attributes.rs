@@ -11,12 +11,16 @@ pub struct Attribute {
     numbers: Option<BTreeMap<String, f64>>,
     is_per_cent: bool,
     fault: Option<String>,
+    /// Of a column of text.
+    group_count: usize,
 }
 
 impl Attribute {
     /// A column that names each asset's group.
     pub fn of_texts<A: Into<String>, T: Into<String>>(values: impl IntoIterator<Item = (A, T)>) -> Self {
-        Self { texts: values.into_iter().map(|(asset, text)| (asset.into(), text.into())).collect(), ..Self::default() }
+        let texts = values.into_iter().map(|(asset, text)| (asset.into(), text.into())).collect();
+        let column = Self { texts, ..Self::default() };
+        Self { group_count: column.groups().len(), ..column }
     }
 
     /// A column of numbers. One that is not finite is no value.
@@ -67,6 +71,14 @@ impl Attribute {
         self.texts.values().map(String::as_str).collect()
     }
 
+    pub(crate) fn group_count(&self) -> usize {
+        self.group_count
+    }
+
+    pub(crate) fn asset_count(&self) -> usize {
+        self.texts.len()
+    }
+
     pub(crate) fn assets(&self) -> impl Iterator<Item = &str> {
         self.texts.keys().map(String::as_str)
     }
@@ -92,6 +104,10 @@ impl Attributes {
         self
     }
 
+    pub(crate) fn columns(&self) -> impl Iterator<Item = (&str, &Attribute)> {
+        self.columns.iter().map(|(heading, column)| (&heading[..], column))
+    }
+
     /// Every asset that has a value in some column.
     pub fn assets(&self) -> BTreeSet<&str> {
         self.columns.iter().flat_map(|(_, column)| column.assets()).collect()
@@ -106,16 +122,20 @@ impl Attributes {
                 .numbers
                 .as_ref()
                 .map(|numbers| numbers.iter().map(|(asset, number)| (new_name(asset), *number)).collect());
-            (name.clone(), Attribute { texts, numbers, is_per_cent: column.is_per_cent, fault: column.fault.clone() })
+            (name.clone(), Attribute { texts, numbers, fault: column.fault.clone(), ..*column })
         };
         Self { columns: self.columns.iter().map(rename).collect() }
     }
 
+    /// The names of the columns.
+    pub fn headings(&self) -> impl Iterator<Item = &str> {
+        self.columns().map(|(heading, _)| heading)
+    }
+
     /// The name of the column that [`Attributes::find`] gives.
     pub fn heading(&self, name: &str) -> Option<&str> {
-        let headings = || self.columns.iter().map(|(heading, _)| &heading[..]);
-        let alike: Vec<&str> = headings().filter(|heading| folded(heading) == folded(name)).collect();
-        headings().find(|heading| *heading == name).or(alike.first().copied().filter(|_| alike.len() == 1))
+        let alike: Vec<&str> = self.headings().filter(|heading| folded(heading) == folded(name)).collect();
+        self.headings().find(|heading| *heading == name).or(alike.first().copied().filter(|_| alike.len() == 1))
     }
 
     /// The column of this name, or else the only one that differs from it just in case or spacing.
@@ -131,7 +151,7 @@ impl Attributes {
         if self.columns.is_empty() {
             return Err("there are no attributes; give them with `attributes`".to_owned());
         }
-        let nearest = || nearest_name(name, self.columns.iter().map(|(name, _)| &name[..]));
+        let nearest = || nearest_name(name, self.headings());
         self.find(name)?.ok_or_else(|| format!("the attributes have no column {name:?}{}", nearest()))
     }
 }

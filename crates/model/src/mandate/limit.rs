@@ -4,7 +4,7 @@ use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::{Attribute, parse_share};
+use crate::{Attribute, Attributes, folded, parse_share};
 
 /// Whole shares meet an `=` to this share of the capital, or of a numeric column's largest size.
 pub const SHARE_EQUATION_TOLERANCE: f64 = 1e-6;
@@ -30,7 +30,11 @@ const SPELLINGS: [(&str, Relation); 6] = [
     ("≥", Relation::AtLeast),
 ];
 
-/// One limit: `sector <= 0.25`, `sector:Energy >= 5%`, `count(sector) <= 2` or `beta <= 0.9`.
+/// The column that stands for each single asset.
+const WEIGHT: &str = "weight";
+
+/// One limit: `sector <= 0.25`, `sector:Energy >= 5%`, `count(sector) <= 2`, `beta <= 0.9`,
+/// `-2% <= active(sector) <= 2%` or `active(weight) <= 1%`.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Limit {
@@ -40,18 +44,22 @@ pub struct Limit {
     pub group: Option<String>,
     /// Whether held assets are counted, and not their weights summed.
     pub is_count: bool,
+    /// Whether the benchmark's value is taken off the portfolio's.
+    pub is_active: bool,
     /// The comparison.
     pub relation: Relation,
     /// The right-hand side.
     pub value: f64,
+    /// The least value of a limit with two sides. Its comparison is then `<=`.
+    pub lower: Option<f64>,
     pub(crate) has_per_cent_sign: bool,
 }
 
 /// How the value was written does not count.
 impl PartialEq for Limit {
     fn eq(&self, other: &Self) -> bool {
-        (&self.column, &self.group, self.is_count, self.relation, self.value)
-            == (&other.column, &other.group, other.is_count, other.relation, other.value)
+        (&self.column, &self.group, self.is_count, self.is_active, self.relation, self.value, self.lower)
+            == (&other.column, &other.group, other.is_count, other.is_active, other.relation, other.value, other.lower)
     }
 }
 
@@ -64,7 +72,7 @@ impl Limit {
     /// The least and the most that are allowed.
     pub fn range(&self) -> (f64, f64) {
         match self.relation {
-            Relation::AtMost => (f64::NEG_INFINITY, self.value),
+            Relation::AtMost => (self.lower.unwrap_or(f64::NEG_INFINITY), self.value),
             Relation::AtLeast => (self.value, f64::INFINITY),
             Relation::Exactly => (self.value, self.value),
         }
@@ -74,6 +82,41 @@ impl Limit {
     pub fn is_on_groups(&self, column: &Attribute) -> bool {
         !column.is_numeric() || self.group.is_some() || self.is_count
     }
+
+    /// Whether it is on the weight of every single asset, or of the one that its group names. Outside `active(…)`, an
+    /// attribute named `weight` goes first.
+    pub fn is_on_assets(&self, attributes: &Attributes) -> bool {
+        folded(&self.column) == WEIGHT && !self.is_count && (self.is_active || attributes.heading(WEIGHT).is_none())
+    }
+
+    fn written(&self, number: impl Fn(f64) -> String) -> String {
+        let named = self.group.as_ref().map_or(self.column.clone(), |group| format!("{}:{group}", self.column));
+        let subject = match (self.is_count, self.is_active) {
+            (true, _) => format!("count({named})"),
+            (_, true) => format!("active({named})"),
+            _ => named,
+        };
+        let relation = match self.relation {
+            Relation::AtMost => "<=",
+            Relation::AtLeast => ">=",
+            Relation::Exactly => "=",
+        };
+        let lower = self.lower.map_or(String::new(), |lower| format!("{} <= ", number(lower)));
+        format!("{lower}{subject} {relation} {}", number(self.value))
+    }
+}
+
+/// What is inside `name(…)`.
+fn argument_of<'t>(name: &str, text: &'t str) -> Option<&'t str> {
+    text.strip_prefix(name)?.trim_start().strip_prefix('(')?.strip_suffix(')')
+}
+
+/// The number before a first comparison, that comparison, and the rest.
+fn first_side(text: &str) -> Option<(&str, Relation, &str)> {
+    SPELLINGS.into_iter().find_map(|(spelling, relation)| {
+        let (number, rest) = text.split_once(spelling)?;
+        parse_share(number).is_ok().then_some((number, relation, rest))
+    })
 }
 
 impl FromStr for Limit {
@@ -82,56 +125,69 @@ impl FromStr for Limit {
     fn from_str(text: &str) -> Result<Self, String> {
         let refusal = |cause: &str| format!("{text:?} is not a limit: {cause}");
         let split = |(spelling, relation): (&str, Relation)| Some((text.rsplit_once(spelling)?, relation));
-        let ((subject, value), relation) = SPELLINGS
-            .into_iter()
-            .find_map(split)
+        let splits = SPELLINGS.into_iter().filter_map(split);
+        let ((subject, last), relation) = splits
+            .min_by_key(|((subject, last), _)| (last.len(), subject.len()))
             .ok_or_else(|| refusal("write <=, >= or =, as in 'sector <= 0.25'"))?;
+        let (first, subject) = first_side(subject).map_or((None, subject), |side| (Some((side.0, side.1)), side.2));
+        let number = |text: &str| parse_share(text).map_err(|cause| refusal(&cause));
+        let (lower, relation, value) = match (first, relation) {
+            (None, _) => (None, relation, number(last)?),
+            (Some((first, Relation::AtMost)), Relation::AtMost) => (Some(number(first)?), relation, number(last)?),
+            (Some((first, Relation::AtLeast)), Relation::AtLeast) => {
+                (Some(number(last)?), Relation::AtMost, number(first)?)
+            }
+            _ => return Err(refusal("two comparisons must run the same way, as in '5% <= sector <= 25%'")),
+        };
         let subject = subject.trim();
-        let counted =
-            subject.strip_prefix("count").and_then(|rest| rest.trim_start().strip_prefix('(')?.strip_suffix(')'));
-        let named = counted.unwrap_or(subject);
+        let (counted, active) = (argument_of("count", subject), argument_of("active", subject));
+        let named = counted.or(active).unwrap_or(subject);
         let (column, group) =
             named.split_once(':').map_or((named, None), |(column, group)| (column, Some(group.trim())));
-        let has_per_cent_sign = value.contains('%');
-        let value = parse_share(value).map_err(|cause| refusal(&cause))?;
-        if column.trim().is_empty() || group == Some("") || column.contains(['<', '>', '=']) {
-            return Err(refusal("write one column or column:group, then one comparison"));
+        if column.trim().is_empty() || group == Some("") || column.contains(['<', '>', '=', '≤', '≥']) {
+            return Err(refusal(
+                "write one column or column:group, with one comparison after it and at most one before",
+            ));
         }
-        if counted.is_some() && (value < 0.0 || value.fract() != 0.0) {
+        if counted.is_some() && [value].iter().chain(&lower).any(|count| *count < 0.0 || count.fract() != 0.0) {
             return Err(refusal("a count is a whole number"));
         }
-        let (column, group) = (column.trim().to_owned(), group.map(str::to_owned));
-        Ok(Self { column, group, is_count: counted.is_some(), relation, value, has_per_cent_sign })
+        if lower.is_some_and(|lower| lower > value) {
+            return Err(refusal("its lower side is above its upper"));
+        }
+        let mut sides = first.map(|side| side.0).into_iter().chain([last]);
+        Ok(Self {
+            column: column.trim().to_owned(),
+            group: group.map(str::to_owned),
+            is_count: counted.is_some(),
+            is_active: active.is_some(),
+            relation: if lower == Some(value) { Relation::Exactly } else { relation },
+            value,
+            lower: lower.filter(|&lower| lower < value),
+            has_per_cent_sign: sides.any(|side| side.contains('%')),
+        })
     }
 }
 
 impl fmt::Display for Limit {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let named = self.group.as_ref().map_or(self.column.clone(), |group| format!("{}:{group}", self.column));
-        let subject = if self.is_count { format!("count({named})") } else { named };
-        let relation = match self.relation {
-            Relation::AtMost => "<=",
-            Relation::AtLeast => ">=",
-            Relation::Exactly => "=",
-        };
-        write!(formatter, "{subject} {relation} {}", self.value)
+        formatter.write_str(&self.written(|value| value.to_string()))
     }
 }
 
+/// Shifting the exponent keeps the digits.
+fn in_per_cent(value: f64) -> Option<String> {
+    let scientific = format!("{value:e}");
+    let (digits, exponent) = scientific.split_once('e')?;
+    let shifted: f64 = format!("{digits}e{}", exponent.parse::<i32>().ok()? + 2).parse().ok()?;
+    Some(format!("{shifted}%"))
+}
+
 impl Serialize for Limit {
+    /// The per cent sign can decide the unit, so it stays.
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let text = self.to_string();
-        // The sign can decide the unit, so it stays. Shifting the exponent keeps the digits.
-        let scientific = format!("{:e}", self.value);
-        let shifted = |(digits, exponent): (&str, &str)| {
-            format!("{digits}e{}", exponent.parse::<i32>().ok()? + 2).parse::<f64>().ok()
-        };
-        match (scientific.split_once('e').and_then(shifted), text.rsplit_once(' ')) {
-            (Some(per_cent), Some((subject, _))) if self.has_per_cent_sign => {
-                serializer.serialize_str(&format!("{subject} {per_cent}%"))
-            }
-            _ => serializer.serialize_str(&text),
-        }
+        let number = |value: f64| in_per_cent(value).filter(|_| self.has_per_cent_sign).unwrap_or(value.to_string());
+        serializer.serialize_str(&self.written(number))
     }
 }
 

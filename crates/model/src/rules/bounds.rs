@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::rule::{Lifting, Rule};
 use super::steps::Steps;
 use crate::formulation::{ROW_TOLERANCE, WEIGHT_TOLERANCE};
-use crate::{AssetBounds, Constraints, Formulation, Instance, Refusal, per_cent_advice};
+use crate::{AssetBounds, Constraints, Formulation, Instance, Refusal, WholeShares, per_cent_advice};
 
 /// A continuous floor may be missed by this much less than a lot. Billionths magnify the binary error.
 const CONTINUOUS_TOLERANCE: f64 = 1e-5;
@@ -77,8 +77,8 @@ impl Rule for Bounds<'_> {
             }
         }
         for (asset, range) in ranges.into_iter().enumerate() {
-            let in_shares = self.steps.shares.map(|shares| in_shares(range, shares.step(asset), formulation));
-            (formulation.min[asset], formulation.max[asset]) = in_shares.unwrap_or(in_lots(range, formulation));
+            (formulation.min[asset], formulation.max[asset]) =
+                lots_within(range, asset, self.steps.shares, formulation);
             formulation.ceilings[asset] = formulation.max[asset];
         }
         Ok(())
@@ -94,6 +94,16 @@ impl Rule for Bounds<'_> {
     fn fingerprint(&self, formulation: &Formulation) -> Vec<(&'static str, Value)> {
         vec![("floors", json!(formulation.min[..formulation.asset_count()])), ("ceilings", json!(formulation.ceilings))]
     }
+}
+
+/// The fewest and the most lots of an asset that is held within this range of weights.
+pub(super) fn lots_within(
+    range: [f64; 2],
+    asset: usize,
+    shares: Option<&WholeShares>,
+    formulation: &Formulation,
+) -> (u32, u32) {
+    shares.map_or_else(|| in_lots(range, formulation), |shares| in_shares(range, shares.step(asset), formulation))
 }
 
 fn in_lots([floor, ceiling]: [f64; 2], formulation: &Formulation) -> (u32, u32) {
@@ -115,7 +125,7 @@ fn in_shares([floor, ceiling]: [f64; 2], step: f64, formulation: &Formulation) -
 fn lift_bounds(constraints: &mut Constraints) {
     let (attributes, limits) = (Arc::clone(&constraints.attributes), &constraints.limits);
     let lacks_value = |asset: &str| {
-        limits.iter().filter(|limit| limit.group.is_none()).any(|limit| {
+        limits.iter().filter(|limit| limit.group.is_none() && !limit.is_on_assets(&attributes)).any(|limit| {
             attributes.find(&limit.column).ok().flatten().is_none_or(|column| column.text(asset).is_none())
         })
     };

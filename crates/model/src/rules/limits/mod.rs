@@ -1,15 +1,17 @@
-//! Limits on the weights of groups, on their counts, and on numeric attributes.
+//! Limits on the weights of groups and of single assets, on counts, and on numeric attributes.
 
-use std::collections::BTreeMap;
+mod single_assets;
+
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::rule::{Lifting, Rule};
 use crate::formulation::WEIGHT_TOLERANCE;
+use crate::rules::rule::{Lifting, Rule};
 use crate::{
-    Attribute, Attributes, Constraints, CountRule, Formulation, Instance, Limit, Refusal, SHARE_EQUATION_TOLERANCE,
-    nearest_name, per_cent_advice,
+    Attribute, Attributes, Benchmark, Constraints, CountRule, Formulation, Instance, Limit, Refusal,
+    SHARE_EQUATION_TOLERANCE, nearest_name, per_cent_advice,
 };
 
 /// An error names this many more assets.
@@ -25,7 +27,8 @@ pub(super) struct Limits<'l> {
 impl Rule for Limits<'_> {
     fn statement(&self) -> Vec<String> {
         let with_tolerance = |limit: &Limit| {
-            let is_on_numbers = self.attributes.column(&limit.column).is_ok_and(|column| !limit.is_on_groups(column));
+            let column = self.attributes.column(&limit.column).ok().filter(|_| !limit.is_on_assets(self.attributes));
+            let is_on_numbers = column.is_some_and(|column| !limit.is_on_groups(column));
             let scale = if is_on_numbers { "the column's largest size" } else { "the capital" };
             let tolerance = format!(" to within {SHARE_EQUATION_TOLERANCE:e} of {scale}");
             format!("{limit}{}", if self.stated.is_approximate(limit) { &tolerance } else { "" })
@@ -34,14 +37,21 @@ impl Rule for Limits<'_> {
     }
 
     fn beyond_repair(&self) -> Vec<String> {
-        self.limits.iter().map(|limit| format!("the limit {limit}")).collect()
+        let with_rows = self.limits.iter().filter(|limit| !limit.is_on_assets(self.attributes));
+        with_rows.map(|limit| format!("the limit {limit}")).collect()
     }
 
-    fn check(&self, _: &Instance) -> Result<(), String> {
+    fn check(&self, instance: &Instance) -> Result<(), String> {
         let check = |limit: &Limit| {
+            if limit.is_active && instance.benchmark().is_none() {
+                return Err("there is no benchmark; give its weights with `benchmark`".to_owned());
+            }
+            if limit.is_on_assets(self.attributes) {
+                return check_weights(limit, "an asset");
+            }
             let column = self.attributes.column(&limit.column)?;
-            if limit.is_on_groups(column) && !limit.is_count && !(0.0..=1.0).contains(&limit.value) {
-                return Err(format!("the weight of a group is between 0 and 1{}", per_cent_advice(limit.value)));
+            if limit.is_on_groups(column) && !limit.is_count {
+                check_weights(limit, "a group")?;
             }
             let Some(group) = limit.group.as_deref().filter(|group| !column.groups().contains(group)) else {
                 return Ok(());
@@ -54,21 +64,30 @@ impl Rule for Limits<'_> {
     fn formulate(&self, formulation: &mut Formulation) -> Result<(), Refusal> {
         let (instance, total) = (Arc::clone(&formulation.instance), f64::from(formulation.total));
         let names = &instance.names()[..formulation.asset_count()];
-        for (family, limit) in self.limits.iter().enumerate() {
+        // These decide which assets can be held, so they go first.
+        for limit in self.limits.iter().filter(|limit| limit.is_on_assets(self.attributes)) {
+            let mut benchmark = vec![0.0; names.len()];
+            members(limit, &instance).iter().for_each(|&(asset, weight)| benchmark[asset] = weight);
+            single_assets::formulate(limit, &benchmark, self.stated, formulation)?;
+        }
+        for (family, limit) in self.limits.iter().enumerate().filter(|(_, limit)| !limit.is_on_assets(self.attributes))
+        {
             let column = self.attributes.column(&limit.column).expect("the limit was checked");
             require_values(limit, column, formulation)?;
             let (lower, upper) = self.stated.range_of(limit, names);
             if !limit.is_on_groups(column) {
+                let number = |asset: usize| column.number(&names[asset]).unwrap_or(0.0);
                 let mut coefficients = vec![0.0; formulation.min.len()];
-                formulation.eligible_assets().for_each(|i| coefficients[i] = column.number(&names[i]).unwrap_or(0.0));
-                formulation.add_row(coefficients, lower * total, upper * total);
+                formulation.eligible_assets().for_each(|asset| coefficients[asset] = number(asset));
+                let own: f64 = members(limit, &instance).iter().map(|&(asset, weight)| weight * number(asset)).sum();
+                formulation.add_row(coefficients, (own + lower) * total, (own + upper) * total);
                 continue;
             }
-            for is_member in groups(limit, column, formulation) {
+            for Group { is_member, in_benchmark } in groups(limit, column, formulation) {
                 if limit.is_count {
                     add_count(CountRule { is_member, min: lower as usize, max: upper as usize, family }, formulation);
                 } else {
-                    add_group(&is_member, lower * total, upper * total, formulation);
+                    add_group(&is_member, (in_benchmark + lower) * total, (in_benchmark + upper) * total, formulation);
                 }
             }
         }
@@ -87,13 +106,28 @@ impl Rule for Limits<'_> {
     }
 }
 
-/// Every asset that can be held needs a value, unless the limit names one group.
+fn check_weights(limit: &Limit, whose: &str) -> Result<(), String> {
+    let (kind, least) = if limit.is_active { ("active weight", -1.0) } else { ("weight", 0.0) };
+    let is_usable = (least..=1.0).contains(&limit.value) && limit.lower.is_none_or(|lower| lower >= -1.0);
+    let refusal = format!("the {kind} of {whose} is between {least} and 1{}", per_cent_advice(limit.value.abs()));
+    if is_usable { Ok(()) } else { Err(refusal) }
+}
+
+/// The benchmark's members, if the limit is relative to them.
+fn members<'i>(limit: &Limit, instance: &'i Instance) -> &'i [(usize, f64)] {
+    instance.benchmark().filter(|_| limit.is_active).map_or(&[], Benchmark::members)
+}
+
+/// Every asset that can be held or is such a member needs a value, unless the limit names one group.
 fn require_values(limit: &Limit, column: &Attribute, formulation: &Formulation) -> Result<(), Refusal> {
     let names = formulation.instance.names();
+    let members = members(limit, &formulation.instance).iter().map(|member| member.0);
+    let counted = formulation.eligible_assets().chain(members.filter(|&asset| !formulation.is_eligible(asset)));
     let undescribed: Vec<&String> =
-        formulation.eligible_assets().map(|asset| &names[asset]).filter(|name| column.text(name).is_none()).collect();
+        counted.map(|asset| &names[asset]).filter(|name| column.text(name).is_none()).collect();
     let Some((name, others)) = undescribed.split_first().filter(|_| limit.group.is_none()) else { return Ok(()) };
-    let nearest = nearest_name(name, column.assets().filter(|other| !names.iter().any(|name| name == other)));
+    let universe: HashSet<&str> = names.iter().map(String::as_str).collect();
+    let nearest = nearest_name(name, column.assets().filter(|other| !universe.contains(other)));
     let more = format!(". Neither have {} more, such as {:?}", others.len(), &others[..others.len().min(NAMED_ASSETS)]);
     let (more, heading) = (if others.is_empty() { "" } else { &more }, &limit.column);
     Err(Refusal::malformed(format!(
@@ -101,13 +135,28 @@ fn require_values(limit: &Limit, column: &Attribute, formulation: &Formulation) 
     )))
 }
 
-/// For each group of the limit, whether each variable is in it. One stays even if none of its assets can be held.
-fn groups(limit: &Limit, column: &Attribute, formulation: &Formulation) -> Vec<Vec<bool>> {
-    let empty = || vec![false; formulation.min.len()];
-    let mut groups: BTreeMap<&str, Vec<bool>> = limit.group.iter().map(|group| (&group[..], empty())).collect();
-    for (asset, name) in formulation.instance.names().iter().enumerate().take(formulation.asset_count()) {
-        if let Some(group) = column.text(name).filter(|group| limit.group.as_ref().is_none_or(|named| named == group)) {
-            groups.entry(group).or_insert_with(empty)[asset] = formulation.is_eligible(asset);
+struct Group {
+    /// Whether each variable is in it, and can be held.
+    is_member: Vec<bool>,
+    in_benchmark: f64,
+}
+
+/// The groups of the limit. One stays even if none of its assets can be held.
+fn groups(limit: &Limit, column: &Attribute, formulation: &Formulation) -> Vec<Group> {
+    let names = formulation.instance.names();
+    let empty = || Group { is_member: vec![false; formulation.min.len()], in_benchmark: 0.0 };
+    let group_of = |asset: usize| {
+        column.text(&names[asset]).filter(|group| limit.group.as_ref().is_none_or(|named| named == group))
+    };
+    let mut groups: BTreeMap<&str, Group> = limit.group.iter().map(|group| (&group[..], empty())).collect();
+    for asset in 0..formulation.asset_count() {
+        if let Some(group) = group_of(asset) {
+            groups.entry(group).or_insert_with(empty).is_member[asset] = formulation.is_eligible(asset);
+        }
+    }
+    for &(asset, weight) in members(limit, &formulation.instance) {
+        if let Some(group) = group_of(asset) {
+            groups.entry(group).or_insert_with(empty).in_benchmark += weight;
         }
     }
     groups.into_values().collect()
