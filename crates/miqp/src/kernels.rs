@@ -2,7 +2,7 @@
 //!
 //! Each output element is summed in a fixed order without fused multiply-add, so every variant gives the same bits.
 
-pub(crate) use model::add_rows;
+pub(crate) use model::{add_rows, dot};
 use multiversion::multiversion;
 
 /// Rows of the small matrices are padded with zeros to a multiple of this.
@@ -23,17 +23,6 @@ pub(crate) fn add_outer_product(matrix: &mut [f64], stride: usize, rows: usize, 
             *target = std::array::from_fn(|lane| target[lane] + factor * block[lane]);
         }
     }
-}
-
-/// The inner product, summed in lanes.
-#[inline]
-pub(crate) fn dot(first: &[f64], second: &[f64]) -> f64 {
-    let ((blocks, rest), (other_blocks, other_rest)) = (first.as_chunks::<LANES>(), second.as_chunks::<LANES>());
-    let mut sums = [0.0; LANES];
-    for (block, other) in blocks.iter().zip(other_blocks) {
-        sums = std::array::from_fn(|lane| sums[lane] + block[lane] * other[lane]);
-    }
-    sums.iter().sum::<f64>() + rest.iter().zip(other_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
 /// `out = constant + slope · values`.

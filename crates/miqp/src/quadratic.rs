@@ -50,7 +50,7 @@ impl Quadratic {
         self.means.clear();
         self.means.extend(self.assets.iter().map(|&asset| instance.means()[asset]));
         self.variances.clear();
-        self.variances.extend((0..self.assets.len()).map(|variable| self.risk.entry(variable, variable)));
+        self.variances.extend((0..self.assets.len()).map(|variable| self.risk.entry(variable, variable).max(0.0)));
         (self.mean_scale, self.variance_scale) = (scale_of(&self.means), scale_of(&self.variances));
     }
 }

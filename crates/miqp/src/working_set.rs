@@ -175,8 +175,8 @@ impl WorkingSet {
 
     /// Becomes a copy of some variables of another working set.
     pub fn restrict(&mut self, instance: &Instance, whole: &Self, variables: &[usize]) {
-        if variables.len() == instance.asset_count() {
-            self.data.share_all(instance);
+        if variables.len() == whole.count() {
+            self.data.clone_from(&whole.data);
         } else {
             self.data.gather_from(instance, &whole.data, variables);
         }

@@ -82,7 +82,7 @@ impl Interval {
             let (mut point, mut search) = self.paused.take().unwrap_or_else(|| self.open(tools, &mut walked));
             let mut goal = Goal::new(point.incumbent.clone());
             goal.expected_work = self.last_work.max(search.work);
-            if goal.expected_work > WORTH_A_DIAGONAL || tools.problem.instance().ridge() > 0.0 {
+            if goal.expected_work > WORTH_A_DIAGONAL || tools.problem.instance().risk().has_split() {
                 goal.diagonal =
                     tools.diagonal.get_or_init(|| Diagonal::even(&tools.problem.formulation().instance)).as_ref();
             }

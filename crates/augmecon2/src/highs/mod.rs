@@ -38,6 +38,9 @@ struct PointState {
     is_stuck: bool,
 }
 
+/// HiGHS gets a square of all assets for each asset, which a large factor model must not be turned into.
+const MAX_FACTORED_ASSETS: usize = 400;
+
 pub(crate) struct Highs<'a> {
     problem: &'a Problem,
     factor: Factor,
@@ -48,6 +51,10 @@ pub(crate) struct Highs<'a> {
 
 impl<'a> Highs<'a> {
     pub fn new(problem: &'a Problem, run: &Run) -> Result<Self, Error> {
+        let is_small = problem.asset_count() <= MAX_FACTORED_ASSETS || !problem.instance().risk().is_factored();
+        let refusal =
+            format!("HiGHS takes a factor model of at most {MAX_FACTORED_ASSETS} assets; use `backend = native`");
+        model::require(is_small, &refusal)?;
         let variances = (0..problem.asset_count()).map(|asset| problem.instance().variance(asset));
         let least_reference =
             LEAST_REFERENCE_SHARE * variances.filter(|&variance| variance > 0.0).reduce(f64::max).unwrap_or(1.0);

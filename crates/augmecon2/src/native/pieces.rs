@@ -102,7 +102,7 @@ impl<'a> SearchContext<'a> {
         let mut start = tree.search(trial, nodes, Effort { work: work / 10, is_over });
         start.found.iter().for_each(|portfolio| _ = goal.incumbent.offer(problem, portfolio));
         let is_worth_a_diagonal =
-            problem.instance().ridge() > 0.0 || (self.has_hard_point && goal.expected_work > WORTH_A_DIAGONAL);
+            problem.instance().risk().has_split() || (self.has_hard_point && goal.expected_work > WORTH_A_DIAGONAL);
         goal.diagonal = if is_worth_a_diagonal && !is_over() { self.diagonal() } else { None };
         let mut progress = tree.search(goal, vec![Node::root(problem)], Effort { work, is_over });
         start.found.append(&mut progress.found);

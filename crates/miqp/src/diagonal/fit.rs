@@ -34,18 +34,18 @@ const BARRIER_DECAY: f64 = 0.38;
 /// A low-rank form serves a fit of this many times more assets than its rank.
 const LOW_RANK_RATIO: usize = 2;
 
-/// An outsider keeps this share of the ridge in a low-rank fit, since that form divides by what is left.
-const RIDGE_KEPT: f64 = 1e-5;
+/// An outsider keeps this share of its own variance in a low-rank fit, since that form divides by what is left.
+const SPECIFIC_KEPT: f64 = 1e-5;
 
-fn if_cheaper(low_rank: Option<&LowRank>, assets: usize) -> Option<&LowRank> {
-    low_rank.filter(|form| assets > LOW_RANK_RATIO * form.rank)
+pub(crate) fn if_cheaper(low_rank: Option<&LowRank>, assets: usize) -> Option<&LowRank> {
+    low_rank.filter(|form| assets > LOW_RANK_RATIO * form.rank())
 }
 
 /// The arithmetic of a fit, in the unit of [`Effort::work`](crate::Effort::work).
 pub(crate) fn fit_work(assets: usize, core: usize, low_rank: Option<&LowRank>) -> u64 {
     let dense = |size: usize| size.pow(3) / 6 + 20 * size * size;
     let complement = if_cheaper(low_rank, assets)
-        .map_or(dense(assets), |form| assets * form.rank * (form.rank + 40) / 2 + dense(form.rank + core));
+        .map_or(dense(assets), |form| assets * form.rank() * (form.rank() + 40) / 2 + dense(form.rank() + core));
     (complement + (SWEEPS + 1) * core * (core * core + 600)) as u64
 }
 
@@ -59,10 +59,12 @@ pub(crate) fn fit(
 ) -> Option<Vec<f64>> {
     let low_rank = if_cheaper(low_rank, requests.len());
     let size = |variable: usize| (data.variances[variable] + budget_curvature).max(RIDGE * data.variance_scale);
-    let most = low_rank.map_or(f64::INFINITY, |form| (1.0 - RIDGE_KEPT) * form.ridge);
+    let most = |variable: usize| {
+        low_rank.map_or(f64::INFINITY, |form| (1.0 - SPECIFIC_KEPT) * form.specific(data.assets[variable]))
+    };
     let start = |variable: usize| match requests[variable] {
         DiagonalWeight::Fixed(entry) | DiagonalWeight::Grown { least: entry, .. } => {
-            entry.min(most) - RIDGE * size(variable)
+            entry.min(most(variable)) - RIDGE * size(variable)
         }
     };
     let mut entries: Vec<f64> = (0..requests.len()).map(start).collect();

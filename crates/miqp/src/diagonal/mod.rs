@@ -7,10 +7,12 @@ mod cholesky;
 mod fit;
 mod low_rank;
 
+use std::sync::Arc;
+
 use model::Instance;
 
 use self::cholesky::Triangle;
-pub(crate) use self::fit::{DiagonalWeight, fit, fit_work};
+pub(crate) use self::fit::{DiagonalWeight, fit, fit_work, if_cheaper};
 use self::fit::{RIDGE, SAFETY};
 pub(crate) use self::low_rank::LowRank;
 use crate::kernels::add_rows;
@@ -39,7 +41,7 @@ pub struct Diagonal {
     pub(crate) entries: Vec<f64>,
     pub(crate) budget_curvature: f64,
     /// Speeds up the fitting of better diagonals.
-    pub(crate) low_rank: Option<LowRank>,
+    pub(crate) low_rank: Option<Arc<LowRank>>,
 }
 
 impl Diagonal {
@@ -53,11 +55,12 @@ impl Diagonal {
         is_uniform.then_some(Self { entries, budget_curvature: (-common).max(0.0), low_rank: None })
     }
 
-    /// The diagonal that shrinkage put into the matrix, if any. It is known at any size.
-    fn of_shrinkage(instance: &Instance) -> Option<Self> {
-        let entry = |asset: usize| instance.ridge_of(asset) - SAFETY * instance.variance(asset);
+    /// The diagonal that a factor model or shrinkage put into the matrix, if any. It is known at any size.
+    fn of_split(instance: &Instance) -> Option<Self> {
+        let split = instance.risk().split()?;
+        let entry = |asset: usize| split.diagonal[asset] - SAFETY * instance.variance(asset);
         let entries = (0..instance.asset_count()).map(entry).collect();
-        (instance.ridge() > 0.0).then(|| Self { entries, budget_curvature: 0.0, low_rank: LowRank::of(instance) })
+        Some(Self { entries, budget_curvature: split.budget_curvature, low_rank: LowRank::of(split).map(Arc::new) })
     }
 }
 
@@ -69,7 +72,7 @@ pub struct DiagonalFinder {
 }
 
 impl DiagonalFinder {
-    /// `None` if the matrix is singular or nearly so, or is too large and not shrunk.
+    /// `None` if there is no [`Diagonal::even`].
     pub fn new(instance: &Instance) -> Option<Self> {
         Diagonal::even(instance).map(|even| Self { instance: instance.clone(), even })
     }
@@ -85,20 +88,35 @@ impl DiagonalFinder {
         let mut data = Quadratic::default();
         data.share_all(&self.instance);
         let budget_curvature = self.even.budget_curvature;
-        let entries = fit(&data, self.even.low_rank.as_ref(), budget_curvature, &requests, &|| false)?;
+        let entries = fit(&data, self.even.low_rank.as_deref(), budget_curvature, &requests, &|| false)?;
         Some(Diagonal { entries, budget_curvature, low_rank: self.even.low_rank.clone() })
     }
 }
 
 impl Diagonal {
-    /// A diagonal that favours no asset: one share of the variance that all others leave unexplained in each.
-    /// `None` if the matrix is singular or nearly so, or is too large and not shrunk.
+    /// A diagonal that favours no asset: a factor model's own, or one share of the variance that all others leave
+    /// unexplained in each. `None` if a dense matrix is not shrunk, and is nearly singular or too large.
     pub fn even(instance: &Instance) -> Option<Self> {
+        let given = Self::of_split(instance);
+        if instance.risk().is_factored() {
+            return given;
+        }
         if let Some(whole) = Self::of_uniform_covariance(instance) {
             return Some(whole);
         }
+        match (Self::by_inversion(instance), given) {
+            (Some(even), Some(given)) if even.sum() >= given.sum() => Some(Self { low_rank: given.low_rank, ..even }),
+            (even, given) => given.or(even),
+        }
+    }
+
+    fn sum(&self) -> f64 {
+        self.entries.iter().sum()
+    }
+
+    fn by_inversion(instance: &Instance) -> Option<Self> {
         if instance.asset_count() > MAX_INVERTED_ASSETS {
-            return Self::of_shrinkage(instance);
+            return None;
         }
         let count = instance.asset_count();
         let mut variances: Vec<f64> = (0..count).map(|asset| instance.variance(asset)).collect();
@@ -122,9 +140,7 @@ impl Diagonal {
             .map(|share| own.iter().zip(&ridges).map(|(own, ridge)| share * own / largest + ridge).collect::<Vec<_>>())
             .find(|entries| factor_less(entries).is_some())?;
         (0..count).for_each(|asset| entries[asset] -= SAFETY * size(asset));
-        let even = Self { entries, budget_curvature, low_rank: LowRank::of(instance) };
-        let sum = |diagonal: &Self| diagonal.entries.iter().sum::<f64>();
-        Self::of_shrinkage(instance).filter(|shrunk| sum(shrunk) > sum(&even)).or(Some(even))
+        Some(Self { entries, budget_curvature, low_rank: None })
     }
 }
 

@@ -174,6 +174,6 @@ impl Perspective {
         let least = PIVOT_TOLERANCE * magnitude.max(PIVOT_TOLERANCE / self.rows[0].inverse_penalty);
         self.is_regularised |= pivot < least;
         self.inverse.append(pivot.max(least));
-        self.work += 2 * (covered + 10).pow(2) as u64;
+        self.work += 2 * ((covered + 10).pow(2) + covered * working.data.risk.entry_work()) as u64;
     }
 }

@@ -60,7 +60,7 @@ impl Perspective {
         for &variable in &working.kinked {
             self.costs[variable] = self.kinked_cost(working, variable, trade_price);
         }
-        self.work += ((self.terms.len() + 14) * (count + 30)) as u64;
+        self.work += ((working.data.risk.product_work(self.terms.len()) + 14) * (count + 30)) as u64;
         let off_budget = working.budget_curvature.unwrap_or(0.0) * (invested - working.total).powi(2);
         let rounding = ROUNDING * (working.total * (undiversified + row_size) + price.abs() * self.slots.wanted());
         self.constant = -priced - 0.5 * (form + off_budget) - rounding;

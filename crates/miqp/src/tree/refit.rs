@@ -7,9 +7,9 @@ use super::certificate::Certificate;
 use super::diagonal_weights::diagonal_weights;
 use super::frame::{Frame, Outcome};
 use super::ranges::{cut_costly_lots, imply_ranges};
-use super::stack::{MAX_GATHERED_ASSETS, Stack};
+use super::stack::Stack;
 use super::task::Task;
-use crate::diagonal::{BUDGET_CURVATURE, fit, fit_work};
+use crate::diagonal::{BUDGET_CURVATURE, fit, fit_work, if_cheaper};
 use crate::working_set::{RETURN, WorkingSet};
 
 /// After a useless fit, the next waits this many times longer. Not so where a side constraint is active: a fit that
@@ -42,10 +42,12 @@ impl Refit {
     ) -> Outcome {
         let ((frame, working), cardinality) = (stack.at(depth), task.problem.formulation().cardinality);
         let (live, support) = (frame.domain().live_count(), frame.relaxed.support().count());
-        let size = if live > MAX_GATHERED_ASSETS { working.count() } else { live };
+        let risk = &working.data.risk;
+        let size = if risk.can_copy(live) { live } else { working.count() };
         let core = (support + support / 10 + IDLE_IN_CORE).min(live).min(MAX_CORE);
         let work = fit_work(size, core.max(support), task.low_rank) + OVERHEAD;
-        let is_too_large = size > MAX_DENSE_ASSETS && task.low_rank.is_none();
+        let is_too_large =
+            (size > MAX_DENSE_ASSETS || !risk.has_dense_block(size)) && if_cheaper(task.low_rank, size).is_none();
         if is_too_large || !frame.schedule.is_due(work) {
             return Outcome::Unchanged;
         }
@@ -85,7 +87,9 @@ impl Refit {
         let deviations =
             frame.relaxed.support().map(|member| member.lots * working.data.variances[member.variable].sqrt());
         let typical_variance = (deviations.sum::<f64>() / working.total).powi(2);
-        let curvature = (BUDGET_CURVATURE * typical_variance).max(working.budget_curvature.unwrap_or(0.0));
+        let of_factors = if_cheaper(task.low_rank, working.count()).map_or(0.0, |form| form.budget_curvature());
+        let curvature =
+            (BUDGET_CURVATURE * typical_variance).max(working.budget_curvature.unwrap_or(0.0)).max(of_factors);
         let entries = fit(&working.data, task.low_rank, curvature, &requests, task.effort.is_over)?;
 
         let old_entries = std::mem::replace(&mut working.diagonal, entries);

@@ -9,12 +9,6 @@ use crate::Diagonal;
 use crate::perspective::Guess;
 use crate::working_set::WorkingSet;
 
-/// The covariances of more assets than this are not copied together, since the copy would be used too little.
-pub(super) const MAX_GATHERED_ASSETS: usize = 1200;
-
-/// Copying one covariance takes about as long as this many multiplications.
-const WORK_PER_COPY: u64 = 8;
-
 /// A working set sheds its fixed-out variables once fewer than this share are left, unless it is small already.
 const COMPACTED_SHARE: f64 = 0.4;
 const SMALL_SET: usize = 32;
@@ -64,10 +58,11 @@ impl Stack {
 
     pub fn is_worth_compacting(&self, depth: usize) -> bool {
         let frame = &self.frames[depth];
-        let (live, count) = (frame.domain().live_count(), self.working_sets[frame.working].count());
-        let has_paid = frame.schedule.spent() > (2 * live * live) as u64 || live * live < 10 * count;
+        let (live, risk) = (frame.domain().live_count(), &self.working_sets[frame.working].data.risk);
+        let (count, work) = (risk.count(), risk.copy_work(live));
+        let has_paid = frame.schedule.spent() > work / 4 || work < (80 + risk.entry_work() as u64) * count as u64;
         let has_shrunk = count >= SMALL_SET && (live as f64) < COMPACTED_SHARE * count as f64;
-        live <= MAX_GATHERED_ASSETS && has_shrunk && has_paid
+        risk.can_copy(live) && has_shrunk && has_paid
     }
 
     /// Puts a node into the first frame. Returns false if its floors and ceilings admit no portfolio.
@@ -79,10 +74,11 @@ impl Stack {
         self.variables.clear();
         self.variables.extend(ranges().map(|range| range.asset));
         self.variables.sort();
-        let size = self.variables.len();
-        if size <= MAX_GATHERED_ASSETS && 10 * size <= 9 * instance.asset_count() {
+        let (size, risk) = (self.variables.len(), instance.risk());
+        let is_faster = risk.is_factored() && risk.has_dense_block(size);
+        if is_faster || (risk.can_copy(size) && 10 * size <= 9 * instance.asset_count()) {
             working.data.gather(instance, self.variables.iter().copied());
-            task.progress.work += WORK_PER_COPY * (size * size) as u64;
+            task.progress.work += risk.copy_work(size);
         } else {
             working.data.share_all(instance);
         }
@@ -135,11 +131,11 @@ impl Stack {
         let frame = &mut self.frames[depth];
         let working = &self.working_sets[frame.working];
         self.variables.clear();
-        if frame.domain().live_count() > MAX_GATHERED_ASSETS {
-            self.variables.extend(0..working.count());
-        } else {
+        if working.data.risk.can_copy(frame.domain().live_count()) {
             self.variables.extend(frame.domain().live());
-            task.progress.work += WORK_PER_COPY * (self.variables.len() + 10).pow(2) as u64;
+            task.progress.work += working.data.risk.copy_work(self.variables.len() + 10);
+        } else {
+            self.variables.extend(0..working.count());
         }
         self.spare_set.restrict(&task.problem.formulation().instance, working, &self.variables);
         std::mem::swap(&mut self.working_sets[depth], &mut self.spare_set);

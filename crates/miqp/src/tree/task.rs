@@ -39,7 +39,7 @@ impl<'t> Task<'t> {
             scale: 0.5 * f64::from(problem.total_lots()).powi(2),
             threshold: 0.0,
             effort,
-            low_rank: goal.diagonal.and_then(|diagonal| diagonal.low_rank.as_ref()),
+            low_rank: goal.diagonal.and_then(|diagonal| diagonal.low_rank.as_deref()),
             reward: goal.reward,
             progress: Progress { open, ..Progress::default() },
             tracer: Tracer::default(),

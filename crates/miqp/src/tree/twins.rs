@@ -14,17 +14,15 @@ pub(super) fn best_twin(working: &WorkingSet, domain: &Domain, variable: usize) 
     let mut beaten = Vec::new();
     // Nearly all assets differ on the first witness that is tried.
     let Some(witness) = domain.live().find(|&other| other != variable) else { return (variable, beaten) };
-    let (risk, own) = (&working.data.risk, working.data.risk.entries_of(variable));
+    let risk = &working.data.risk;
     let mut seen = vec![0.0; working.count()];
     risk.add_product(&[(witness, 1.0)], &mut seen);
-    let is_same = |a: f64, b: f64| (a - b).abs() <= SAME * a.abs();
-    list_near(&seen, own(witness), SAME * own(witness).abs(), &mut beaten);
+    list_near(&seen, seen[variable], SAME * seen[variable].abs(), &mut beaten);
     beaten.retain(|&other| other != witness);
     beaten.push(witness);
     beaten.retain(|&other| {
-        let is_same_to =
-            |third: usize| third == other || third == variable || is_same(own(third), risk.entry(other, third));
-        other != variable && domain.is_undecided(other) && domain.live().all(is_same_to)
+        let thirds = domain.live().filter(|&third| third != other && third != variable);
+        other != variable && domain.is_undecided(other) && risk.are_alike([variable, other], thirds, SAME)
     });
     if beaten.is_empty() {
         return (variable, beaten);
