@@ -10,6 +10,7 @@ use nalgebra::DMatrix;
 use crate::audit::Audit;
 use crate::clean::window;
 use crate::error::{listed, quoted};
+use crate::moments::Estimator;
 use crate::prices::Series;
 use crate::table::normalised;
 use crate::{Error, Estimation, Period, Prices, Returns, moments};
@@ -41,6 +42,11 @@ pub struct Estimate {
     pub tracked: Option<String>,
     /// The files that it was read from.
     pub files: Vec<PathBuf>,
+    /// False for a risk model that came with nothing to take returns from. The means are then zero.
+    pub has_means: bool,
+    /// The assets of a risk model that the price file lacks, in order. They cannot be bought, their means are zero,
+    /// and their last prices are NaN.
+    pub unpriced: Vec<usize>,
 }
 
 impl Estimate {
@@ -60,19 +66,31 @@ impl Estimate {
             last_prices: None,
             tracked: None,
             files: Vec::new(),
+            has_means: true,
+            unpriced: Vec::new(),
         }
+    }
+
+    /// Whether risk and return are measured against an index or a benchmark.
+    pub fn is_relative(&self) -> bool {
+        self.tracked.is_some() || self.instance.benchmark().is_some()
+    }
+
+    /// Whether an asset is not among the `unpriced`.
+    pub fn is_priced(&self, asset: usize) -> bool {
+        self.unpriced.binary_search(&asset).is_err()
     }
 }
 
 impl Prices {
     /// The sample means and covariances over a window.
     pub fn estimate(&self, estimation: &Estimation) -> Result<Estimate, Error> {
-        self.estimate_against(estimation, None)
+        self.estimate_by(estimation.estimator()?, estimation, None)
     }
 
     /// As [`Prices::estimate`], for the assets' returns less those of an index.
     pub fn estimate_excess(&self, estimation: &Estimation, index: &Self) -> Result<Estimate, Error> {
-        self.estimate_against(estimation, Some(index))
+        self.estimate_by(estimation.estimator()?, estimation, Some(index))
     }
 
     /// Every period in which any asset has a value.
@@ -80,7 +98,12 @@ impl Prices {
         &self.calendar
     }
 
-    fn estimate_against(&self, estimation: &Estimation, index: Option<&Self>) -> Result<Estimate, Error> {
+    pub(crate) fn estimate_by(
+        &self,
+        estimator: Estimator,
+        estimation: &Estimation,
+        index: Option<&Self>,
+    ) -> Result<Estimate, Error> {
         let window = window(self, estimation)?;
         let calendar = window.calendar;
         let (mut values, mut audit) =
@@ -99,8 +122,8 @@ impl Prices {
         });
         let returns = DMatrix::from_vec(observations, count, values);
         let moments = match index_returns {
-            Some(index) => moments::estimate_excess(names, returns, &index, estimation.shrinkage),
-            None => moments::estimate(names, returns, estimation.shrinkage),
+            Some(index) => moments::estimate_excess(names, returns, &index, estimator),
+            None => moments::estimate(names, returns, estimator),
         };
         let moments = moments.map_err(|cause| self.error(cause))?;
 
@@ -120,9 +143,12 @@ impl Prices {
         notes.push(audit.gap_note(self.are_returns));
         notes.extend(index_remarks.notes);
         notes.extend(moments.shrinkage.map(|intensity| format!("Ledoit-Wolf shrinkage with intensity {intensity:.4}")));
-        if observations <= count && !estimation.shrinkage {
+        if let Estimator::Components(factors) = estimator {
+            notes.push(format!("a risk model of {factors} principal components of the correlation matrix"));
+        }
+        if observations <= count && estimator == Estimator::Sample {
             notes.push(
-                "there are no more returns than assets, so the covariance is singular; consider `shrinkage`".to_owned(),
+                "there are no more returns than assets, so the covariance is singular; consider `shrinkage` or `factors`".to_owned(),
             );
         }
         let mut warnings =

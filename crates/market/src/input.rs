@@ -30,7 +30,7 @@ impl Data {
             Self::Prices(prices) => prices.estimate(estimation),
             Self::Moments(estimate) if *estimation == Estimation::default() => Ok(estimate.clone()),
             Self::Moments(_) => Err(Error::new(
-                "the input holds means and covariances, so `returns`, `shrinkage`, `from`, `to` and `missing` do not apply",
+                "the input holds means and covariances, so `returns`, `shrinkage`, `factors`, `from`, `to` and `missing` do not apply",
             )),
         }
     }

@@ -5,6 +5,7 @@ use serde::de::DeserializeOwned;
 use serde::de::value::{Error as KeywordError, StrDeserializer};
 use serde::{Deserialize, Serialize};
 
+use crate::moments::Estimator;
 use crate::{Error, Period};
 
 /// Reads a flag's word as a file's would be read.
@@ -101,6 +102,9 @@ pub struct ReadOptions {
     /// How returns are written: fraction (0.05), percent (5), log, log-percent or gross (1.05).
     #[arg(long, value_name = "UNIT", value_parser = keyword::<Unit>)]
     pub unit: Option<Unit>,
+    /// How a risk model's volatilities are written: fraction (0.25) or percent (25).
+    #[arg(long, value_name = "fraction|percent", value_parser = keyword::<Unit>)]
+    pub model_unit: Option<Unit>,
     /// The header of the dates.
     #[arg(long, value_name = "NAME")]
     pub date_column: Option<String>,
@@ -151,6 +155,7 @@ impl ReadOptions {
 model::setters!(ReadOptions {
     with_input => input: Option<InputKind>,
     with_unit => unit: Option<Unit>,
+    with_model_unit => model_unit: Option<Unit>,
     with_date_column => date_column: Option<String>,
     with_ticker_column => ticker_column: Option<String>,
     with_price_column => price_column: Option<String>,
@@ -203,6 +208,9 @@ pub struct Estimation {
     /// Shrinks the covariance matrix (Ledoit-Wolf).
     #[arg(long)]
     pub shrinkage: bool,
+    /// Estimates a risk model from this many principal components.
+    #[arg(long, value_name = "R")]
+    pub factors: Option<usize>,
     /// The first date, as YYYY-MM-DD, or a month or a year. Default: once nine assets in ten have a price.
     #[arg(long, value_name = "DATE")]
     pub from: Option<Period>,
@@ -223,11 +231,21 @@ impl Estimation {
     pub fn with_halted(self, halted: Vec<String>) -> Self {
         Self { halted, ..self }
     }
+
+    pub(crate) fn estimator(&self) -> Result<Estimator, Error> {
+        match (self.shrinkage, self.factors) {
+            (false, None) => Ok(Estimator::Sample),
+            (true, None) => Ok(Estimator::Shrunk),
+            (false, Some(factors)) => Ok(Estimator::Components(factors)),
+            (true, Some(_)) => Err(Error::new("`shrinkage` cannot be used with `factors`")),
+        }
+    }
 }
 
 model::setters!(Estimation {
     with_returns => returns: Returns,
     with_shrinkage => shrinkage: bool,
+    with_factors => factors: Option<usize>,
     with_from => from: Option<Period>,
     with_to => to: Option<Period>,
     with_missing => missing: Missing,

@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 use rand::RngExt;
 use rand_distr::{Distribution, StandardNormal, StudentT};
 
-use crate::moments::estimate;
+use crate::moments::{Estimator, estimate};
 
 const SECTORS: usize = 10;
 const TAIL_FREEDOM: f64 = 4.0;
@@ -47,7 +47,7 @@ impl MarketShape {
 /// With no assets, more than [`model::MAX_ASSETS`], or fewer than two periods.
 pub fn synthetic_instance(shape: &MarketShape, seed: u64) -> Instance {
     let returns = DMatrix::from_vec(shape.periods, shape.assets, synthetic_returns(shape, seed).concat());
-    estimate(Instance::numbered_names(shape.assets), returns, false).expect("the shape is usable").instance
+    estimate(Instance::numbered_names(shape.assets), returns, Estimator::Sample).expect("the shape is usable").instance
 }
 
 /// Each asset's simple returns.

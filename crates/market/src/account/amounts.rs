@@ -105,6 +105,15 @@ impl Columns {
         Ok(found)
     }
 
+    /// As `find`, where market values or the only column of numbers serve too.
+    pub fn of_benchmark(keyed: &Keyed, options: &ReadOptions) -> Result<Self, Error> {
+        Self::find(keyed, options).or_else(|_| Self::find(keyed, &ReadOptions::default())).or_else(|error| {
+            let only_numbers = || only(Sample::of(keyed).columns.into_iter().map(|(column, _)| column));
+            let value = keyed.numeric_column(&WORDS.capitalisations, false).or_else(only_numbers).ok_or(error)?;
+            Ok(Self { value: Some(value), ..Self::default() })
+        })
+    }
+
     pub fn amounts(self) -> impl Iterator<Item = usize> {
         [self.weight, self.shares, self.value].into_iter().flatten()
     }

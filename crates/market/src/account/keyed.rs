@@ -8,6 +8,7 @@ use super::words::{rank, words_of};
 use crate::container::open_readings;
 use crate::error::quoted;
 use crate::names::Match;
+use crate::table::comments::Comments;
 use crate::table::numbers::{detect_decimal, is_missing, is_number, parse, why_unreadable};
 use crate::table::{Row, Table};
 use crate::vocabulary::{WORDS, Words, key};
@@ -19,6 +20,8 @@ pub(super) enum Purpose {
     Holdings,
     Attributes,
     Bounds,
+    /// One number for each asset.
+    Values,
 }
 
 pub(super) struct Keyed<'n> {
@@ -34,6 +37,7 @@ pub(super) struct Keyed<'n> {
     pub names: &'n Names,
     /// Whether the rows come from several tables with one header.
     pub is_merged: bool,
+    pub comments: Comments,
     given_decimal: Option<Decimal>,
     last_line: usize,
 }
@@ -58,7 +62,7 @@ impl Candidate {
         let amounts = cells().filter(|cell| words.names_amounts(cell)).count();
         let is_fit = match purpose {
             Purpose::Holdings => is_flagged || amounts > 0,
-            Purpose::Attributes => true,
+            Purpose::Attributes | Purpose::Values => true,
             Purpose::Bounds => cells().any(|cell| words.names_bounds(cell)),
         };
         let is_ledger = cells().any(|cell| words.transactions.has(cell));
@@ -90,18 +94,20 @@ impl<'n> Keyed<'n> {
             all.map(|(table, section)| Candidate::new(tables, table, section, purpose, options)).collect()
         };
         // Long footers can outvote the table's own delimiter, so the others are tried until assets show.
-        let mut best: Option<(Vec<Table>, Vec<Candidate>)> = None;
-        for tables in open_readings(source, options)? {
+        let mut best: Option<(Vec<Table>, Vec<Candidate>, Vec<Comments>)> = None;
+        for mut tables in open_readings(source, options)? {
+            let stripped = tables.iter_mut().filter(|_| purpose == Purpose::Values).map(Table::strip_comments);
+            let comments = stripped.collect::<Vec<_>>();
             let candidates = candidates_of(&tables);
             let is_clear = candidates.iter().any(|own| !own.section.assets.is_empty() && own.headings.len() > 1);
             if is_clear || best.is_none() {
-                best = Some((tables, candidates));
+                best = Some((tables, candidates, comments));
             }
             if is_clear {
                 break;
             }
         }
-        let (mut tables, candidates) = best.expect("a file has one reading at least");
+        let (mut tables, candidates, comments) = best.expect("a file has one reading at least");
         let Some(chosen) = candidates.iter().max_by_key(|candidate| candidate.merit()) else {
             let cause = "expected a header with a column of assets and at least one more";
             return Err(tables[0].error(&tables[0].rows[0], cause));
@@ -149,7 +155,8 @@ impl<'n> Keyed<'n> {
         let matches = names.match_all(&sought, remarks);
         let given_decimal = source.text.as_ref().map_or(options.decimal, |_| Some(Decimal::Point));
         let is_merged = parts.len() > 1;
-        Ok(Self { table, header, rows, key, matches, names, is_merged, given_decimal, last_line })
+        let comments = comments.get(chosen.table).copied().unwrap_or_default();
+        Ok(Self { table, header, rows, key, matches, names, is_merged, comments, given_decimal, last_line })
     }
 
     /// A row's name: the data's own where it matches.

@@ -13,11 +13,13 @@ mod positions;
 mod section;
 mod snapshots;
 mod source;
+mod values;
 mod words;
 
 pub use self::attributes::{Described, read_attributes};
 pub use self::bounds::read_bounds;
 pub use self::positions::{Account, Positions, read_positions};
 pub use self::source::TableSource;
+pub(crate) use self::values::Values;
 pub(crate) use self::words::AccountWords;
 pub use self::words::names_groups;

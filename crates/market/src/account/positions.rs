@@ -49,7 +49,8 @@ pub struct Account {
 
 /// Reads holdings without a universe to match them with. With weights and shares, `prefers_shares` decides.
 pub fn read_positions(path: &Path, options: &ReadOptions, prefers_shares: bool) -> Result<Positions, Error> {
-    read(&path.into(), options, &Names::default(), prefers_shares, None).map(|account| account.positions)
+    read(&path.into(), options, &Names::default(), Reading { prefers_shares, ..Reading::default() })
+        .map(|account| account.positions)
 }
 
 impl Account {
@@ -60,8 +61,21 @@ impl Account {
         names: &Names,
         capital: Option<f64>,
     ) -> Result<Self, Error> {
-        read(source, options, names, capital.is_some(), capital)
+        read(source, options, names, Reading { prefers_shares: capital.is_some(), capital, is_benchmark: false })
     }
+
+    /// A benchmark's members, whose weights may be on any scale. The options that name the column of holdings are for
+    /// today's portfolio, so they count only if this file has that column too.
+    pub fn read_benchmark(source: &TableSource, options: &ReadOptions, names: &Names) -> Result<Self, Error> {
+        read(source, options, names, Reading { is_benchmark: true, ..Reading::default() })
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Reading {
+    prefers_shares: bool,
+    capital: Option<f64>,
+    is_benchmark: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -79,24 +93,19 @@ struct Statement<'k> {
     decimals: HashMap<usize, Result<Decimal, Error>>,
 }
 
-fn read(
-    source: &TableSource,
-    options: &ReadOptions,
-    names: &Names,
-    prefers_shares: bool,
-    capital: Option<f64>,
-) -> Result<Account, Error> {
+fn read(source: &TableSource, options: &ReadOptions, names: &Names, reading: Reading) -> Result<Account, Error> {
     let mut own = Remarks::default();
     let keyed = Keyed::read(source, options, names, Purpose::Holdings, &mut own)?;
-    let columns = Columns::find(&keyed, options)?;
+    let columns =
+        if reading.is_benchmark { Columns::of_benchmark(&keyed, options) } else { Columns::find(&keyed, options) }?;
     refuse_ledger(&keyed)?;
     let mut kinds = kinds(&keyed, columns);
     keep_latest(&keyed, columns, options, &mut kinds, &mut own)?;
     let decimals = columns.amounts().chain(columns.price).map(|column| (column, keyed.decimal(column))).collect();
     let mut statement = Statement { keyed: &keyed, columns, kinds, decimals };
-    let (measure, column) = statement.choose(prefers_shares);
+    let (measure, column) = statement.choose(reading.prefers_shares);
     statement.settle_thousands(measure, column, &mut own);
-    let (positions, prices) = statement.add_up(measure, column, capital, &mut own)?;
+    let (positions, prices) = statement.add_up(measure, column, reading, &mut own)?;
     let mut remarks = Remarks::default();
     remarks.add_about(source.path.display(), own);
     Ok(Account { positions, prices, remarks })
@@ -207,7 +216,7 @@ impl Statement<'_> {
         &self,
         measure: Measure,
         column: usize,
-        capital: Option<f64>,
+        reading: Reading,
         remarks: &mut Remarks,
     ) -> Result<(Positions, HashMap<String, f64>), Error> {
         let keyed = self.keyed;
@@ -238,7 +247,8 @@ impl Statement<'_> {
         };
         let whole = match measure {
             Measure::Shares => 1.0,
-            Measure::Money => capital.unwrap_or(sum_of(false) + cash.max(0.0)).max(f64::MIN_POSITIVE),
+            Measure::Weight if reading.is_benchmark && sum_of(true) == 0.0 => 1.0,
+            Measure::Money => reading.capital.unwrap_or(sum_of(false) + cash.max(0.0)).max(f64::MIN_POSITIVE),
             Measure::Weight => self.whole_weight(column, [sum_of(false), sum_of(true)], cash, remarks)?,
         };
         let share = |&row: &usize| amounts[row].unwrap_or(0.0) / if is_signed(row) { 1.0 } else { whole };

@@ -45,7 +45,7 @@ pub(super) fn rank(words: &Words, heading: &str) -> Option<usize> {
 }
 
 impl AccountWords {
-    pub(super) fn key_rank(&self, heading: &str) -> Option<usize> {
+    pub(crate) fn key_rank(&self, heading: &str) -> Option<usize> {
         self.keys.rank(heading).or_else(|| Some(LATER_KEYS + WORDS.tickers.rank(heading)?))
     }
 

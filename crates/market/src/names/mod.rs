@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 
 use self::spelling::{Markets, Spelling};
 use crate::error::{listed, quoted};
-use crate::{Data, Remarks};
+use crate::{Data, Estimate, Remarks};
 
 /// A report gives this many examples.
 const SHOWN_MATCHES: usize = 8;
@@ -67,13 +67,19 @@ impl Names {
     /// Of every asset in the data, also those that a window drops.
     pub fn of(data: &Data) -> Self {
         match data {
-            Data::Moments(estimate) => Self::new(estimate.instance.names()),
+            Data::Moments(estimate) => Self::of_universe(estimate),
             Data::Prices(prices) => {
                 let last = prices.calendar[prices.calendar.len() - 1];
                 let last_prices = prices.series.iter().map(|series| series.last_price(last, prices.are_returns));
                 Self { prices: last_prices.collect(), ..Self::new(prices.tickers()) }
             }
         }
+    }
+
+    /// Of the assets of an estimate.
+    pub fn of_universe(estimate: &Estimate) -> Self {
+        let prices = estimate.last_prices.iter().flatten().map(|price| Some(*price).filter(|price| !price.is_nan()));
+        Self { prices: prices.collect(), ..Self::new(estimate.instance.names()) }
     }
 
     /// Gives each name that matches an asset that asset's spelling, and reports which those were. Returns why a name
@@ -102,6 +108,11 @@ impl Names {
 
     pub(crate) fn price(&self, asset: usize) -> Option<f64> {
         self.prices.get(asset).copied().flatten()
+    }
+
+    /// The asset that has just this name.
+    pub(crate) fn place_of(&self, written: &str) -> Option<usize> {
+        self.indices[0].get(written).map(|assets| assets[0])
     }
 
     pub(crate) fn has_exactly(&self, written: &str) -> bool {

@@ -1,5 +1,6 @@
 //! Tables of text cells, from delimited text or a workbook.
 
+pub(crate) mod comments;
 pub(crate) mod date_column;
 pub(crate) mod dates;
 pub(crate) mod delimited;
