@@ -36,12 +36,12 @@ impl Defaults {
 
     /// The lots to try in turn. A method that needs whole lots gets the usual ones in place of continuous weights.
     pub fn lots(self, stated: &Stated, needs_lots: bool) -> Vec<f64> {
-        let others: &[f64] = match (self.has_lot, needs_lots) {
-            (false, _) => &[],
-            (true, false) => &[0.0],
-            (true, true) => &USUAL_LOTS,
-        };
-        [&[stated.constraints.lot], others].concat()
+        match stated.constraints.lot {
+            lot if !self.has_lot => vec![lot],
+            _ if needs_lots => [&[Constraints::default().lot], &USUAL_LOTS[..]].concat(),
+            0.0 => vec![0.0],
+            lot => vec![lot, 0.0],
+        }
     }
 
     /// Adds to the refusal of a mandate that the default number of assets is to blame, if a portfolio shows that.

@@ -50,13 +50,13 @@ mod solver;
 mod written;
 
 pub use ::market::{
-    Data, DateOrder, Decimal, Estimate, Estimation, Frame, InputKind, Missing, Period, Positions, Prices, ReadOptions,
-    Returns, Span, TableSource, Unit,
+    Data, DateOrder, Decimal, Estimate, Estimation, Frame, InputKind, Missing, ModelTables, Period, Positions, Prices,
+    ReadOptions, Returns, RiskModel, Span, TableSource, Unit,
 };
 pub use augmecon2::Backend;
 pub use model::{
-    AssetBounds, Attribute, Attributes, Budget, Cardinality, Front, FrontPoint, Holding, Instance, Limit, Portfolio,
-    Problem, Snapshot, Status,
+    AssetBounds, Attribute, Attributes, Budget, Cardinality, FactorModel, Front, FrontPoint, Holding, Instance, Limit,
+    Portfolio, Problem, RiskPart, RiskSource, Snapshot, Status,
 };
 pub use report::Table;
 
@@ -68,7 +68,7 @@ pub use self::holdout::{BuyAndHold, Held, HoldOut, Outcomes};
 pub use self::mandate::{Mandate, describe_constraints};
 pub use self::market::{Market, read, read_index};
 pub use self::posing::Posed;
-pub use self::request::{Backtest, BacktestOptions, REQUEST_FILE, Request, RequestFile, Spelling};
+pub use self::request::{Backtest, BacktestOptions, ModelOptions, REQUEST_FILE, Request, RequestFile, Spelling};
 pub use self::rolling::{Performance, Rolled, Rolling, Trade};
 pub use self::solution::{Solution, gaps};
 pub use self::solver::{Objective, Solver};

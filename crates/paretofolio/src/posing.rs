@@ -9,6 +9,7 @@ use miqp::{Effort, ReturnSearch};
 use model::{Constraints, Draft, Problem, Refusal, Verdict};
 
 use crate::clock::Clock;
+use crate::error::check;
 use crate::{Error, Mandate, Market, conflict};
 
 /// Without a time limit, the search for a first portfolio ends after this much work, about half a minute.
@@ -58,6 +59,7 @@ impl Market {
     /// The problem that a mandate poses. The result depends on no clock.
     pub fn pose(&self, mandate: &Mandate) -> Result<Posed, Error> {
         let (stated, never) = (self.state(mandate)?, AtomicBool::new(false));
+        stated.require_means("there is no front")?;
         let clock = Clock::start(None, &never);
         let problem = stated.pose(Purpose {
             clock,
@@ -81,6 +83,11 @@ impl Market {
 impl Stated {
     pub fn pose(&self, purpose: Purpose) -> Result<Problem, Error> {
         self.search(purpose).map_err(|refusal| self.with_strangers(refusal.into()).within(&self.subject))
+    }
+
+    pub fn require_means(&self, consequence: &str) -> Result<(), Error> {
+        let cause = "some assets have no forecast and no dated prices";
+        check(self.estimate.has_means, format_args!("{cause}, so {consequence}; give `expected_returns`"))
     }
 
     /// A failure loses the warnings, so it names the unmatched holdings whose sale uses up the turnover.

@@ -137,6 +137,9 @@ impl Solver {
         let (clock, algorithm) = (Clock::start(self.time_limit(), &self.interrupt), self.configured()?);
         let mut stated = market.state(mandate)?;
         let (asked, defaults) = (self.asked(market, &stated), Defaults::of(mandate, &stated));
+        if asked.objective != Objective::MinRisk {
+            stated.require_means("only `objective = min-risk` is possible")?;
+        }
         let cardinality_note = defaults.fit_cardinality(&mut stated);
         let (problem, mut answer) = self.answer_in_some_lot(&mut stated, defaults, asked, &algorithm, clock)?;
         for point in &answer.front.points {
@@ -155,7 +158,7 @@ impl Solver {
         let stated_floor = stated.estimate.return_floor.filter(|_| self.points.is_none() && !self.all_points);
         let objective = self.objective.or(stated_floor.map(Objective::MinReturn)).unwrap_or(Objective::Front);
         // Against an index the ratio is the information ratio.
-        let risk_free = if stated.estimate.tracked.is_some() { 0.0 } else { self.risk_free / periods };
+        let risk_free = if stated.estimate.is_relative() { 0.0 } else { self.risk_free / periods };
         Asked { objective, periods_per_year: market.periods_per_year(), risk_free }
     }
 

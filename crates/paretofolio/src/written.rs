@@ -73,3 +73,22 @@ pub(crate) mod time {
         Option::<Written>::deserialize(deserializer)?.map(read).transpose().map_err(de::Error::custom)
     }
 }
+
+pub(crate) const IN_MEMORY: &str = "a table in memory has no path";
+
+/// A table as the path of its file.
+pub(crate) mod table_file {
+    use std::path::PathBuf;
+
+    use market::TableSource;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
+
+    pub fn serialize<S: Serializer>(table: &Option<TableSource>, serializer: S) -> Result<S::Ok, S::Error> {
+        let path = table.as_ref().map(|table| table.file().ok_or_else(|| ser::Error::custom(super::IN_MEMORY)));
+        path.transpose()?.serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<TableSource>, D::Error> {
+        Ok(Option::<PathBuf>::deserialize(deserializer)?.map(TableSource::from))
+    }
+}

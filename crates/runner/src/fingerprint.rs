@@ -32,12 +32,9 @@ pub fn of_problem(problem: &Problem) -> String {
         hasher.update(of_value(&side));
     }
     parts.iter().for_each(|part| hasher.update(of_value(&part)));
-    let mut add =
-        |row: &mut dyn Iterator<Item = f64>| hasher.update(row.flat_map(f64::to_le_bytes).collect::<Vec<u8>>());
-    add(&mut instance.means().iter().copied());
-    for asset in 0..instance.asset_count() {
-        add(&mut (0..instance.asset_count()).map(instance.risk().entries_of(asset)));
-    }
+    let mut add = |row: &[f64]| hasher.update(row.iter().copied().flat_map(f64::to_le_bytes).collect::<Vec<u8>>());
+    add(instance.means());
+    instance.risk().describe(add);
     hexadecimal(&hasher.finalize())
 }
 

@@ -3,7 +3,7 @@
 mod outputs;
 mod run;
 
-use market::{Growth, Period, Prices, Remarks};
+use market::{Estimate, Growth, Period, Prices, Remarks};
 use metrics::{mean, standard_deviation};
 use model::{Front, Problem};
 use serde::{Deserialize, Serialize};
@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::outputs::{curve_figure, curve_table};
 pub use self::run::{BuyAndHold, Held};
 use crate::Error;
+use crate::mandate::{benchmark_name, priced_members};
 use crate::solution::Highlights;
 
 /// The prices after the purchase.
@@ -83,6 +84,26 @@ impl HoldOut {
         Ok(Self { assets: prices.growth(tickers, calendar)?, index, index_remarks, cost: 0.0 })
     }
 
+    /// The same for the assets of an estimate. Without an index, its benchmark is bought and held as one.
+    pub fn of_estimate(
+        prices: &Prices,
+        estimate: &Estimate,
+        bought: Period,
+        sold: Option<Period>,
+        index: Option<&Prices>,
+    ) -> Result<Self, Error> {
+        let names = estimate.instance.names();
+        let priced = (0..names.len()).filter(|&asset| estimate.is_priced(asset)).map(|asset| names[asset].clone());
+        let mut hold_out = Self::new(prices, &priced.collect::<Vec<_>>(), bought, sold, index)?;
+        let mut grown = std::mem::take(&mut hold_out.assets.values).into_iter();
+        let growth = |asset: usize| if estimate.is_priced(asset) { grown.next() } else { None }.unwrap_or_default();
+        hold_out.assets.values = (0..names.len()).map(growth).collect();
+        if let Some(members) = priced_members(estimate).filter(|_| index.is_none()) {
+            hold_out.index = Some((benchmark_name(estimate), hold_out.values_of(members.into_iter(), 0.0, 0.0)));
+        }
+        Ok(hold_out)
+    }
+
     /// What looks wrong with the index.
     pub fn warnings(&self) -> &[String] {
         &self.index_remarks.warnings
@@ -122,11 +143,9 @@ impl HoldOut {
                 outcome: self.outcome(&held(point)),
             }
         };
-        let count = problem.asset_count();
-        let equal = (
-            "equal weights".to_owned(),
-            self.values_of((0..count).map(|asset| (asset, (count as f64).recip())), 1.0, 0.0),
-        );
+        let priced = || (0..problem.asset_count()).filter(|&asset| !self.assets.values[asset].is_empty());
+        let weight = (priced().count() as f64).recip();
+        let equal = ("equal weights".to_owned(), self.values_of(priced().map(|asset| (asset, weight)), 1.0, 0.0));
         let named = highlights
             .named()
             .into_iter()

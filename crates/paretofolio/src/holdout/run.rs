@@ -42,8 +42,8 @@ impl BuyAndHold {
         let mandate =
             if is_from_cash { &mandate.clone().with_current(Positions::Weights(Vec::new())) } else { mandate };
         let mut solution = solver.solve(&fitted, mandate)?;
-        let tickers = solution.problem().instance().names();
-        let hold_out = HoldOut::new(prices, tickers, split, market.estimation.to, index.as_ref())?
+        solution.warn(mandate.hindsight_warning(market));
+        let hold_out = HoldOut::of_estimate(prices, solution.estimate(), split, market.estimation.to, index.as_ref())?
             .with_cost(mandate.cost.unwrap_or(0.0));
         solution.add_source(&hold_out.index_remarks, index.as_ref().map_or(&[], Prices::files));
         let mut outcomes = hold_out.test(solution.problem(), solution.front(), solution.risk_free());

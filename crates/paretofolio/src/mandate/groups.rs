@@ -7,12 +7,16 @@ use model::{Attribute, Attributes, Limit, folded};
 
 /// Returns the attributes with the columns that limits use put in order.
 pub(super) fn reconcile(attributes: &Attributes, limits: &mut [Limit], remarks: &mut Remarks) -> Attributes {
+    let mut limits: Vec<&mut Limit> = limits.iter_mut().filter(|limit| !limit.is_on_assets(attributes)).collect();
     let headings: BTreeSet<&str> = limits.iter().filter_map(|limit| attributes.heading(&limit.column)).collect();
     let mut reconciled = attributes.clone();
     for heading in headings {
         let Ok(Some(column)) = attributes.find(heading) else { continue };
-        let mut own: Vec<&mut Limit> =
-            limits.iter_mut().filter(|limit| attributes.heading(&limit.column) == Some(heading)).collect();
+        let mut own: Vec<&mut Limit> = limits
+            .iter_mut()
+            .filter(|limit| attributes.heading(&limit.column) == Some(heading))
+            .map(|limit| &mut **limit)
+            .collect();
         let column = if !column.is_numeric() {
             with_one_spelling(heading, column, remarks)
         } else if holds_codes(heading, column, &own) {
@@ -38,10 +42,13 @@ fn is_on_numbers(limit: &Limit) -> bool {
 
 /// Whole numbers are codes if each limit on them is a weight, and their heading or their size rules out a quantity.
 fn holds_codes(heading: &str, column: &Attribute, limits: &[&mut Limit]) -> bool {
-    let values: Vec<f64> = limits.iter().filter(|limit| is_on_numbers(limit)).map(|limit| limit.value).collect();
+    let on_numbers = || limits.iter().filter(|limit| is_on_numbers(limit));
+    let values: Vec<f64> =
+        on_numbers().map(|limit| if limit.is_active { limit.value.abs() } else { limit.value }).collect();
     let are_weights = !values.is_empty() && values.iter().all(|value| (0.0..=1.0).contains(value));
     let least = numbers(column).fold(f64::INFINITY, f64::min);
-    let are_out_of_reach = values.iter().all(|&value| value > 0.0 && value < least);
+    // A difference from the benchmark can be small on any column.
+    let are_out_of_reach = on_numbers().all(|limit| !limit.is_active && limit.value > 0.0 && limit.value < least);
     let is_flag = numbers(column).all(|number| number <= 1.0);
     let are_whole = numbers(column).all(|number| number.fract() == 0.0 && number >= 0.0);
     are_weights && are_whole && !is_flag && (names_groups(heading) || are_out_of_reach)
@@ -53,10 +60,11 @@ fn fit_unit(limit: &mut Limit, column: &Attribute, remarks: &mut Remarks) {
     if column.is_written_in_per_cent()
         && is_on_numbers(limit)
         && !limit.has_per_cent_sign()
-        && limit.value.abs() > largest
+        && limit.value.abs().max(limit.lower.map_or(0.0, f64::abs)) > largest
     {
         remarks.notes.push(format!("the limit {limit} is read in per cent, as its column is"));
         limit.value /= 100.0;
+        limit.lower = limit.lower.map(|lower| lower / 100.0);
     }
 }
 

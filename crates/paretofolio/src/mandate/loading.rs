@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use market::{Account, Described, Names, Positions, Remarks, TableSource};
-use model::Attributes;
+use model::{Attributes, Limit};
 
-use super::{Mandate, Source, Tracked, groups};
+use super::{Mandate, Source, Tracked, benchmark, groups};
 use crate::{Error, Market};
 
 /// What came of that.
@@ -19,6 +19,8 @@ pub(super) struct Loaded {
     pub held_prices: HashMap<String, f64>,
     /// Whether the attribute `price` is that of some fund's holdings on some day, and so no price to buy at.
     pub has_stale_prices: bool,
+    /// The files of the forecasts and the benchmark, by what messages call those.
+    pub origins: HashMap<&'static str, PathBuf>,
 }
 
 impl Mandate {
@@ -27,14 +29,19 @@ impl Mandate {
         let mut mandate = self.clone();
         let names_assets = !self.hold.is_empty() || !self.bounds.is_empty();
         let has_tables = self.bounds_table.is_some() || self.attributes.is_some() || self.current.is_some();
+        let has_values = self.expected_returns.is_some() || self.benchmark.is_some();
         if self.loaded.is_none() {
             let mut loaded = Loaded::default();
-            if names_assets || has_tables {
-                let names = Names::of(&market.data);
+            if names_assets || has_tables || has_values || self.limits.iter().any(names_an_asset) {
+                let names = market.names();
                 respell(&names, "`hold`", mandate.hold.iter_mut(), &mut loaded.remarks)?;
                 mandate.load_bounds(&names, &mut loaded)?;
                 mandate.load_attributes(&names, &mut loaded)?;
                 mandate.load_current(&names, &mut loaded)?;
+                mandate.load_forecasts(&names, &mut loaded)?;
+                mandate.load_benchmark(&names, &mut loaded)?;
+                let limited = mandate.limits.iter_mut().filter(|limit| names_an_asset(limit));
+                respell(&names, "the limits", limited.filter_map(|limit| limit.group.as_mut()), &mut loaded.remarks)?;
             }
             mandate.loaded = Some(loaded.into());
         }
@@ -47,6 +54,8 @@ impl Mandate {
             self.bounds_table.as_ref(),
             self.attributes.as_ref().and_then(Source::table),
             self.current.as_ref().and_then(Source::table),
+            self.expected_returns.as_ref().and_then(Source::table),
+            self.benchmark.as_ref().and_then(Source::table).filter(|table| !benchmark::is_equal(table)),
         ];
         let track = if let Some(Tracked::Named(name)) = &self.track { Some(name.as_ref()) } else { None };
         tables.into_iter().flatten().filter_map(TableSource::file).chain(track).map(|path| self.locate(path)).collect()
@@ -95,6 +104,46 @@ impl Mandate {
         }
         Ok(())
     }
+
+    fn load_forecasts(&mut self, names: &Names, loaded: &mut Loaded) -> Result<(), Error> {
+        if let Some(Source::Given(forecasts)) = &mut self.expected_returns {
+            let named = forecasts.iter_mut().map(|(name, _)| name);
+            return respell(names, "the expected returns", named, &mut loaded.remarks);
+        }
+        if let Some(Source::Table(table)) = &self.expected_returns {
+            let table = self.open(table, loaded);
+            loaded.origins.extend(table.file().map(|path| ("expected returns", path.to_owned())));
+            let forecasts = names.read_forecasts(&table, &self.reading, &mut loaded.remarks)?;
+            self.expected_returns = Some(Source::Given(forecasts));
+        }
+        Ok(())
+    }
+
+    /// Equal weights stay a table, since they depend on the universe.
+    fn load_benchmark(&mut self, names: &Names, loaded: &mut Loaded) -> Result<(), Error> {
+        if let Some(Source::Given(members)) = &mut self.benchmark {
+            return respell(names, "the benchmark", members.iter_mut().map(|(name, _)| name), &mut loaded.remarks);
+        }
+        if let Some(table) = self.benchmark.as_ref().and_then(Source::table).filter(|own| !benchmark::is_equal(own)) {
+            let table = self.open(table, loaded);
+            loaded.origins.extend(table.file().map(|path| ("benchmark", path.to_owned())));
+            let account = Account::read_benchmark(&table, &self.reading, names)?;
+            loaded.remarks.add(account.remarks.clone());
+            self.benchmark = Some(Source::Given(benchmark::weights_of(account)?));
+        }
+        Ok(())
+    }
+
+    /// A table as a message names it, with its file if it has one.
+    pub(super) fn subject_of(&self, table: &str) -> String {
+        let origin = self.loaded.as_ref().and_then(|loaded| loaded.origins.get(table));
+        origin.map_or(format!("the {table}"), |path| format!("the {table} in {}", path.display()))
+    }
+}
+
+/// As `active(weight:AAPL) <= 1%` does.
+fn names_an_asset(limit: &Limit) -> bool {
+    limit.is_active && limit.group.is_some() && limit.is_on_assets(&Attributes::default())
 }
 
 fn respell<'w>(

@@ -1,5 +1,8 @@
 //! What a portfolio must satisfy, as a user states it.
 
+mod benchmark;
+mod factors;
+mod forecasts;
 mod groups;
 mod halts;
 mod loading;
@@ -16,10 +19,11 @@ use market::{Positions, Prices, ReadOptions, Span, TableSource};
 use model::{AssetBounds, Attributes, Cardinality, Constraints, Limit, parse_share};
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::benchmark::{EQUAL_WEIGHTS, benchmark_name, priced_members};
 use self::loading::Loaded;
-use self::source::{Source, Tracked, table_file};
+use self::source::{Source, Tracked};
 pub(crate) use self::universe::Universe;
-use crate::written::{money, names, share};
+use crate::written::{money, names, share, table_file};
 
 /// One line that states every rule.
 pub fn describe_constraints(constraints: &Constraints) -> String {
@@ -29,7 +33,8 @@ pub fn describe_constraints(constraints: &Constraints) -> String {
 /// The rules of a solve. Each field is also a flag, a keyword, and a key of a request and of an experiment.
 ///
 /// Unless stated, or given by the data's own files, a portfolio holds 10 assets, each from 0.01 to 1 in lots of 0.008.
-/// In a solve that lot gives way if it admits no portfolio, and that number if there are fewer assets.
+/// In a solve that lot gives way if it admits no portfolio, and that number if there are fewer assets. With a factor
+/// model, forecasts or a benchmark, weights are continuous unless a lot is given.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, Args)]
 #[serde(default, deny_unknown_fields)]
 #[command(about = None, long_about = None, next_help_heading = "Mandate (any share may be written 0.25 or 25%)")]
@@ -57,9 +62,10 @@ pub struct Mandate {
     /// Exceptions to the floor and the ceiling.
     #[arg(skip)]
     pub bounds: Vec<AssetBounds>,
-    /// Such as 'sector <= 0.25', 'sector:Energy >= 5%', 'count(sector) <= 2' or 'beta <= 0.9'; the flag repeats.
+    /// Such as 'sector <= 0.25', 'sector:Energy >= 5%', 'count(sector) <= 2', 'beta <= 0.9',
+    /// '-2% <= active(sector) <= 2%' or 'active(weight) <= 1%'; the flag repeats.
     #[serde(alias = "limit")]
-    #[arg(long = "limit", value_name = "RULE")]
+    #[arg(long = "limit", value_name = "RULE", allow_hyphen_values = true)]
     pub limits: Vec<Limit>,
     /// The most that buys and sells may add up to. Replacing everything is 2.
     #[serde(deserialize_with = "share", alias = "max-turnover")]
@@ -101,6 +107,13 @@ pub struct Mandate {
     /// The index to measure risk and return against: a column of the input, or a file.
     #[arg(long, value_name = "INDEX")]
     track: Option<Tracked>,
+    /// Forecasts in place of the historical means: annual, or per period if the data has no dates.
+    #[serde(alias = "expected-returns")]
+    #[arg(long, value_name = "FILE")]
+    expected_returns: Option<Source<Vec<(String, f64)>>>,
+    /// The weights to measure risk and return against: a file, or equal.
+    #[arg(long, value_name = "FILE|equal")]
+    benchmark: Option<Source<Vec<(String, f64)>>>,
     /// Where relative paths start.
     #[serde(skip)]
     #[arg(skip)]
@@ -200,6 +213,48 @@ impl Mandate {
     #[must_use]
     pub fn with_track_prices(self, index: Prices) -> Self {
         Self { track: Some(Tracked::Given(index.into())), ..self }
+    }
+
+    /// Sets forecasts by asset in place of the historical means: annual, or per period if the data has no dates.
+    #[must_use]
+    pub fn with_expected_returns(self, forecasts: Vec<(String, f64)>) -> Self {
+        Self { expected_returns: Some(Source::Given(forecasts)), ..self }
+    }
+
+    /// The same from a table of `asset,return`.
+    #[must_use]
+    pub fn with_expected_returns_file(self, path: impl Into<PathBuf>) -> Self {
+        self.with_expected_returns_table(TableSource::from(path.into()))
+    }
+
+    /// The same from a file or from text.
+    #[must_use]
+    pub fn with_expected_returns_table(self, table: TableSource) -> Self {
+        Self { expected_returns: Some(Source::Table(table)), ..self }
+    }
+
+    /// Measures risk and return against these weights by asset, scaled to sum to 1.
+    #[must_use]
+    pub fn with_benchmark(self, weights: Vec<(String, f64)>) -> Self {
+        Self { benchmark: Some(Source::Given(weights)), ..self }
+    }
+
+    /// The same against equal weights in all assets.
+    #[must_use]
+    pub fn with_equal_benchmark(self) -> Self {
+        self.with_benchmark_file(EQUAL_WEIGHTS)
+    }
+
+    /// The same from a table of weights or market values, such as an index provider's.
+    #[must_use]
+    pub fn with_benchmark_file(self, path: impl Into<PathBuf>) -> Self {
+        self.with_benchmark_table(TableSource::from(path.into()))
+    }
+
+    /// The same from a file or from text.
+    #[must_use]
+    pub fn with_benchmark_table(self, table: TableSource) -> Self {
+        Self { benchmark: Some(Source::Table(table)), ..self }
     }
 
     /// Has the files of relative paths looked for in these folders, in order, and not in the working one.

@@ -1,12 +1,12 @@
 //! From a mandate and a market to an estimate and the constraints on it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
-use market::{Estimate, Names, Prices, Remarks, listed};
+use market::{Estimate, Names, Positions, Prices, Remarks, listed};
 use model::{Attributes, Constraints, WholeShares, nearest_name};
 
-use super::{Mandate, Source, Tracked, halts};
+use super::{Mandate, Source, Tracked, factors, halts};
 use crate::error::check;
 use crate::{Error, Market};
 
@@ -34,6 +34,9 @@ impl Mandate {
 
     pub(crate) fn index(&self, market: &Market) -> Result<Option<Index>, Error> {
         let Some(tracked) = &self.track else { return Ok(None) };
+        check(self.benchmark.is_none(), "`track` cannot be used with `benchmark`")?;
+        let refusal = "`track` estimates the risk from prices; with a given risk model, use `benchmark`";
+        check(!market.has_given_model(), refusal)?;
         let prices = market.prices("`track`")?;
         let name = match tracked {
             Tracked::Given(series) => return Ok(Some(Index { series: Arc::clone(series), others: None })),
@@ -60,10 +63,30 @@ impl Mandate {
         Ok(Some(Index { series: series.into(), others }))
     }
 
-    /// The market's own estimate, or that of its returns less the tracked index's.
+    /// The market's estimate with the forecasts, less the tracked index or the benchmark. The mandate must be loaded.
     pub(crate) fn estimate(&self, market: &Market) -> Result<Estimate, Error> {
-        let Some(Index { series, others }) = self.index(market)? else { return Ok(market.estimate.clone()) };
-        Ok(others.as_ref().unwrap_or(market.prices("`track`")?).estimate_excess(&market.estimation, &series)?)
+        let mut estimate = match self.index(market)? {
+            Some(Index { series, others }) => {
+                others.as_ref().unwrap_or(market.prices("`track`")?).estimate_excess(&market.estimation, &series)?
+            }
+            None => market.estimate.clone(),
+        };
+        self.apply_forecasts(market, &mut estimate)?;
+        if self.lacks_means_of_members(&estimate) {
+            let instance = (*estimate.instance).clone();
+            estimate.instance = instance.with_means(vec![0.0; estimate.instance.asset_count()], 0.0)?.into();
+            estimate.has_means = false;
+        }
+        let unknown = "some assets have no forecast and no dated prices, so every return counts as 0";
+        estimate.notes.extend((!estimate.has_means).then(|| unknown.to_owned()));
+        self.measure_against_benchmark(market, &mut estimate)?;
+        Ok(estimate)
+    }
+
+    fn default_constraints(&self, estimate: &Estimate) -> Constraints {
+        let is_continuous =
+            estimate.instance.model().is_some() || self.expected_returns.is_some() || self.benchmark.is_some();
+        if is_continuous { Constraints::default().with_lot(0.0) } else { Constraints::default() }
     }
 
     /// Warnings go to the estimate. The mandate must be loaded.
@@ -73,7 +96,7 @@ impl Mandate {
             estimate.warnings.extend_from_slice(&loaded.remarks.warnings);
             estimate.files.extend_from_slice(&loaded.files);
         }
-        let stated = estimate.constraints.clone().unwrap_or_default();
+        let stated = estimate.constraints.clone().unwrap_or_else(|| self.default_constraints(estimate));
         let others = stated.bounds.iter().filter(|own| self.bounds.iter().all(|bounds| bounds.asset != own.asset));
         let attributes = if let Some(Source::Given(attributes)) = &self.attributes {
             Arc::clone(attributes)
@@ -82,7 +105,7 @@ impl Mandate {
         };
         let shares = self.shares(estimate, &attributes)?;
         let rebalancing = self.rebalancing(estimate, &attributes, shares.as_ref(), market.periods_per_year())?;
-        let constraints = Constraints::default()
+        let mut constraints = Constraints::default()
             .with_cardinality(self.cardinality.unwrap_or(stated.cardinality))
             .with_floor(self.floor.unwrap_or(stated.floor))
             .with_ceiling(self.ceiling.unwrap_or(stated.ceiling))
@@ -90,9 +113,10 @@ impl Mandate {
             .with_hold(self.hold.iter().map(|name| name.trim().to_owned()).collect())
             .with_bounds(others.chain(&self.bounds).cloned().collect())
             .with_limits(self.limits.clone())
-            .with_attributes(attributes)
+            .with_attributes(factors::with_factors(attributes, &self.limits, estimate)?)
             .with_rebalancing(rebalancing)
             .with_shares(shares);
+        factors::exclude_unpriced(&mut constraints, estimate)?;
         warn_of_ungrouped(&constraints, estimate);
         let mut constraints = self.universe.fit(constraints, market, estimate)?;
         halts::freeze(&self.halted, &mut constraints, estimate);
@@ -129,11 +153,12 @@ impl Mandate {
         }
         let (mut prices, mut replaced, mut distant) = (Vec::new(), 0, Vec::new());
         for (asset, name) in estimate.instance.names().iter().enumerate() {
-            let last = estimate.last_prices.as_ref().map(|prices| prices[asset]);
+            let last = estimate.last_prices.as_ref().map(|prices| prices[asset]).filter(|price| !price.is_nan());
             let given = if is_stale { None } else { number_of(attributes, "price", name)? };
             let missing =
                 || Error::Input(format!("`capital` needs a price of asset {name:?}; give it as the attribute `price`"));
-            let price = given.or(last).ok_or_else(missing)?;
+            let price = given.or(last).or_else(|| self.price_to_sell_at(name).filter(|_| !estimate.is_priced(asset)));
+            let price = price.ok_or_else(missing)?;
             check(price > 0.0, format_args!("the price of asset {name:?} is {price}; it must be above 0"))?;
             replaced += usize::from(last.is_some_and(|last| last != price));
             distant.extend(last.filter(|last| (price / last).max(last / price) > DISTANT_PRICE).map(|_| &name[..]));
@@ -144,17 +169,28 @@ impl Mandate {
         estimate.warnings.extend((!distant.is_empty()).then_some(warning));
         Ok(prices)
     }
+
+    /// For an asset that cannot be bought: its price in the file of holdings, or any price if it is not held.
+    fn price_to_sell_at(&self, name: &str) -> Option<f64> {
+        let Some(Source::Given(Positions::Weights(held) | Positions::Shares(held))) = &self.current else {
+            return self.capital;
+        };
+        let is_held = held.iter().any(|(own, amount)| own == name && *amount != 0.0);
+        if is_held { self.loaded.as_ref()?.held_prices.get(name).copied() } else { self.capital }
+    }
 }
 
 /// A limit on one group takes the assets without a group to be outside it.
 fn warn_of_ungrouped(constraints: &Constraints, estimate: &mut Estimate) {
-    let named = constraints.limits.iter().filter(|limit| limit.group.is_some());
+    let named =
+        constraints.limits.iter().filter(|limit| limit.group.is_some() && !limit.is_on_assets(&constraints.attributes));
+    let excluded = constraints.bounds.iter().filter(|own| own.ceiling == Some(0.0));
+    let excluded: HashSet<&str> = excluded.map(|own| &own.asset[..]).collect();
     for heading in named.filter_map(|limit| constraints.attributes.heading(&limit.column)).collect::<BTreeSet<_>>() {
         let Ok(Some(column)) = constraints.attributes.find(heading) else { continue };
         let names = estimate.instance.names().iter().map(String::as_str);
-        let is_excluded =
-            |name: &str| constraints.bounds.iter().any(|own| own.asset == name && own.ceiling == Some(0.0));
-        let ungrouped: Vec<&str> = names.filter(|name| column.text(name).is_none() && !is_excluded(name)).collect();
+        let ungrouped: Vec<&str> =
+            names.filter(|name| column.text(name).is_none() && !excluded.contains(name)).collect();
         let warning = format!("assets without a value under {heading:?} are in no group: {}", listed(&ungrouped));
         estimate.warnings.extend((!ungrouped.is_empty()).then_some(warning));
     }

@@ -7,6 +7,8 @@ use std::sync::Arc;
 use market::{Prices, TableSource};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
 
+use crate::written::IN_MEMORY;
+
 #[derive(Debug, Clone)]
 pub(super) enum Source<T> {
     Table(TableSource),
@@ -39,8 +41,6 @@ impl From<String> for Tracked {
     }
 }
 
-const IN_MEMORY: &str = "a table in memory has no path";
-
 impl<T> From<OsString> for Source<T> {
     fn from(path: OsString) -> Self {
         Self::Table(path.into())
@@ -56,17 +56,5 @@ impl<T> Serialize for Source<T> {
 impl Serialize for Tracked {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         if let Self::Named(name) = self { name.serialize(serializer) } else { Err(ser::Error::custom(IN_MEMORY)) }
-    }
-}
-
-pub(super) mod table_file {
-    use super::*;
-
-    pub fn serialize<S: Serializer>(table: &Option<TableSource>, serializer: S) -> Result<S::Ok, S::Error> {
-        table.clone().map(Source::<()>::Table).serialize(serializer)
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<TableSource>, D::Error> {
-        Ok(Option::<PathBuf>::deserialize(deserializer)?.map(TableSource::from))
     }
 }

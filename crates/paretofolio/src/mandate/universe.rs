@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use market::Estimate;
-use model::{AssetBounds, Attribute, Constraints, Limit};
+use model::{AssetBounds, Attribute, Attributes, Constraints, Limit};
 
 use crate::{Error, Market};
 
@@ -93,7 +93,7 @@ impl Universe {
         warnings: &mut Vec<String>,
     ) -> Result<(), Error> {
         for limit in std::mem::take(&mut constraints.limits) {
-            let column = constraints.attributes.find(&limit.column).ok().flatten();
+            let column = column_of(&limit, &constraints.attributes);
             let mut is_kept = true;
             for (group, presence) in column.map_or(Vec::new(), |column| assets.missing_groups(&limit, column)) {
                 match presence {
@@ -119,6 +119,10 @@ impl Universe {
     }
 }
 
+fn column_of<'a>(limit: &Limit, attributes: &'a Attributes) -> Option<&'a Attribute> {
+    attributes.find(&limit.column).ok().flatten().filter(|_| !limit.is_on_assets(attributes))
+}
+
 /// An asset that is away has no bounds and need not be held, and replacing it is no choice of the portfolio's.
 fn rest_single_assets(constraints: &mut Constraints, assets: &Assets, warnings: &mut Vec<String>) {
     constraints.bounds.retain(|bounds| !assets.is_away(&bounds.asset));
@@ -135,7 +139,7 @@ fn rest_single_assets(constraints: &mut Constraints, assets: &Assets, warnings: 
 
 fn exclude_undescribed(constraints: &mut Constraints, names: &[String], warnings: &mut Vec<String>) {
     for limit in constraints.limits.iter().filter(|limit| limit.group.is_none()) {
-        let Ok(Some(column)) = constraints.attributes.find(&limit.column) else { continue };
+        let Some(column) = column_of(limit, &constraints.attributes) else { continue };
         for name in names.iter().filter(|name| column.text(name).is_none()) {
             let excluded = AssetBounds::new(name, None, Some(0.0));
             if !constraints.bounds.iter().any(|bounds| bounds.asset == *name && bounds.ceiling == Some(0.0)) {

@@ -12,11 +12,25 @@ use crate::Error;
 use crate::error::check;
 pub use crate::folder::REQUEST_FILE;
 use crate::folder::checksum;
+use crate::mandate::EQUAL_WEIGHTS;
 
 const FORMAT: i64 = 1;
 
 /// The options that are paths.
-const PATHS: [&str; 6] = ["inputs", "bounds_file", "attributes", "current", "track", "index"];
+const PATHS: [&str; 12] = [
+    "inputs",
+    "bounds_file",
+    "attributes",
+    "current",
+    "track",
+    "index",
+    "exposures",
+    "factor_covariance",
+    "specific_risk",
+    "specific_variance",
+    "expected_returns",
+    "benchmark",
+];
 
 /// A request whose paths hold in the working folder, and what its inputs were.
 #[derive(Debug, Clone, Default)]
@@ -61,7 +75,7 @@ impl RequestFile {
         check(seen.insert(key.clone()), format_args!("`{key}` is given twice"))?;
         match &key[..] {
             "format" => check(
-                value == FORMAT || value == FORMAT.to_string(),
+                value == FORMAT || value.as_str().and_then(|text| text.parse().ok()) == Some(FORMAT),
                 format_args!("the format is {value}, but this version reads {FORMAT}; a newer paretofolio may read it"),
             )?,
             "checksums" => {
@@ -149,7 +163,8 @@ fn plain(value: toml::Value) -> Value {
 
 fn change_paths(key: &str, value: &mut Value, change: impl Fn(&Path) -> Option<PathBuf>) {
     let items = if let Value::Array(items) = value { &mut items[..] } else { std::slice::from_mut(value) };
-    for item in items.iter_mut().filter(|_| PATHS.contains(&key)) {
+    for item in items.iter_mut().filter(|item| PATHS.contains(&key) && !(key == "benchmark" && **item == EQUAL_WEIGHTS))
+    {
         if let Some(path) = item.as_str().and_then(|path| change(Path::new(path))) {
             *item = path.to_string_lossy().into();
         }

@@ -1,27 +1,31 @@
 //! The request. An option is one field of one of its parts, and that field is its flag, its help, its key and its
 //! keyword.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use clap::Args;
-use market::{Data, Estimation, Prices, ReadOptions};
-use model::nearest_name;
+use market::{Data, Estimation, Prices, ReadOptions, TableSource};
+use model::{MAX_ASSETS, nearest_name};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::options::{BacktestOptions, DataOptions, Points, SolverOptions};
+use super::risk_model::ModelOptions;
 use crate::error::check;
 use crate::{BuyAndHold, Error, Files, Mandate, Market, Rolling, Solver};
 
 /// A request has at most one option of each of these sets.
-const EXCLUSIVE: [&[&str]; 7] = [
+const EXCLUSIVE: [&[&str]; 10] = [
     &["objective", "target_return", "max_volatility", "min_return", "points"],
     &["time", "evaluations"],
     &["lot", "capital"],
     &["lot", "board_lot"],
     &["lot", "max_cash"],
+    &["specific_risk", "specific_variance"],
+    &["shrinkage", "factors"],
+    &["track", "benchmark"],
     &["rebalance", "points"],
     &["rebalance", "write_moments"],
 ];
@@ -41,6 +45,9 @@ pub struct Request {
     #[serde(flatten)]
     #[command(flatten)]
     mandate: Mandate,
+    #[serde(flatten)]
+    #[command(flatten)]
+    model: ModelOptions,
     #[serde(flatten)]
     #[command(flatten)]
     solver: SolverOptions,
@@ -105,6 +112,7 @@ impl Request {
         )?;
         set_in(&mut self.data, &key, value)?;
         set_in(&mut self.mandate, &key, value)?;
+        set_in(&mut self.model, &key, value)?;
         set_in(&mut self.solver, &key, value)?;
         set_in(&mut self.estimation, &key, value)?;
         set_in(&mut self.reading, &key, value)?;
@@ -151,6 +159,22 @@ impl Request {
         Self { backtest, ..self }
     }
 
+    /// Sets the tables of a risk model.
+    #[must_use]
+    pub fn with_model(self, model: ModelOptions) -> Self {
+        Self { model, ..self }
+    }
+
+    /// Those tables.
+    pub fn model(&self) -> &ModelOptions {
+        &self.model
+    }
+
+    /// Whether it names inputs or a risk model.
+    pub fn has_data(&self) -> bool {
+        !self.inputs().is_empty() || self.model.sources().next().is_some()
+    }
+
     /// The files of the data.
     pub fn inputs(&self) -> &[PathBuf] {
         &self.data.inputs
@@ -168,19 +192,39 @@ impl Request {
 
     /// Reads the inputs, and estimates.
     pub fn market(&self) -> Result<Market, Error> {
-        check(!self.inputs().is_empty(), "no data is given; name a file of prices, or give `inputs` in a request")?;
-        self.market_of(crate::read(self.inputs(), &self.reading)?)
+        if !self.inputs().is_empty() {
+            return self.market_of(crate::read(self.inputs(), &self.reading)?);
+        }
+        let is_about_prices = self.estimation != Estimation::default() || self.data.periods_per_year.is_some();
+        let unused = "a risk model without prices takes no option of estimation, and its period is a year";
+        check(!(is_about_prices && self.has_data()), unused)?;
+        // With no returns to describe, `unit` can only mean the model's.
+        let reading = self.reading.clone().with_model_unit(self.reading.model_unit.or(self.reading.unit));
+        let missing = "no data is given; name a file of prices, or give `exposures`, or `inputs` in a request";
+        let model = self.model.read(&reading)?.ok_or_else(|| Error::Input(missing.to_owned()))?;
+        self.finished(Market::of_model(model)?)
     }
 
     /// Estimates from data that is read already.
     pub fn market_of(&self, data: Data) -> Result<Market, Error> {
-        let mut market =
-            Market::estimate(data, self.estimation.clone())?.with_periods_per_year(self.data.periods_per_year);
-        if let Some((first, others)) = self.inputs().split_first() {
-            let more = if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
-            market = market.with_name(format!("{}{more}", first.file_name().unwrap_or(first.as_os_str()).display()));
-        }
-        Ok(market)
+        let market = match self.model.read(&self.reading)? {
+            Some(model) => Market::of_model_and_prices(model, data, self.estimation.clone()),
+            None => Market::estimate(data, self.estimation.clone()),
+        };
+        self.finished(market?.with_periods_per_year(self.data.periods_per_year))
+    }
+
+    fn finished(&self, market: Market) -> Result<Market, Error> {
+        let count = market.moments().instance.asset_count();
+        let refusal = format_args!("`write_moments` writes every covariance, which {count} assets are too many for");
+        check(!self.data.write_moments || count <= MAX_ASSETS, refusal)?;
+        let exposures = self.model.exposures.as_ref().and_then(TableSource::file);
+        let Some(first) = self.inputs().first().map(PathBuf::as_path).or(exposures) else { return Ok(market) };
+        let more = match self.inputs().len() {
+            0 | 1 => String::new(),
+            count => format!(" and {} more", count - 1),
+        };
+        Ok(market.with_name(format!("{}{more}", first.file_name().unwrap_or(first.as_os_str()).display())))
     }
 
     /// The rules.
@@ -193,6 +237,7 @@ impl Request {
         // Paths need not be Unicode, and none of them is among the exclusive options.
         let pathless = Self {
             data: DataOptions { inputs: Vec::new(), ..self.data },
+            model: ModelOptions::default(),
             mandate: Mandate::default().with_lot(self.mandate.lot).with_capital(self.mandate.capital),
             backtest: BacktestOptions { index: None, ..self.backtest },
             ..self.clone()
@@ -203,6 +248,7 @@ impl Request {
                 return Err(Error::Input(format!("`{first}` cannot be used with `{second}`")));
             }
         }
+        self.model.tables()?;
         check(self.backtest.window.is_none() || self.backtest.rebalance.is_some(), "`window` needs `rebalance`")?;
         let is_usable = self.data.periods_per_year.is_none_or(|periods| periods.is_normal() && periods > 0.0);
         check(is_usable, "`periods_per_year` must be a number above 0")?;
@@ -224,12 +270,19 @@ impl Request {
 
     /// The files and folders that it names. A name of an instance or of a column may be among them.
     pub fn paths(&self) -> Vec<PathBuf> {
-        self.inputs().iter().cloned().chain(self.mandate.files()).chain(self.backtest.index.clone()).collect()
+        let model = self.model.sources().filter_map(TableSource::file).map(Path::to_owned);
+        self.inputs()
+            .iter()
+            .cloned()
+            .chain(model)
+            .chain(self.mandate.files())
+            .chain(self.backtest.index.clone())
+            .collect()
     }
 
     /// The files that a solve or a backtest will write, still empty, and those that it will read.
     pub fn planned_files(&self, is_backtest: bool) -> Files {
-        let mut names = vec!["summary.txt", "report.html"];
+        let mut names = vec!["summary.txt", "report.html", "risk.csv"];
         names.extend(is_backtest.then_some(["profit.csv", "profit.svg"]).into_iter().flatten());
         if is_backtest && self.backtest.rebalance.is_some() {
             names.extend(["performance.csv", "rebalances.csv", "trades.csv"]);

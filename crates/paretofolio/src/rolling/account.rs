@@ -56,6 +56,10 @@ impl Account {
         Self { values, ..Self::default() }
     }
 
+    pub fn without_trades(self) -> Self {
+        Self::of_values(self.values)
+    }
+
     pub fn start_from(&mut self, weights: Vec<(String, f64)>) {
         self.weights = weights;
     }

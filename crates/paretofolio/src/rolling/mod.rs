@@ -10,12 +10,12 @@ mod schedule;
 use std::path::PathBuf;
 
 use market::{IndexPath, Missing, Period, Positions, Prices, Span};
-use model::Status;
+use model::{FrontPoint, Reading, RiskPart, Status};
 
 use self::account::Account;
 pub use self::account::Performance;
 use crate::error::check;
-use crate::mandate::Universe;
+use crate::mandate::{Universe, benchmark_name, priced_members};
 use crate::solution::Order;
 use crate::{Error, Mandate, Market, Objective, Solution, Solver, describe_constraints};
 
@@ -60,7 +60,15 @@ struct Refit {
     date: Period,
     turnover: f64,
     /// The chosen portfolio's, unless the holdings were kept for want of one.
-    fitted: Option<(model::FrontPoint, Vec<model::Reading>)>,
+    fitted: Option<Fit>,
+}
+
+#[derive(Debug, Clone)]
+struct Fit {
+    point: FrontPoint,
+    readings: Vec<Reading>,
+    risk_parts: Vec<RiskPart>,
+    has_benchmark: bool,
 }
 
 /// The result of a rolling backtest.
@@ -110,7 +118,8 @@ impl Rolling {
 
         let cost = mandate.cost.unwrap_or(0.0);
         let (mut account, mut equal) = (Account::new(cost, mandate.capital.is_some()), Account::new(cost, false));
-        let mut universe = Vec::new();
+        let (mut universe, mut benchmark) = (Vec::new(), None);
+        rolled.warnings.extend(mandate.hindsight_warning(market));
         for step in 0..places.len() - 1 {
             let (place, date) = (places[step], calendar[places[step]]);
             if step > 0 && solver.is_interrupted() {
@@ -131,7 +140,15 @@ impl Rolling {
             let solved = fitted.and_then(|fitted| solver.solve(&fitted, &today));
             match solved {
                 Ok(solution) => {
-                    universe = solution.problem().instance().names().to_vec();
+                    let (estimate, names) = (solution.estimate(), solution.problem().instance().names());
+                    universe = (0..names.len()).filter(|&i| estimate.is_priced(i)).map(|i| names[i].clone()).collect();
+                    if let Some(members) = priced_members(estimate).filter(|_| step == 0 || benchmark.is_some()) {
+                        let (_, own) =
+                            benchmark.get_or_insert_with(|| (benchmark_name(estimate), Account::new(0.0, false)));
+                        own.trade_to(
+                            members.into_iter().map(|(asset, weight)| (names[asset].clone(), weight)).collect(),
+                        );
+                    }
                     rolled.record(date, &solution, &mut account, &halted, step == 0);
                 }
                 Err(error) if step == 0 || matches!(error, Error::Failure(_)) => {
@@ -143,6 +160,7 @@ impl Rolling {
             let held = &calendar[place..=places[step + 1]];
             account.hold(prices, held)?;
             equal.hold(prices, held)?;
+            benchmark.iter_mut().try_for_each(|(_, own)| own.hold(prices, held))?;
         }
         rolled.calendar = calendar[places[0]..=places[places.len() - 1]].to_vec();
         let lines = if self.window.is_some() { &mut rolled.notes } else { &mut rolled.warnings };
@@ -154,8 +172,14 @@ impl Rolling {
             remarks.warnings.iter().for_each(|warning| rolled.warn(None, warning));
         }
         let index = index.map(|path| (path.name, Account::of_values(path.values[..rolled.calendar.len()].to_vec())));
+        let index = index.or(benchmark.map(|(name, own)| (name, own.without_trades())));
         let measure = |name: &str, own: &Account| {
-            own.performance(name, market.periods_per_year(), solver.risk_free, index.as_ref().map(|(_, index)| index))
+            own.performance(
+                name,
+                market.price_periods_per_year(),
+                solver.risk_free,
+                index.as_ref().map(|(_, index)| index),
+            )
         };
         rolled.performances = vec![measure("the portfolio", &account), measure("equal weights", &equal)];
         rolled.performances.extend(index.as_ref().map(|(name, index)| measure(name, index)));
@@ -173,7 +197,7 @@ impl Rolling {
         };
         let history = self.window.map_or("all history so far".to_owned(), |window| format!("the last {window}"));
         let is_cut_short =
-            |refit: &&Refit| refit.fitted.as_ref().is_none_or(|(point, _)| point.status == Status::TimeLimit);
+            |refit: &&Refit| refit.fitted.as_ref().is_none_or(|fit| fit.point.status == Status::TimeLimit);
         let (count, unfinished) = (rolled.refits.len(), rolled.refits.iter().filter(is_cut_short).count());
         format!(
             "{}\n{aim}, fitted on {history} every {}, at a cost of {cost} of the value traded: {count} fits, {unfinished} unfinished",
@@ -200,7 +224,7 @@ impl Rolled {
     fn new(market: &Market) -> Self {
         let (calendar, performances, trades, notes, warnings, refits, inputs, description) = Default::default();
         let (title, is_annual, is_synthetic) =
-            (market.title(), market.periods_per_year().is_some(), market.estimate.is_synthetic);
+            (market.title(), market.price_periods_per_year().is_some(), market.estimate.is_synthetic);
         Self {
             calendar,
             performances,
@@ -247,7 +271,10 @@ impl Rolled {
             target,
             order: pricing.as_ref().map(|pricing| pricing.order(name, target - current)),
         }));
-        self.refits.push(Refit { date, turnover, fitted: Some((point.clone(), problem.readings(&point.portfolio))) });
+        let (readings, risk_parts) = (problem.readings(&point.portfolio), solution.risk_parts(point));
+        let fit =
+            Fit { point: point.clone(), readings, risk_parts, has_benchmark: problem.instance().benchmark().is_some() };
+        self.refits.push(Refit { date, turnover, fitted: Some(fit) });
     }
 
     /// Gives each warning once, with the first date that it holds on.

@@ -2,9 +2,11 @@
 
 use report::{Block, Cell, Page, Section, Table};
 
-use super::{Performance, Refit, Rolled};
+use super::{Fit, Performance, Refit, Rolled};
 use crate::holdout::{curve_figure, curve_table};
-use crate::solution::{Order, data_section, limits_block, per_cent, trades_block};
+use crate::solution::{
+    Order, RISK_HEADINGS, data_section, limits_block, per_cent, risk_block, risk_cells, trades_block,
+};
 use crate::{Error, Files};
 
 impl Performance {
@@ -50,7 +52,7 @@ impl Rolled {
     pub fn rebalances_table(&self) -> Table {
         let mut table = Table::new(["date", "risk", "return", "risk_bound", "status", "turnover"]);
         for refit in &self.refits {
-            let point = refit.fitted.as_ref().map(|(point, _)| point);
+            let point = refit.fitted.as_ref().map(|fit| &fit.point);
             table.push([
                 Cell::literal(refit.date),
                 Cell::optional(point.map(|point| point.portfolio.risk())),
@@ -59,6 +61,17 @@ impl Rolled {
                 Cell::literal(point.map_or("kept", |point| point.status.name())),
                 Cell::exact(refit.turnover),
             ]);
+        }
+        table
+    }
+
+    /// `date,kind,name,exposure,risk,share`, with the parts of each fitted portfolio's risk.
+    pub fn risk_table(&self) -> Table {
+        let mut table = Table::new(["date"].into_iter().chain(RISK_HEADINGS));
+        for (date, fit) in self.refits.iter().filter_map(|refit| Some((refit.date, refit.fitted.as_ref()?))) {
+            for part in &fit.risk_parts {
+                table.push([Cell::literal(date)].into_iter().chain(risk_cells(part, fit.point.portfolio.risk())));
+            }
         }
         table
     }
@@ -72,12 +85,13 @@ impl Rolled {
         self.performances.iter().map(|own| (&own.name[..], &own.profits[..])).collect()
     }
 
-    /// The three tables, `profit` as CSV and SVG, `summary.txt` and `report.html`.
+    /// The four tables, `profit` as CSV and SVG, `summary.txt` and `report.html`.
     pub fn files(&self) -> Result<Files, Error> {
         let mut files = Files::default().with_inputs(self.inputs.clone());
         files.add_table("performance", self.performance_table(), self.is_synthetic);
         files.add_table("rebalances", self.rebalances_table(), self.is_synthetic);
         files.add_table("trades", self.trades_table(), self.is_synthetic);
+        files.add_table("risk", self.risk_table(), self.is_synthetic);
         files.add_table("profit", self.profit_table(), self.is_synthetic);
         let figure = files.add_figure(
             "profit",
@@ -128,7 +142,7 @@ impl Rolled {
     }
 
     fn details(&self, refit: &Refit) -> Vec<Block> {
-        let Some((point, readings)) = &refit.fitted else {
+        let Some(Fit { point, readings, risk_parts, has_benchmark }) = &refit.fitted else {
             return vec![Block::notice("No portfolio was found, so the holdings were kept.")];
         };
         let trades = self.trades.iter().filter(|trade| trade.date == refit.date);
@@ -137,6 +151,7 @@ impl Rolled {
             trades_block(trades.map(|trade| (&trade.asset[..], trade.current, trade.target))),
         ];
         blocks.extend(limits_block(readings));
+        blocks.push(risk_block(risk_parts, point.portfolio.risk(), *has_benchmark));
         blocks
     }
 }

@@ -12,6 +12,9 @@ const STRONG_COLOURS: usize = 7;
 /// The composition of a longer front is drawn at about this many of its points.
 const MOST_STACKED: usize = 2000;
 
+/// A larger universe is drawn by a sample of about this many of its assets.
+const MOST_SINGLES: usize = 12_000;
+
 impl Solution {
     /// In variance and return per period, as in the paper.
     pub(super) fn front_figure(&self) -> Figure {
@@ -35,9 +38,11 @@ impl Solution {
         let mut series = self.front_series(&at);
         let today = self.today().map(|(risk, mean_return)| Mark::Points(Shape::Cross, vec![at(risk, mean_return)]));
         series.extend(today.map(|mark| Series::new("today's portfolio", Colour::Series(1), mark)));
-        let singles =
-            (0..instance.asset_count()).map(|asset| at(instance.variance(asset), instance.means()[asset])).collect();
-        let assets = Series::new("single assets", Colour::Neutral, Mark::Cloud(singles));
+        let stride = instance.asset_count().div_ceil(MOST_SINGLES);
+        let shown = (0..instance.asset_count()).filter(|&asset| self.estimate.is_priced(asset)).step_by(stride);
+        let singles = shown.map(|asset| at(instance.variance(asset), instance.means()[asset])).collect();
+        let label = if stride > 1 { format!("single assets (one in {stride})") } else { "single assets".to_owned() };
+        let assets = Series::new(label, Colour::Neutral, Mark::Cloud(singles));
         let (x, y) = self.axis_names();
         let panel =
             |title: &str, series| Panel { title: title.to_owned(), x: Axis::linear(&x), y: Axis::linear(&y), series };

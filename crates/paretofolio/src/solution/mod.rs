@@ -5,6 +5,7 @@ pub mod gaps;
 mod highlights;
 mod orders;
 mod page;
+mod risk;
 mod summary;
 mod tables;
 
@@ -19,6 +20,7 @@ use report::{Page, Section};
 pub(crate) use self::highlights::{Highlights, sharpe_ratio};
 pub(crate) use self::orders::Order;
 pub(crate) use self::page::{data_section, limits_block, per_cent, trades_block};
+pub(crate) use self::risk::{RISK_HEADINGS, risk_block, risk_cells};
 use crate::{Error, Files, Market, Objective, Posed};
 
 /// What a method came back with.
@@ -112,9 +114,8 @@ impl Solution {
         &self.estimate.warnings
     }
 
-    /// `front.csv`, `holdings.csv`, `trades.csv` if there is a current portfolio, `complete.csv` if all points were
-    /// asked for, `front.svg`, `summary.txt` and
-    /// `report.html`.
+    /// `front.csv`, `holdings.csv`, `risk.csv`, `trades.csv` if there is a current portfolio, `complete.csv` if all
+    /// points were asked for, `front.svg`, `summary.txt` and `report.html`.
     pub fn files(&self) -> Result<Files, Error> {
         self.files_with(Vec::new())
     }
@@ -125,6 +126,7 @@ impl Solution {
             (Files::default().with_inputs(self.inputs().to_vec()), self.estimate.is_synthetic);
         files.add_table("front", self.front_table(), is_synthetic);
         files.add_table("holdings", self.holdings_table(), is_synthetic);
+        files.add_table("risk", self.risk_table(), is_synthetic);
         self.trades_table().into_iter().for_each(|trades| files.add_table("trades", trades, is_synthetic));
         self.complete_table().into_iter().for_each(|ranges| files.add_table("complete", ranges, is_synthetic));
         files.add_figure("front", &self.front_figure())?;
@@ -146,6 +148,14 @@ impl Solution {
             known.extend(new);
         }
         self.estimate.files.extend_from_slice(files);
+    }
+
+    pub(crate) fn estimate(&self) -> &Estimate {
+        &self.estimate
+    }
+
+    pub(crate) fn warn(&mut self, warning: Option<String>) {
+        self.estimate.warnings.extend(warning);
     }
 
     pub(crate) fn inputs(&self) -> &[PathBuf] {

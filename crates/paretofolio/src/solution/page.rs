@@ -3,7 +3,7 @@
 use model::{FrontPoint, Reading};
 use report::{Block, Cell, Section, Table};
 
-use super::Solution;
+use super::{Solution, risk_block};
 use crate::Error;
 
 /// A longer front offers about this many of its points to pick from.
@@ -77,6 +77,11 @@ impl Solution {
             self.problem.constraints().rebalancing.as_ref().map(|_| trades_block(self.trades(point).into_iter())),
         );
         blocks.extend(limits_block(&self.problem.readings(&point.portfolio)));
+        blocks.push(risk_block(
+            &self.risk_parts(point),
+            point.portfolio.risk(),
+            self.problem.instance().benchmark().is_some(),
+        ));
         blocks
     }
 

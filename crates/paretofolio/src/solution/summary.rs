@@ -1,5 +1,7 @@
 //! A solved front in words.
 
+use std::collections::HashMap;
+
 use model::{Front, Portfolio, Problem, Status};
 
 use super::{Solution, gaps, sharpe_ratio};
@@ -28,6 +30,7 @@ impl Solution {
                 format!("{name} (point {}): {}", number + 1, self.figures(&points[number].portfolio)),
                 format!("  {}", weights.iter().map(entry).collect::<Vec<_>>().join(", ")),
             ]);
+            lines.extend(self.risk_in_words(&points[number]));
         }
         lines.join("\n")
     }
@@ -35,7 +38,11 @@ impl Solution {
     pub(super) fn headlines(&self) -> Vec<String> {
         let (front, problem, answer) = (self.front(), &self.problem, &self.answer);
         let mut lines: Vec<String> = self.gap_line().into_iter().collect();
-        let tracking = self.estimate.tracked.as_ref().map_or(String::new(), |index| format!(", tracking {index}"));
+        let tracking = match (&self.estimate.tracked, problem.instance().benchmark()) {
+            (Some(index), _) => format!(", tracking {index}"),
+            (_, Some(benchmark)) => format!(", against a benchmark of {} assets", benchmark.members().len()),
+            _ => String::new(),
+        };
         let rules = describe_constraints(problem.constraints());
         lines.push(format!("{}: a universe of {}; {rules}{tracking}", self.title, problem.asset_count()));
         lines.extend(rounded_bounds(problem));
@@ -96,11 +103,11 @@ impl Solution {
 
     /// The names of the root of the risk, and of the return.
     pub(super) fn measure_names(&self) -> [&'static str; 2] {
-        if self.estimate.tracked.is_some() { ["tracking error", "excess return"] } else { ["volatility", "return"] }
+        if self.estimate.is_relative() { ["tracking error", "excess return"] } else { ["volatility", "return"] }
     }
 
     fn ratio_name(&self) -> &'static str {
-        if self.estimate.tracked.is_some() { "information ratio" } else { "Sharpe ratio" }
+        if self.estimate.is_relative() { "information ratio" } else { "Sharpe ratio" }
     }
 
     pub(super) fn figures(&self, portfolio: &Portfolio) -> String {
@@ -108,8 +115,10 @@ impl Solution {
             (portfolio.risk(), portfolio.mean_return(), sharpe_ratio(portfolio, self.risk_free));
         let ([spread, gain], ratio_name) = (self.measure_names(), self.ratio_name().replace("Sharpe ratio", "Sharpe"));
         let scaled = match self.periods_per_year {
+            _ if !self.estimate.has_means => format!("annual {spread} {:.2}%", 100.0 * risk.sqrt()),
             Some(periods) => format!(
-                "annualised (×{periods:.0}) {gain} {:.2}%, {spread} {:.2}%, {ratio_name} {:.2}",
+                "{} {gain} {:.2}%, {spread} {:.2}%, {ratio_name} {:.2}",
+                if periods == 1.0 { "annual".to_owned() } else { format!("annualised (×{periods:.0})") },
                 100.0 * mean_return * periods,
                 100.0 * (risk * periods).sqrt(),
                 ratio * periods.sqrt()
@@ -122,7 +131,8 @@ impl Solution {
         let cash = self.problem.constraints().shares.as_ref().map(|shares| {
             format!("; cash {:.2}", (1.0 - invested - self.problem.costs(portfolio)).max(0.0) * shares.capital)
         });
-        format!("risk {risk:.4e}, return {mean_return:.4e}; {scaled}{turnover}{}", cash.unwrap_or_default())
+        let mean_return = if self.estimate.has_means { format!(", return {mean_return:.4e}") } else { String::new() };
+        format!("risk {risk:.4e}{mean_return}; {scaled}{turnover}{}", cash.unwrap_or_default())
     }
 }
 
@@ -130,12 +140,18 @@ impl Solution {
 fn rounded_bounds(problem: &Problem) -> Option<String> {
     const LISTED: usize = 5;
     if problem.constraints().shares.is_some() {
-        let unfit = (0..problem.asset_count()).filter(|&asset| !problem.is_eligible(asset)).count();
+        let excluded = problem.constraints().bounds.iter().filter(|bounds| bounds.ceiling == Some(0.0)).count();
+        let unfit = (0..problem.asset_count()).filter(|&asset| !problem.is_eligible(asset)).count() - excluded;
         return (unfit > 0)
             .then(|| format!("{unfit} assets cannot be held: no whole number of their shares fits the bounds"));
     }
     let (stated, names, total) = (problem.constraints(), problem.instance().names(), f64::from(problem.total_lots()));
-    let own_bounds = |asset: usize| stated.bounds.iter().find(|bounds| bounds.asset == names[asset]);
+    // Such a limit narrows the bounds too, which is no rounding.
+    if stated.limits.iter().any(|limit| limit.is_on_assets(&stated.attributes)) {
+        return None;
+    }
+    let by_name: HashMap<&String, _> = stated.bounds.iter().map(|bounds| (&bounds.asset, bounds)).collect();
+    let own_bounds = |asset: usize| by_name.get(&names[asset]);
     let rounded = |asset: usize| {
         let floor = own_bounds(asset).and_then(|own| own.floor).unwrap_or(stated.floor);
         let ceiling = own_bounds(asset).and_then(|own| own.ceiling).unwrap_or(stated.ceiling);

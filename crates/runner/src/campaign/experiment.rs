@@ -130,7 +130,15 @@ impl InstanceSpec {
 pub struct FileSpec {
     pub name: String,
     /// A file or folder, relative to the experiment file or to a data folder.
-    pub path: PathBuf,
+    pub path: Option<PathBuf>,
+    /// A risk model's files, which are looked for in the same places. With them `path` is optional.
+    pub exposures: Option<PathBuf>,
+    #[serde(alias = "factor-covariance")]
+    pub factor_covariance: Option<PathBuf>,
+    #[serde(alias = "specific-risk")]
+    pub specific_risk: Option<PathBuf>,
+    #[serde(alias = "specific-variance")]
+    pub specific_variance: Option<PathBuf>,
     /// What the file is, for whoever has to supply it.
     pub source: Option<String>,
     #[serde(default)]

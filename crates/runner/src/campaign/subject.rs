@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use blackbox::Lz09;
-use market::{Data, Estimate};
+use market::{Data, Estimate, TableSource};
 use model::{Constraints, Problem};
-use paretofolio::{HoldOut, Mandate, Market, Posed};
+use paretofolio::{HoldOut, Mandate, Market, ModelOptions, Posed};
 
 use super::experiment::{FileSpec, InstanceSpec};
 use super::manifest::InstanceInfo;
@@ -82,31 +82,48 @@ impl Loader<'_> {
     }
 
     fn load_file(&self, spec: &FileSpec) -> Result<Option<Subject>> {
-        let index = spec.backtest.as_ref().and_then(|backtest| backtest.index.as_ref());
-        let Some(path) = self.locate(&spec.path, spec.source.as_deref())? else { return Ok(None) };
-        let index = match index.map(|index| self.locate(index, Some("the index's dates and closes"))).transpose()? {
-            Some(None) => return Ok(None),
-            index => index.flatten(),
+        let index = spec.backtest.as_ref().and_then(|backtest| backtest.index.clone());
+        let FileSpec { path, exposures, factor_covariance, specific_risk, specific_variance, .. } = spec.clone();
+        let mut paths = [path, exposures, factor_covariance, specific_risk, specific_variance, index];
+        let sources = [spec.source.as_deref(); 5].into_iter().chain([Some("the index's dates and closes")]);
+        for (path, source) in paths.iter_mut().zip(sources).filter_map(|(path, source)| Some((path.as_mut()?, source)))
+        {
+            let Some(found) = self.locate(path, source)? else { return Ok(None) };
+            *path = found;
+        }
+        let [path, exposures, factor_covariance, specific_risk, specific_variance, index] = paths;
+        let model = ModelOptions::default()
+            .with_exposures(exposures.map(TableSource::from))
+            .with_factor_covariance(factor_covariance.map(TableSource::from))
+            .with_specific_risk(specific_risk.map(TableSource::from))
+            .with_specific_variance(specific_variance.map(TableSource::from))
+            .read(&spec.read)?;
+        let data = path.map(|path| paretofolio::read([path], &spec.read)).transpose()?.map(Arc::new);
+        let market = match (model, data.clone()) {
+            (None, Some(data)) => Market::estimate(data, spec.estimate.clone())?,
+            (Some(model), Some(data)) => Market::of_model_and_prices(model, data, spec.estimate.clone())?,
+            (Some(model), None) if spec.estimate == Default::default() => Market::of_model(model)?,
+            _ => return Err(bad_input("it needs a `path`, unless it has a risk model and no `estimate`")),
         };
-        let data = Arc::new(paretofolio::read([path], &spec.read)?);
-        let market = Market::estimate(Arc::clone(&data), spec.estimate.clone())?.with_name(&spec.name);
+        let market = market.with_name(&spec.name);
         let mandate = self.mandate.clone().with_reading(spec.read.clone());
-        let Posed { problem, estimate: Estimate { instance, is_synthetic, notes, warnings, mut files, .. }, .. } =
-            market.pose(&mandate)?;
+        let Posed { problem, estimate, .. } = market.pose(&mandate)?;
+        let Estimate { is_synthetic, notes, warnings, mut files, .. } = estimate.clone();
         tell(&notes, &warnings, &format!("{}: ", spec.name));
         files.extend(index.clone());
-        let hold_out = match (&spec.backtest, &*data, spec.estimate.to) {
+        let hold_out = match (&spec.backtest, data.as_deref(), spec.estimate.to) {
             (None, ..) => None,
-            (Some(backtest), Data::Prices(prices), Some(split)) => {
+            (Some(backtest), Some(Data::Prices(prices)), Some(split)) => {
                 let given = index.map(|path| paretofolio::read_index(path, &spec.read)).transpose()?;
                 let index = mandate.index_to_compare(&market, given.as_ref())?;
-                let hold_out = HoldOut::new(prices, instance.names(), split, backtest.to, index.as_ref())?;
+                let hold_out = HoldOut::of_estimate(prices, &estimate, split, backtest.to, index.as_ref())?;
                 tell(&[], hold_out.warnings(), &format!("{}: ", spec.name));
                 Some(hold_out.with_index_name(backtest.index_name.clone()).with_cost(mandate.cost.unwrap_or(0.0)))
             }
             _ => return Err(bad_input("a backtest needs prices, and `estimate.to` as the date of purchase")),
         };
-        let description = format!("{}: {}", spec.path.display(), notes.join("; "));
+        let first_file = spec.path.iter().chain(&spec.exposures).next().expect("the instance has data");
+        let description = format!("{}: {}", first_file.display(), notes.join("; "));
         Ok(Some(Subject {
             inputs: files,
             ..portfolio_subject(&spec.name, description, is_synthetic, problem, hold_out)

@@ -41,7 +41,7 @@ impl<'j> Job<'j> {
             Some(stored) => stored.request().overridden_by(&flags, |key| typed.iter().any(|id| id == key))?,
             None => flags,
         };
-        if let Some(path) = args.request_file.as_ref().filter(|_| request.inputs().is_empty()) {
+        if let Some(path) = args.request_file.as_ref().filter(|_| !request.has_data()) {
             return Err(bad_input(format!("{} has no `inputs`; add them, or name the data here", path.display())));
         }
         // One file can serve both commands.
