@@ -43,6 +43,9 @@ def minimize(problem: Problem, algorithm: Algorithm, seed: int | None = None) ->
     algorithm = copy.deepcopy(algorithm)
     algorithm.setup(Adapter(problem), seed=problem.seed if seed is None else seed, termination=_termination(problem))
     with contextlib.suppress(BudgetSpent):
-        while algorithm.has_next() and not problem.is_spent:
+        # RVEA turns the budget into a number of generations, and would leave the last one unspent.
+        counted = -1
+        while problem.evaluations > counted and not problem.is_spent:
+            counted = problem.evaluations
             algorithm.next()
     return problem.repair(algorithm.pop.get("X")) if algorithm.is_initialized else None
