@@ -8,8 +8,8 @@ use std::sync::{Arc, Mutex};
 use jiff::civil::Date;
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use paretofolio::{
-    AssetBounds, Backtest, Budget, Data, Error, Estimate, Frame, InputKind, Instance, Mandate, Market, Period,
-    Positions, Prices, ReadOptions, Request, RequestFile, Snapshot, TableSource,
+    AssetBounds, Backtest, Budget, Data, Error, Estimate, FactorModel, Frame, InputKind, Instance, Mandate, Market,
+    ModelOptions, Period, Positions, Prices, ReadOptions, Request, RequestFile, Snapshot, TableSource,
 };
 use pyo3::prelude::*;
 
@@ -20,6 +20,9 @@ use crate::waiting::{wait, wait_for, with_own_threads};
 
 /// A name, the headings, the days since 1970 if the rows have dates, and the values.
 type FrameParts<'py> = (String, Vec<String>, Option<PyReadonlyArray1<'py, i64>>, PyReadonlyArray2<'py, f64>);
+
+/// The factors' names, the exposures, the factor covariance and the specific variances.
+type ModelParts<'py> = (Vec<String>, PyReadonlyArray2<'py, f64>, PyReadonlyArray2<'py, f64>, Vec<f64>);
 
 /// A frame below both sizes is read before anyone could press Ctrl-C, and a thread for it would cost more than it.
 const SMALL_FRAME: usize = 200_000;
@@ -47,7 +50,9 @@ impl Job {
                 serde_json::from_str(options).map_err(|error| Error::Input(error.to_string()))?;
             Ok(Request::try_from(options)?.with_inputs(inputs))
         })?;
-        let (threads, mandate) = (threads.unwrap_or(guarded(|| request.solver())?.threads), request.mandate());
+        // Some of a risk model's tables may be still to come.
+        let solver = guarded(|| request.clone().with_model(ModelOptions::default()).solver())?;
+        let (threads, mandate) = (threads.unwrap_or(solver.threads), request.mandate());
         Ok(Self {
             request: request.into(),
             is_backtest,
@@ -104,6 +109,46 @@ impl Job {
             let instance = Instance::new(names, means, covariance)?;
             request.market_of(Data::Moments(Estimate::given(instance, Vec::new())))
         })
+    }
+
+    /// As `read_moments`, with the covariance as a factor model of the same period.
+    fn read_factor_moments(
+        &mut self,
+        py: Python,
+        names: Vec<String>,
+        means: Vec<f64>,
+        model: ModelParts,
+    ) -> PyResult<Vec<String>> {
+        let (factors, exposures, covariance, specific_variances) = model;
+        let [exposures, covariance] =
+            [exposures, covariance].map(|table| table.as_array().iter().copied().collect::<Vec<f64>>());
+        self.load(py, move |request| {
+            let model = FactorModel::new(factors, exposures, &covariance, specific_variances)?;
+            request.market_of(Data::Moments(Estimate::given(Instance::from_model(names, means, model)?, Vec::new())))
+        })
+    }
+
+    /// Gives one of a risk model's tables as text. It must come before the data is read.
+    fn set_model_table(&mut self, name: &str, text: String) -> PyResult<()> {
+        let (model, table) = (self.request.model().clone(), TableSource::csv(name, text));
+        let model = match name {
+            "exposures" => model.with_exposures(table),
+            "factor_covariance" => model.with_factor_covariance(table),
+            "specific_risk" => model.with_specific_risk(table),
+            "specific_variance" => model.with_specific_variance(table),
+            _ => return Err(raised(Error::Failure(format!("a risk model has no table {name:?}")))),
+        };
+        self.has_tables = true;
+        self.request = (*self.request).clone().with_model(model).into();
+        Ok(())
+    }
+
+    fn set_expected_returns_table(&mut self, text: String) {
+        self.amend(|mandate| mandate.with_expected_returns_table(TableSource::csv("expected_returns", text)));
+    }
+
+    fn set_benchmark_table(&mut self, text: String) {
+        self.amend(|mandate| mandate.with_benchmark_table(TableSource::csv("benchmark", text)));
     }
 
     fn bound(&mut self, asset: String, floor: Option<f64>, ceiling: Option<f64>) {

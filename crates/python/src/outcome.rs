@@ -74,6 +74,8 @@ impl Outcome {
         let table = || match (name, &*self.0, self.0.solution()) {
             ("front", _, Some(solution)) => Some(solution.front_table()),
             ("holdings", _, Some(solution)) => Some(solution.holdings_table()),
+            ("risk", _, Some(solution)) => Some(solution.risk_table()),
+            ("risk", Kind::Rolled(rolled), _) => Some(rolled.risk_table()),
             ("trades", _, Some(solution)) => solution.trades_table(),
             ("complete", _, Some(solution)) => solution.complete_table(),
             ("backtest", Kind::Held(held), _) => Some(held.outcomes.point_table()),

@@ -2,6 +2,7 @@ import itertools
 import os
 import pickle
 import re
+import re
 import signal
 import threading
 from pathlib import Path
@@ -138,7 +139,8 @@ def test_bad_input_has_the_command_lines_message(prices):
     for keyword, value in [("hold", "SYN1"), ("floor", 0.5), ("algorithm", "nope")]:
         with pytest.raises(pf.InputError) as caught:
             pf.solve("p.csv", **{keyword: value})
-        assert f"error: {caught.value}\n" in command("solve", "p.csv", "--lot", 0, f"--{keyword}={value}").stderr
+        as_flags = re.sub(r"`(\w+)`", r"--\1", str(caught.value))
+        assert f"error: {as_flags}\n" in command("solve", "p.csv", "--lot", 0, f"--{keyword}={value}").stderr
     assert issubclass(pf.InputError, ValueError)
 
 
@@ -216,6 +218,8 @@ def test_backtests_are_the_command_lines(prices, options):
 
 
 def test_another_thread_runs_meanwhile_and_ctrl_c_ends_the_solve():
+    # A job in a shell's background starts with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         pf.solve(hard_prices(), time="1h")

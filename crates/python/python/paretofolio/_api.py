@@ -21,8 +21,9 @@ def solve(prices: "Source | None" = None, **options: "Unpack[SolveOptions]") -> 
     """Finds the front of risk against return, or with `objective` one portfolio.
 
     `prices` is a DataFrame with a column for each asset, or a path that `paretofolio solve` reads. `returns=`, or
-    `means=` with `covariance=`, replace it. The other keywords are that command's flags with underscores, and have
-    its defaults, except that `lot` is 0. Whatever has a value for each asset or date is matched by label.
+    `means=` with `covariance=`, replace it, and a risk model makes it optional. The other keywords are that command's
+    flags with underscores, and have its defaults, except that `lot` is 0. Whatever has a value for each asset or date
+    is matched by label.
 
     >>> front = solve(prices, cardinality=(5, 15), ceiling=0.2, attributes=sectors, limits=["sector <= 0.25"])
     >>> front.points

@@ -91,11 +91,17 @@ def _as_csv(frame: pd.DataFrame) -> str:
     return frame.to_csv(lineterminator="\n")
 
 
+def _subject(limit: str) -> str:
+    """The column that a limit names."""
+    without_first_side = re.sub(r"^\s*[-+.\deE]+\s*%?\s*(<=|>=|≤|≥)(?=.*[<>≤≥])", "", limit)
+    return re.split(r"[:<>=≤≥)]", re.sub(r"^\s*(count|active)\s*\(", "", without_first_side))[0].strip()
+
+
 def set_attributes(job: _core.Job, attributes: Any, limits: list[str]) -> None:
     frame = as_frame("attributes", attributes) if _is_frame(attributes) else _by_asset("attributes", attributes)
     if frame.columns.equals(pd.Index([0])):
         # A dict or a nameless Series is the one column that the limits speak of.
-        subjects = {re.split(r"[:<>=≤≥)]", re.sub(r"^\s*count\s*\(", "", limit))[0].strip() for limit in limits}
+        subjects = {_subject(limit) for limit in limits if not re.search(r"active\s*\(\s*weight\s*[:)]", limit)}
         if len(subjects) != 1:
             raise InputError("attributes has no column name; give a DataFrame or a named Series")
         frame = frame.set_axis(list(subjects), axis="columns")

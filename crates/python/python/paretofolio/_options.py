@@ -38,6 +38,10 @@ class ProblemOptions(TypedDict, total=False):
     returns: "Source | Literal['simple', 'log', 'cumulative'] | None"
     means: "Table | None"
     covariance: "Table | None"
+    exposures: "Table | PathLike | None"
+    factor_covariance: "Table | PathLike | None"
+    specific_risk: "Table | PathLike | None"
+    specific_variance: "Table | PathLike | None"
 
     cardinality: int | tuple[int, int] | range | str | None
     floor: "Share | ByAsset | None"
@@ -56,9 +60,12 @@ class ProblemOptions(TypedDict, total=False):
     board_lot: int | None
     max_cash: Share | None
     track: "Hashable | Table | PathLike | None"
+    expected_returns: "Table | PathLike | None"
+    benchmark: "Table | PathLike | None"
 
     return_kind: Literal["simple", "log", "cumulative"] | None
     shrinkage: bool | None
+    factors: int | None
     from_: Day | None
     to: Day | None
     missing: Literal["fill", "complete"] | None
@@ -66,6 +73,7 @@ class ProblemOptions(TypedDict, total=False):
 
     input: Literal["prices", "returns", "moments"] | None
     unit: Literal["fraction", "percent", "log", "log-percent", "gross"] | None
+    model_unit: Literal["fraction", "percent"] | None
     date_column: str | None
     ticker_column: str | None
     price_column: str | None

@@ -13,9 +13,9 @@ import pandas as pd
 from . import _core
 from ._options import PathLike
 
-_TABLES = ("front", "holdings", "trades", "complete", "backtest", "profit", "performance", "rebalances")
+_TABLES = ("front", "holdings", "risk", "trades", "complete", "backtest", "profit", "performance", "rebalances")
 _WHOLE_COLUMNS = ("point", "lots", "shares")
-_TEXT_COLUMNS = ("status", "strategy")
+_TEXT_COLUMNS = ("status", "strategy", "kind", "name")
 
 
 class Result:
@@ -39,6 +39,11 @@ class Result:
         self._request = request
         self._with_moments = with_moments
         self._tables: dict[str, list[tuple[str, list[str]]] | None] = {}
+
+    @cached_property
+    def risk(self) -> pd.DataFrame:
+        """The columns of `risk.csv`: each portfolio's exposures, and its risk by factor, or by asset and group."""
+        return self._table("risk")
 
     def save(self, folder: PathLike) -> None:
         """Writes the files that the command would, `report.html` among them. It never replaces a file that was read."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from skfolio.optimization import BaseOptimization
 from skfolio.prior import BasePrior, EmpiricalPrior
 from sklearn.base import clone
@@ -17,6 +17,7 @@ from ._api import solve
 from ._errors import InputError
 from ._histories import days_of
 from ._options import SolveOptions
+from ._risk_model import FactorCovariance
 
 __all__ = ["Optimizer"]
 
@@ -31,8 +32,25 @@ def _of_assets(bounds: Any, assets: "pd.Index[Any]") -> Any:
     return bounds[bounds.index.isin(assets)] if is_by_label else bounds
 
 
+def _factor_form(distribution: Any, is_known: NDArray[np.bool_]) -> FactorCovariance | None:
+    """The prior's factor model, if its covariance is just that. The solver is much faster for knowing it."""
+    model = getattr(distribution, "factor_model", None)
+    if model is None or np.shape(model.idio_covariance) != is_known.shape:
+        return None
+    exposures = np.asarray(model.loading_matrix, dtype=np.float64)[is_known]
+    common = np.asarray(model.factor_covariance, dtype=np.float64)
+    specific = np.asarray(model.idio_covariance, dtype=np.float64)[is_known]
+    covariance = distribution.covariance[np.ix_(is_known, is_known)]
+    tolerance = 1e-12 * np.abs(covariance).max()
+    if not np.allclose(exposures @ common @ exposures.T + np.diag(specific), covariance, rtol=0, atol=tolerance):
+        return None
+    return FactorCovariance([str(name) for name in model.factor_names], exposures, common, specific.tolist())
+
+
 class Optimizer(BaseOptimization):  # type: ignore[misc]
     """One portfolio from the means and covariances of `prior_estimator`, which is empirical by default.
+
+    Any prior serves, such as `BlackLitterman` or a factor model, whose factors `limits` may then name.
 
     The parameters are those of `paretofolio.solve` and of skfolio's `BaseOptimization`. `target_return`,
     `max_volatility` and `min_return` take the place of `objective`.
@@ -78,6 +96,8 @@ class Optimizer(BaseOptimization):  # type: ignore[misc]
         fallback: Any = None,
         previous_weights: Any = None,
         raise_on_failure: bool = True,
+        expected_returns: Any = None,
+        benchmark: Any = None,
     ) -> None:
         super().__init__(
             portfolio_params=portfolio_params,
@@ -113,6 +133,8 @@ class Optimizer(BaseOptimization):  # type: ignore[misc]
         self.seed = seed
         self.jobs = jobs
         self.prior_estimator = prior_estimator
+        self.expected_returns = expected_returns
+        self.benchmark = benchmark
 
     @property
     def needs_previous_weights(self) -> bool:
@@ -143,7 +165,8 @@ class Optimizer(BaseOptimization):  # type: ignore[misc]
         for name in ("floor", "ceiling", "bounds"):
             options[name] = _of_assets(options[name], known)
         options["means"] = pd.Series(distribution.mu[is_known], known)
-        options["covariance"] = pd.DataFrame(distribution.covariance[np.ix_(is_known, is_known)], known, known)
+        covariance = pd.DataFrame(distribution.covariance[np.ix_(is_known, is_known)], known, known)
+        options["covariance"] = _factor_form(distribution, is_known) or covariance
         front = solve(**options)
         self.weights_ = front.min_risk.reindex(labels, fill_value=0.0).to_numpy(copy=True)
         point = front.points.iloc[0]
