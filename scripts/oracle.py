@@ -135,6 +135,13 @@ def exports(folder: str, column: str) -> pd.DataFrame:
     return pd.DataFrame(read)
 
 
+def component_moments(returns: pd.DataFrame, factors: int) -> Case:
+    values, vectors = np.linalg.eigh(returns.corr())
+    common = vectors[:, -factors:] * values[-factors:] @ vectors[:, -factors:].T
+    np.fill_diagonal(common, 1)
+    return {**moments(returns), "covariance": (common * np.outer(returns.std(), returns.std())).tolist()}
+
+
 def market_oracle() -> Case:
     long = pd.read_csv(USER_FILES / "tushare/long_concatenated.csv")
     wide = pd.read_csv(USER_FILES / "wide_leading_blanks.csv", index_col=0)
@@ -152,6 +159,8 @@ def market_oracle() -> Case:
         "log": moments(sample.map(math.log).diff().iloc[1:]),
         "cumulative": moments(sample / sample.iloc[0] - 1),
         "shrunk": {**moments(simple), "covariance": shrunk.tolist()},
+        "components": component_moments(simple, 2),
+        "components of few returns": component_moments(simple.iloc[:4], 2),
     }
 
 

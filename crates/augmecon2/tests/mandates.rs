@@ -3,7 +3,7 @@
 use augmecon2::{Augmecon2, Backend};
 use miqp::{Effort, Existence, any_portfolio, finish_draft};
 use model::{Budget, Draft, Optimizer, Portfolio, Problem, Run, Status};
-use testkit::{all_portfolios, assert_close, least_risk, random_mandate, random_problem};
+use testkit::{all_portfolios, assert_close, factor_mandate, least_risk, random_mandate, random_problem};
 
 fn finished(draft: Draft) -> Option<Problem> {
     let Existence::Found(first) = any_portfolio(&draft, Effort { work: u64::MAX, is_over: &|| false }) else {
@@ -38,6 +38,42 @@ fn assert_equals_enumeration((seed, problem): (u64, Problem), backend: Backend, 
 #[test]
 fn native_equals_enumeration_under_each_rule_and_mixtures() {
     feasible_mandates(1200).into_iter().for_each(|case| assert_equals_enumeration(case, Backend::Native, 1e-9));
+}
+
+fn assert_factor_models_equal_enumeration(seeds: u64, backend: Backend, tolerance: f64) {
+    let problem = |seed: u64| factor_mandate(seed, 7).into_iter().next().and_then(finished);
+    let cases: Vec<_> = (0..seeds).filter_map(|seed| Some((seed, problem(seed)?))).collect();
+    assert!(2 * cases.len() as u64 > seeds, "{} of {seeds}", cases.len());
+    cases.into_iter().for_each(|case| assert_equals_enumeration(case, backend, tolerance));
+}
+
+#[test]
+fn native_equals_enumeration_under_a_factor_model() {
+    assert_factor_models_equal_enumeration(400, Backend::Native, 1e-9);
+}
+
+#[cfg(feature = "highs")]
+#[test]
+fn highs_equals_enumeration_under_a_factor_model() {
+    assert_factor_models_equal_enumeration(16, Backend::Highs, 2e-7);
+}
+
+/// With this many assets the search works on the factors, and not on a dense block of them.
+#[test]
+fn a_factor_model_has_the_optima_of_its_dense_matrix() {
+    let mut compared = 0;
+    for seed in 0..64 {
+        let [Some(factored), Some(dense)] = factor_mandate(seed, 80).map(finished) else { continue };
+        let floors = [f64::NEG_INFINITY, factored.highest_return().mean_return() - 0.008];
+        let method = Augmecon2::default().with_gap(0.0);
+        let [own, other] = [&factored, &dense].map(|problem| method.solve_at(problem, &floors, &mut run()).unwrap());
+        for (own, other) in own.iter().zip(&other) {
+            assert_eq!([own.status, other.status], [Status::Optimal; 2], "seed {seed}");
+            assert_close(own.portfolio.risk(), other.portfolio.risk(), 1e-11, &format!("seed {seed}"));
+            compared += 1;
+        }
+    }
+    assert!(compared > 80, "{compared}");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use miqp::{Diagonal, Effort, Goal, Incumbent, Node, ReturnSearch, Tree};
 use model::{Portfolio, Problem, Verdict};
-use testkit::{all_portfolios, least_risk, random_mandate, random_problem, wide_problem};
+use testkit::{all_portfolios, factor_mandate, least_risk, random_mandate, random_problem, wide_problem};
 
 const UNLIMITED: Effort = Effort { work: u64::MAX, is_over: &|| false };
 
@@ -50,6 +50,20 @@ fn no_step_cuts_off_the_optimum_or_the_highest_return_under_a_mandate() {
         kept += 1;
     }
     assert!(kept > 900, "{kept}");
+}
+
+#[test]
+fn no_step_cuts_off_the_optimum_under_a_factor_model() {
+    let mut kept = 0;
+    for seed in 0..400 {
+        let [draft, _] = factor_mandate(seed, 8);
+        let all = all_portfolios(draft.problem());
+        if !all.is_empty() {
+            trace_searches(draft.problem(), &all);
+            kept += 1;
+        }
+    }
+    assert!(kept > 200, "{kept}");
 }
 
 #[test]

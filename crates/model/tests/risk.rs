@@ -1,8 +1,8 @@
 //! Every view of the risk against the sums that define it.
 
-use model::{Cardinality, Constraints, Draft, Instance, Risk, WholeShares, seeded_rng};
+use model::{Cardinality, Constraints, Draft, FactorModel, Instance, Risk, WholeShares, seeded_rng};
 use rand::RngExt;
-use testkit::assert_close;
+use testkit::{assert_close, factor_twins};
 
 const COUNT: usize = 7;
 
@@ -56,11 +56,57 @@ fn cash_and_a_shortfall_add_their_terms() {
 }
 
 #[test]
-fn a_linear_term_gives_the_risk_against_a_benchmark() {
-    let ((instance, loadings), benchmark) = (market(0), [(1, 0.6), (2, 0.4)]);
-    let mut exposures = vec![0.0; COUNT + 1];
-    instance.risk().add_product(&benchmark, &mut exposures);
-    let linear = exposures.iter().map(|exposure| variance(&loadings, &benchmark) - 2.0 * exposure).collect();
-    let active = [&WEIGHTS[..], &benchmark.map(|(i, weight)| (i, -weight))].concat();
-    assert_risk(&instance.risk().clone().plus_linear(linear), &WEIGHTS, variance(&loadings, &active));
+fn a_dense_matrix_against_a_benchmark_is_the_risk_of_the_active_weights() {
+    let ((instance, loadings), mut benchmark) = (market(0), [0.0; COUNT + 1]);
+    benchmark[1..3].copy_from_slice(&[6.0, 4.0]);
+    let active = [&WEIGHTS[..], &[(1, -0.6), (2, -0.4)]].concat();
+    assert_risk(instance.against(&benchmark).unwrap().risk(), &WEIGHTS, variance(&loadings, &active));
+}
+
+#[test]
+fn a_factor_model_is_its_dense_twin_in_every_view() {
+    for seed in 0..30 {
+        let (count, rng) = (150, &mut seeded_rng(seed));
+        let [factored, dense] = factor_twins(count, rng);
+        assert!(factored.risk().is_factored() && !dense.risk().is_factored());
+        // The larger block stays in factor form.
+        for held in [5, 100] {
+            let assets = rand::seq::index::sample(rng, count, held);
+            let weights: Vec<(usize, f64)> = assets.into_iter().map(|asset| (asset, 1.0 / held as f64)).collect();
+            let row =
+                |&(i, a): &(usize, f64)| weights.iter().map(|&(j, b)| a * b * dense.risk().entry(i, j)).sum::<f64>();
+            assert_risk(factored.risk(), &weights, weights.iter().map(row).sum());
+        }
+    }
+}
+
+#[test]
+fn the_split_leaves_a_semidefinite_rest() {
+    for seed in 0..200 {
+        let (count, rng) = (9, &mut seeded_rng(seed));
+        let [factored, _] = factor_twins(count, rng);
+        let split = factored.risk().split().unwrap();
+        let loadings = |asset: usize| &split.loadings[asset * split.rank..][..split.rank];
+        let rest = |place: usize| {
+            let (i, j) = (place / count, place % count);
+            let own = if i == j { split.diagonal[i] - 1e-9 } else { 0.0 };
+            factored.risk().entry(i, j) + split.budget_curvature - model::dot(loadings(i), loadings(j)) - own
+        };
+        let rest = (0..count * count).map(rest).collect();
+        Instance::new(Instance::numbered_names(count), vec![0.0; count], rest).unwrap();
+    }
+}
+
+#[test]
+fn a_model_that_is_no_covariance_is_refused() {
+    let refusal = |covariance: [f64; 4], specific: f64| {
+        let names = vec!["size".to_owned(), "value".to_owned()];
+        FactorModel::new(names, vec![1.0, 2.0], &covariance, vec![specific]).unwrap_err().to_string()
+    };
+    assert!(refusal([1.0, 2.0, 2.0, 1.0], 0.1).contains("indefinite"));
+    assert!(refusal([-1.0, 0.0, 0.0, 1.0], 0.1).contains("in \"size\":"));
+    assert!(refusal([1.0, 0.2, 0.3, 1.0], 0.1).contains("not symmetric"));
+    assert!(refusal([1.0, 0.0, 0.0, f64::NAN], 0.1).contains("not a finite number"));
+    assert!(refusal([1.0, 0.0, 0.0, 1.0], -0.1).contains("specific variance"));
+    assert!(FactorModel::check_size(100_001, 1).unwrap_err().contains("100000"));
 }

@@ -2,6 +2,7 @@
 
 mod brute_force;
 mod continuous;
+mod factors;
 mod files;
 mod mandates;
 mod random;
@@ -9,12 +10,13 @@ mod shared;
 
 pub use brute_force::{all_allocations, all_portfolios, assert_close, least_risk};
 pub use continuous::least_continuous_risk;
+pub use factors::factor_twins;
 pub use files::file_problem;
-pub use mandates::random_mandate;
+pub use mandates::{factor_mandate, random_mandate};
 pub use random::{medium_problem, random_problem, wide_problem};
 pub use shared::{ExactRow, announce_skip, exact_rows, paper_problem, shared_path};
 
-use model::{Budget, Front, Optimizer, Problem, Run};
+use model::{Budget, Cardinality, Constraints, Front, FrontPoint, Optimizer, Problem, Run, seeded_rng};
 
 /// Runs for a number of evaluations and checks every portfolio.
 pub fn checked_front(optimizer: &dyn Optimizer, problem: &Problem, evaluations: u64, seed: u64) -> Front {
@@ -30,6 +32,19 @@ pub fn checked_front(optimizer: &dyn Optimizer, problem: &Problem, evaluations: 
 pub fn assert_sound_heuristic(optimizer: &dyn Optimizer) {
     for seed in 0..150 {
         checked_front(optimizer, &random_problem(seed), 400, seed);
+    }
+    let constraints = Constraints::default().with_cardinality(Cardinality::exactly(6));
+    for seed in 0..6 {
+        let [factored, dense] =
+            factor_twins(120, &mut seeded_rng(seed)).map(|twin| Problem::new(twin, &constraints).unwrap());
+        for FrontPoint { portfolio, .. } in checked_front(optimizer, &factored, 300, seed).points {
+            assert_close(
+                portfolio.risk(),
+                dense.portfolio(portfolio.holdings().to_vec()).risk(),
+                1e-13,
+                "a factor model",
+            );
+        }
     }
     checked_front(optimizer, &medium_problem(80, 50, 0.0001), 300, 1);
     let problem = medium_problem(40, 10, 0.008);

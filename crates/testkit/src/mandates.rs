@@ -7,6 +7,8 @@ use model::{
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
+use crate::factor_twins;
+
 const LIMITS: [&str; 8] = [
     "sector <= 0.5",
     "sector <= 35%",
@@ -26,49 +28,62 @@ pub fn random_mandate(seed: u64) -> Draft {
     let mut rng = seeded_rng(seed);
     loop {
         let count = rng.random_range(5..=8);
-        let has: [bool; 5] =
-            std::array::from_fn(|rule| seed % 8 == rule as u64 || (seed % 8 > 4 && rng.random_bool(0.55)));
-        let most = rng.random_range(2..=4);
-        let mut constraints = Constraints::default()
-            .with_cardinality(Cardinality::between(if rng.random_bool(0.6) { most } else { 2 }, most))
-            .with_lot([0.1, 0.0625, 0.05][rng.random_range(0..3)])
-            .with_floor([0.0, 0.11][rng.random_range(0..2)])
-            .with_ceiling([1.0, 0.55][rng.random_range(0..2)])
-            .with_hold(if rng.random_bool(0.2) { vec!["2".to_owned()] } else { Vec::new() })
-            .with_attributes(attributes(count, &mut rng).into());
-        for (is_wanted, choices) in [(has[0], &LIMITS[..]), (has[1], &COUNTS)] {
-            let amount = if is_wanted { rng.random_range(1..=2) } else { 0 };
-            constraints
-                .limits
-                .extend(choices.sample(&mut rng, amount).map(|limit| limit.parse::<model::Limit>().unwrap()));
-        }
-        if has[2] || has[3] {
-            let rebalancing = Rebalancing::default()
-                .with_current(current(count, &mut rng))
-                .with_max_turnover(has[2].then(|| f64::from(rng.random_range(3..16)) / 10.0))
-                .with_cost_per_period(if has[3] { rng.random_range(0.001..0.02) } else { 0.0 });
-            let paid = if has[4] { 2.0 * rebalancing.cost_per_period } else { 0.0 };
-            constraints = constraints.with_rebalancing(rebalancing.with_cost(paid));
-        }
-        if has[4] {
-            let is_round = rng.random_bool(0.3);
-            let mut price =
-                || if is_round { f64::from(rng.random_range(1..5)) * 25.0 } else { rng.random_range(30.0..140.0) };
-            let prices = (0..count).map(|_| price()).collect();
-            let board_lots = (0..count).map(|_| rng.random_range(2..=3)).collect();
-            constraints = constraints.with_shares(WholeShares::new(
-                1500.0,
-                prices,
-                board_lots,
-                [0.0, 0.01, 0.08][rng.random_range(0..3)],
-            ));
-        }
-        let is_tracking = has[4] && rng.random_bool(0.4);
+        let constraints = rules(seed, count, &mut rng);
+        let is_tracking = constraints.shares.is_some() && rng.random_bool(0.4);
         let instance = instance(count + usize::from(is_tracking), &mut rng);
         if let Ok(draft) = Draft::new(if is_tracking { instance.with_last_as_cash() } else { instance }, &constraints) {
             return draft;
         }
     }
+}
+
+/// The same rules on this many assets, under a factor model and under its dense matrix.
+pub fn factor_mandate(seed: u64, count: usize) -> [Draft; 2] {
+    let mut rng = seeded_rng(seed);
+    loop {
+        let constraints = rules(seed, count, &mut rng);
+        if let [Ok(factored), Ok(dense)] = factor_twins(count, &mut rng).map(|twin| Draft::new(twin, &constraints)) {
+            return [factored, dense];
+        }
+    }
+}
+
+fn rules(seed: u64, count: usize, rng: &mut Rng) -> Constraints {
+    let has: [bool; 5] = std::array::from_fn(|rule| seed % 8 == rule as u64 || (seed % 8 > 4 && rng.random_bool(0.55)));
+    let most = rng.random_range(2..=4);
+    let mut constraints = Constraints::default()
+        .with_cardinality(Cardinality::between(if rng.random_bool(0.6) { most } else { 2 }, most))
+        .with_lot([0.1, 0.0625, 0.05][rng.random_range(0..3)])
+        .with_floor([0.0, 0.11][rng.random_range(0..2)])
+        .with_ceiling([1.0, 0.55][rng.random_range(0..2)])
+        .with_hold(if rng.random_bool(0.2) { vec!["2".to_owned()] } else { Vec::new() })
+        .with_attributes(attributes(count, rng).into());
+    for (is_wanted, choices) in [(has[0], &LIMITS[..]), (has[1], &COUNTS)] {
+        let amount = if is_wanted { rng.random_range(1..=2) } else { 0 };
+        constraints.limits.extend(choices.sample(rng, amount).map(|limit| limit.parse::<model::Limit>().unwrap()));
+    }
+    if has[2] || has[3] {
+        let rebalancing = Rebalancing::default()
+            .with_current(current(count, rng))
+            .with_max_turnover(has[2].then(|| f64::from(rng.random_range(3..16)) / 10.0))
+            .with_cost_per_period(if has[3] { rng.random_range(0.001..0.02) } else { 0.0 });
+        let paid = if has[4] { 2.0 * rebalancing.cost_per_period } else { 0.0 };
+        constraints = constraints.with_rebalancing(rebalancing.with_cost(paid));
+    }
+    if has[4] {
+        let is_round = rng.random_bool(0.3);
+        let mut price =
+            || if is_round { f64::from(rng.random_range(1..5)) * 25.0 } else { rng.random_range(30.0..140.0) };
+        let prices = (0..count).map(|_| price()).collect();
+        let board_lots = (0..count).map(|_| rng.random_range(2..=3)).collect();
+        constraints = constraints.with_shares(WholeShares::new(
+            1500.0,
+            prices,
+            board_lots,
+            [0.0, 0.01, 0.08][rng.random_range(0..3)],
+        ));
+    }
+    constraints
 }
 
 /// More than the cash and the costs of any random mandate. It only saves checks.

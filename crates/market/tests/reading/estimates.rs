@@ -24,13 +24,28 @@ fn assert_matches(instance: &Instance, case: &str) {
     }
 }
 
+/// The first five assets of the sample, with this many returns.
+fn sample_corner(returns: usize) -> String {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../instances/sample/synthetic-prices.csv");
+    let first_cells = |line: &str| line.split(',').take(6).collect::<Vec<_>>().join(",") + "\n";
+    std::fs::read_to_string(path).unwrap().lines().take(returns + 3).map(first_cells).collect()
+}
+
+#[test]
+fn principal_components_of_more_and_of_fewer_returns_than_assets() {
+    let estimation = Estimation::default().with_factors(2);
+    for (case, returns) in [("components", 39), ("components of few returns", 4)] {
+        let estimate = estimate_with(sample_corner(returns), &ReadOptions::default(), &estimation).unwrap();
+        assert!(estimate.instance.risk().is_factored());
+        assert_matches(&estimate.instance, case);
+    }
+    let error = estimate_with(sample_corner(39), &ReadOptions::default(), &estimation.with_factors(6)).unwrap_err();
+    assert!(error.to_string().contains("from 1 to 5"), "{error}");
+}
+
 #[test]
 fn every_kind_of_estimate() {
-    let sample =
-        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../instances/sample/synthetic-prices.csv"))
-            .unwrap();
-    let corner: String =
-        sample.lines().take(42).map(|line| line.split(',').take(6).collect::<Vec<_>>().join(",") + "\n").collect();
+    let corner = sample_corner(39);
     for (case, returns) in [
         ("simple", Returns::Simple),
         ("log", Returns::Log),

@@ -11,6 +11,7 @@ mod layouts;
 mod mandate_files;
 mod names;
 mod refusals;
+mod risk_models;
 mod sheets;
 mod spellings;
 mod units;

@@ -1,11 +1,14 @@
 //! Seeded small mandates, with twins and assets that are excluded or too dear, and all their portfolios.
 
 use model::{Rng, seeded_rng};
-use paretofolio::{AssetBounds, Attribute, Attributes, Cardinality, Mandate, Market, Positions};
+use paretofolio::{
+    AssetBounds, Attribute, Attributes, Cardinality, FactorModel, Mandate, Market, Positions, RiskModel,
+};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 const SECTORS: [&str; 3] = ["a", "b", "c"];
+pub const RISK_FREE: f64 = 0.004;
 const CAPITAL: f64 = 1000.0;
 const SLACK: f64 = 1e-10;
 
@@ -19,6 +22,8 @@ struct Asset {
     step: f64,
     is_excluded: bool,
     today: f64,
+    specific_variance: f64,
+    in_benchmark: f64,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -30,6 +35,12 @@ enum Rule {
     EachCountAtLeast(usize),
     BetaAtMost(f64),
     TurnoverAtMost(f64),
+    EachSectorBetween(f64, f64),
+    /// On either side of the benchmark's.
+    EachActiveSectorWithin(f64),
+    EachActiveWeightWithin(f64),
+    ActiveBetaWithin(f64),
+    FirstFactorAtMost(f64),
 }
 
 const RULES: [Rule; 10] = [
@@ -45,6 +56,13 @@ const RULES: [Rule; 10] = [
     Rule::TurnoverAtMost(1.2),
 ];
 
+const ACTIVE_RULES: [Rule; 4] = [
+    Rule::EachActiveSectorWithin(0.2),
+    Rule::EachActiveWeightWithin(0.3),
+    Rule::EachActiveWeightWithin(0.22),
+    Rule::ActiveBetaWithin(0.1),
+];
+
 #[derive(Debug, Clone)]
 pub struct Case {
     assets: Vec<Asset>,
@@ -56,12 +74,16 @@ pub struct Case {
     max_cash: Option<f64>,
     cost: f64,
     rules: Vec<Rule>,
+    has_model: bool,
+    has_forecasts: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
 pub struct Figures {
     pub risk: f64,
     pub mean_return: f64,
+    /// What the Sharpe ratio counts: the return above the risk-free rate, or above the benchmark.
+    pub excess: f64,
 }
 
 fn draw_assets(has_shares: bool, rng: &mut Rng) -> Vec<Asset> {
@@ -76,6 +98,8 @@ fn draw_assets(has_shares: bool, rng: &mut Rng) -> Vec<Asset> {
             step: if has_shares { f64::from(price) / CAPITAL } else { lot },
             is_excluded: rng.random_bool(0.1),
             today: if rng.random_bool(0.5) { f64::from(rng.random_range(5..15)) / 100.0 } else { 0.0 },
+            specific_variance: 0.0,
+            in_benchmark: 0.0,
         };
         assets.push(match (assets.last(), rng.random_range(0..8)) {
             (Some(twin), 0) => twin.clone(),
@@ -102,7 +126,37 @@ impl Case {
             max_cash: has_shares.then(|| *[0.0, 0.01, 0.08].choose(rng).unwrap()),
             cost: *[0.0, 0.0, 0.01].choose(rng).unwrap(),
             rules,
+            has_model: false,
+            has_forecasts: false,
         }
+    }
+
+    /// With a factor model, a benchmark or both, and with the limits that those allow.
+    pub fn draw_professional(seed: u64) -> Self {
+        let (mut case, rng) = (Self::draw(seed), &mut seeded_rng(!seed));
+        let has_benchmark = seed % 3 < 2;
+        case.has_model = seed % 3 > 0;
+        case.has_forecasts = case.has_model || rng.random_bool(0.5);
+        case.rules.truncate(1);
+        if case.has_model {
+            for asset in &mut case.assets {
+                asset.loadings.truncate(3);
+                asset.specific_variance = *[0.0, 0.001, 0.001, 0.0025].choose(rng).unwrap();
+            }
+            case.rules.extend(rng.random_bool(0.3).then_some(Rule::FirstFactorAtMost(0.005)));
+        }
+        if has_benchmark {
+            let sizes: Vec<u32> = (0..case.assets.len()).map(|i| rng.random_range(u32::from(i == 0)..5)).collect();
+            let whole = f64::from(sizes.iter().sum::<u32>());
+            case.assets.iter_mut().zip(sizes).for_each(|(asset, size)| asset.in_benchmark = f64::from(size) / whole);
+            case.rules.extend(ACTIVE_RULES.choose(rng).filter(|_| rng.random_bool(0.7)));
+        }
+        case.rules.extend(rng.random_bool(0.15).then_some(Rule::EachSectorBetween(0.1, 0.7)));
+        case
+    }
+
+    fn has_benchmark(&self) -> bool {
+        self.assets.iter().any(|asset| asset.in_benchmark > 0.0)
     }
 
     fn name(index: usize) -> String {
@@ -115,12 +169,21 @@ impl Case {
 
     pub fn market(&self) -> Market {
         let names: Vec<String> = (0..self.assets.len()).map(Self::name).collect();
+        if self.has_model {
+            let factors = ["first", "second", "third"].map(str::to_owned).to_vec();
+            let exposures = self.assets.iter().flat_map(|asset| asset.loadings.clone()).collect();
+            let specific = self.assets.iter().map(|asset| asset.specific_variance).collect();
+            let identity = [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0];
+            let model = FactorModel::new(factors, exposures, &identity, specific).unwrap();
+            return Market::of_model(RiskModel::new(names, model)).unwrap();
+        }
         let mut csv = format!("asset,mean,{}\n", names.join(","));
         for (name, asset) in names.iter().zip(&self.assets) {
             let covariance =
                 |other: &Asset| asset.loadings.iter().zip(&other.loadings).map(|(a, b)| a * b).sum::<f64>();
             let row: Vec<String> = self.assets.iter().map(|other| format!("{:e}", covariance(other))).collect();
-            csv += &format!("{name},{:e},{}\n", asset.mean, row.join(","));
+            let mean = if self.has_forecasts { -asset.mean } else { asset.mean };
+            csv += &format!("{name},{mean:e},{}\n", row.join(","));
         }
         crate::market_of(csv)
     }
@@ -144,6 +207,12 @@ impl Case {
             Some(most) => mandate.with_capital(CAPITAL).with_max_cash(most),
             None => mandate.with_lot(self.assets[0].step),
         };
+        if self.has_forecasts {
+            mandate = mandate.with_expected_returns(self.named(|asset| asset.mean));
+        }
+        if self.has_benchmark() {
+            mandate = mandate.with_benchmark(self.named(|asset| 40.0 * asset.in_benchmark));
+        }
         for rule in &self.rules {
             let limit = match *rule {
                 Rule::EachSectorAtMost(most) => format!("sector <= {most}"),
@@ -152,6 +221,11 @@ impl Case {
                 Rule::EachCountAtMost(most) => format!("count(sector) <= {most}"),
                 Rule::EachCountAtLeast(least) => format!("count(sector) >= {least}"),
                 Rule::BetaAtMost(most) => format!("beta <= {most}"),
+                Rule::EachSectorBetween(least, most) => format!("{least} <= sector <= {most}"),
+                Rule::EachActiveSectorWithin(band) => format!("-{band} <= active(sector) <= {band}"),
+                Rule::EachActiveWeightWithin(band) => format!("-{band} <= active(weight) <= {band}"),
+                Rule::ActiveBetaWithin(band) => format!("{band} >= active(beta) >= -{band}"),
+                Rule::FirstFactorAtMost(most) => format!("first <= {most}"),
                 Rule::TurnoverAtMost(most) => {
                     mandate.max_turnover = Some(most);
                     continue;
@@ -172,15 +246,23 @@ impl Case {
         self.assets.iter().zip(weights).map(|(asset, &weight)| term(asset, weight)).sum()
     }
 
+    fn active_sum(&self, weights: &[f64], term: impl Fn(&Asset, f64) -> f64) -> f64 {
+        self.sum(weights, |asset, weight| term(asset, weight - asset.in_benchmark))
+    }
+
     fn turnover(&self, weights: &[f64]) -> f64 {
         self.sum(weights, |asset, weight| (weight - asset.today).abs())
     }
 
     pub fn figures(&self, weights: &[f64]) -> Figures {
-        let exposure = |factor: usize| self.sum(weights, |asset, weight| weight * asset.loadings[factor]);
+        let exposure = |factor: usize| self.active_sum(weights, |asset, weight| weight * asset.loadings[factor]);
+        let specific = self.active_sum(weights, |asset, weight| weight * weight * asset.specific_variance);
+        let mean_return =
+            self.active_sum(weights, |asset, weight| weight * asset.mean) - self.cost * self.turnover(weights);
         Figures {
-            risk: (0..self.assets[0].loadings.len()).map(|factor| exposure(factor).powi(2)).sum(),
-            mean_return: self.sum(weights, |asset, weight| weight * asset.mean) - self.cost * self.turnover(weights),
+            excess: mean_return - if self.has_benchmark() { 0.0 } else { RISK_FREE },
+            risk: specific + (0..self.assets[0].loadings.len()).map(|factor| exposure(factor).powi(2)).sum::<f64>(),
+            mean_return,
         }
     }
 
@@ -212,6 +294,24 @@ impl Case {
             Rule::EachCountAtLeast(least) => sectors.all(|sector| count_of(sector) >= least),
             Rule::BetaAtMost(most) => self.sum(weights, |asset, weight| weight * asset.beta) <= most + SLACK,
             Rule::TurnoverAtMost(most) => self.turnover(weights) <= most + SLACK,
+            Rule::EachSectorBetween(least, most) => {
+                sectors.all(|sector| (least - SLACK..=most + SLACK).contains(&weight_of(sector)))
+            }
+            Rule::EachActiveSectorWithin(band) => sectors.all(|sector| {
+                self.active_sum(weights, |asset, weight| weight * f64::from(asset.sector == sector)).abs()
+                    <= band + SLACK
+            }),
+            Rule::EachActiveWeightWithin(band) => self
+                .assets
+                .iter()
+                .zip(weights)
+                .all(|(asset, weight)| (weight - asset.in_benchmark).abs() <= band + SLACK),
+            Rule::ActiveBetaWithin(band) => {
+                self.active_sum(weights, |asset, weight| weight * asset.beta).abs() <= band + SLACK
+            }
+            Rule::FirstFactorAtMost(most) => {
+                self.sum(weights, |asset, weight| weight * asset.loadings[0]) <= most + SLACK
+            }
         }
     }
 

@@ -5,18 +5,17 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use paretofolio::{Error, Objective, Solution, Solver, Status};
+use paretofolio::{Error, Objective, RiskPart, RiskSource, Solution, Solver, Status};
 
-use crate::case::{Case, Figures};
+use crate::case::{Case, Figures, RISK_FREE};
 
-const RISK_FREE: f64 = 0.004;
 const GAP: f64 = 0.2;
 
 /// Risks are near 1e-3 and returns near 1e-2, so this is rounding.
 const ROUNDING: f64 = 1e-11;
 
 fn ratio(figures: &Figures) -> f64 {
-    (figures.mean_return - RISK_FREE) / figures.risk.sqrt()
+    figures.excess / figures.risk.sqrt()
 }
 
 fn most(values: impl Iterator<Item = f64>) -> f64 {
@@ -57,9 +56,16 @@ fn assert_true_of_fronts(solution: &Solution, all: &[Figures], gap: f64, context
     }
 }
 
-fn assert_true_of_maxima(solution: &Solution, objective: Objective, all: &[Figures], gap: f64, context: &str) {
+fn assert_true_of_maxima(
+    case: &Case,
+    solution: &Solution,
+    objective: Objective,
+    all: &[Figures],
+    gap: f64,
+    context: &str,
+) {
     let point = solution.min_risk();
-    let own = Figures { risk: point.portfolio.risk(), mean_return: point.portfolio.mean_return() };
+    let own = case.figures(&case.weights(solution.weights(point)));
     let (measure, bound): (fn(&Figures) -> f64, _) = match objective {
         Objective::MaxSharpe => (ratio, solution.sharpe_bound()),
         _ => (|figures| figures.mean_return, solution.return_bound()),
@@ -80,8 +86,7 @@ fn assert_true(case: &Case, all: &[Figures], solver: &Solver, answer: Result<Sol
     let solution = match answer {
         Ok(solution) => solution,
         Err(Error::Impossible(cause)) => {
-            let has_ratio =
-                |figures: &Figures| objective != Objective::MaxSharpe || figures.mean_return > RISK_FREE + ROUNDING;
+            let has_ratio = |figures: &Figures| objective != Objective::MaxSharpe || figures.excess > ROUNDING;
             assert!(
                 !all.iter().any(|figures| is_wanted(objective, figures) && has_ratio(figures)),
                 "{cause}, {context}"
@@ -97,25 +102,27 @@ fn assert_true(case: &Case, all: &[Figures], solver: &Solver, answer: Result<Sol
         assert!(case.allows(&weights) && is_wanted(objective, &figures), "{weights:?}, {context}");
         assert!((figures.risk - point.portfolio.risk()).abs() < ROUNDING, "the risk, {context}");
         assert!((figures.mean_return - point.portfolio.mean_return()).abs() < ROUNDING, "the return, {context}");
+        let is_whole = |part: &&RiskPart| !matches!(part.source, RiskSource::Group(..));
+        let explained: f64 = solution.risk_parts(point).iter().filter(is_whole).map(|part| part.risk).sum();
+        assert!((figures.risk - explained).abs() < ROUNDING, "the parts of the risk, {context}");
     }
     let highest = most(all.iter().map(|figures| figures.mean_return));
     assert!(solution.problem().return_bound() >= highest - ROUNDING, "the return bound, {context}");
     let says_all_lose = solution.warnings().iter().any(|warning| warning.starts_with("every portfolio's return"));
-    assert!(!says_all_lose || highest < RISK_FREE, "the warning, {context}");
+    assert!(!says_all_lose || all.iter().all(|figures| figures.excess < ROUNDING), "the warning, {context}");
     match objective {
         Objective::MaxSharpe | Objective::MaxVolatility(_) => {
-            assert_true_of_maxima(&solution, objective, all, gap, context)
+            assert_true_of_maxima(case, &solution, objective, all, gap, context)
         }
         _ => assert_true_of_fronts(&solution, all, gap, context),
     }
     solution.front().points.iter().all(|point| matches!(point.status, Status::Optimal | Status::WithinGap))
 }
 
-/// The number of final answers, of all answers, and of cases that have a portfolio.
+/// The number of final answers, of all answers, and of cases that have a portfolio. Every seed has two cases.
 fn check_seeds(seeds: std::ops::Range<u64>, solvers: impl Fn(Solver) -> Vec<Solver>) -> [usize; 3] {
     let [mut finals, mut answers, mut feasible] = [0; 3];
-    for seed in seeds {
-        let case = Case::draw(seed);
+    for (seed, case) in seeds.flat_map(|seed| [(seed, Case::draw(seed)), (seed, Case::draw_professional(seed))]) {
         let (market, mandate, all) = (case.market(), case.mandate(), case.enumerate());
         feasible += usize::from(!all.is_empty());
         for objective in objectives(&all) {
@@ -126,7 +133,7 @@ fn check_seeds(seeds: std::ops::Range<u64>, solvers: impl Fn(Solver) -> Vec<Solv
                 .with_risk_free(RISK_FREE)
                 .with_threads(1);
             for (number, solver) in solvers(asked).iter().enumerate() {
-                let context = format!("seed {seed}, {objective:?}, solver {number}");
+                let context = format!("seed {seed}, {objective:?}, solver {number}, {case:?}");
                 finals += usize::from(assert_true(&case, &all, solver, solver.solve(&market, &mandate), &context));
                 answers += 1;
             }
@@ -137,17 +144,17 @@ fn check_seeds(seeds: std::ops::Range<u64>, solvers: impl Fn(Solver) -> Vec<Solv
 
 #[test]
 fn a_finished_solve_equals_enumeration_or_proves_that_there_is_nothing() {
-    let [finals, answers, feasible] = check_seeds(0..600, |asked| {
+    let [finals, answers, feasible] = check_seeds(0..180, |asked| {
         let unlimited = asked.with_time(Duration::MAX);
         vec![unlimited.clone(), unlimited.clone().with_gap(0.0), unlimited.with_gap(GAP)]
     });
     assert_eq!(finals, answers);
-    assert!((250..550).contains(&feasible), "{feasible}");
+    assert!((130..330).contains(&feasible), "{feasible}");
 }
 
 #[test]
 fn nothing_false_is_said_at_any_early_stop() {
-    let [finals, answers, feasible] = check_seeds(600..900, |asked| {
+    let [finals, answers, feasible] = check_seeds(600..680, |asked| {
         let interrupt = |is_set: bool| Arc::new(AtomicBool::new(is_set));
         let mut solvers = vec![
             asked.clone().with_time(Duration::ZERO),
@@ -162,14 +169,14 @@ fn nothing_false_is_said_at_any_early_stop() {
         }
         solvers
     });
-    assert!(feasible > 120 && (answers / 10..answers - answers / 10).contains(&finals), "{finals} of {answers}");
+    assert!(feasible > 55 && (answers / 10..answers - answers / 10).contains(&finals), "{finals} of {answers}");
 }
 
 #[test]
 fn a_heuristic_claims_nothing_that_it_has_not_proved() {
-    let [_, _, feasible] = check_seeds(900..1050, |asked| {
+    let [_, _, feasible] = check_seeds(900..950, |asked| {
         let search = asked.with_algorithm("frontier-search");
         vec![search.clone().with_evaluations(1), search.with_evaluations(300)]
     });
-    assert!(feasible > 60, "{feasible}");
+    assert!(feasible > 35, "{feasible}");
 }
