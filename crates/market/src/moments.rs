@@ -81,7 +81,7 @@ fn estimate_by_first(
 fn shrunk(count: usize, names: Vec<String>, means: Vec<f64>, centred: DMatrix<f64>) -> Result<Moments, Error> {
     let (periods, series) = (centred.nrows() as f64, centred.ncols());
     let has_few_factors = 2 * centred.nrows() <= count;
-    let is_factored = has_few_factors && (count > MOST_DENSE_SHRUNK || std::env::var("XF").is_ok());
+    let is_factored = has_few_factors && count > MOST_DENSE_SHRUNK;
     // The two Gram matrices have the same trace and norm.
     let products = if is_factored { gram(&centred.columns(0, count).transpose()) } else { gram(&centred) };
     let size = products.nrows().min(count);

@@ -9,7 +9,7 @@ mod low_rank;
 
 use std::sync::Arc;
 
-use model::Instance;
+use model::{Instance, Split};
 
 use self::cholesky::Triangle;
 pub(crate) use self::fit::{DiagonalWeight, fit, fit_work, if_cheaper};
@@ -56,11 +56,14 @@ impl Diagonal {
     }
 
     /// The diagonal that a factor model or shrinkage put into the matrix, if any. It is known at any size.
-    fn of_split(instance: &Instance) -> Option<Self> {
-        let split = instance.risk().split()?;
+    pub(crate) fn given(instance: &Instance) -> Option<Self> {
+        instance.risk().split_diagonal().map(|split| Self::of_split(instance, split))
+    }
+
+    fn of_split(instance: &Instance, split: Split) -> Self {
         let entry = |asset: usize| split.diagonal[asset] - SAFETY * instance.variance(asset);
         let entries = (0..instance.asset_count()).map(entry).collect();
-        Some(Self { entries, budget_curvature: split.budget_curvature, low_rank: LowRank::of(split).map(Arc::new) })
+        Self { entries, budget_curvature: split.budget_curvature, low_rank: LowRank::of(split).map(Arc::new) }
     }
 }
 
@@ -97,7 +100,7 @@ impl Diagonal {
     /// A diagonal that favours no asset: a factor model's own, or one share of the variance that all others leave
     /// unexplained in each. `None` if a dense matrix is not shrunk, and is nearly singular or too large.
     pub fn even(instance: &Instance) -> Option<Self> {
-        let given = Self::of_split(instance);
+        let given = instance.risk().split().map(|split| Self::of_split(instance, split));
         if instance.risk().is_factored() {
             return given;
         }

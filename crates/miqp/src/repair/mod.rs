@@ -253,11 +253,9 @@ fn parabolas(problem: &Problem, point: &Rounded, start: &Start) -> Vec<Parabola>
     let instance = &problem.formulation().instance;
     let mut centres = vec![0.0; instance.asset_count()];
     start.point.iter().for_each(|&(variable, lots)| centres[variable] = lots);
-    let slope = |asset: usize| {
-        let covariance = instance.risk().entries_of(asset);
-        let exposure: f64 = start.point.iter().map(|&(other, lots)| covariance(other) * lots).sum();
-        exposure - start.reward * instance.means()[asset]
-    };
+    let mut exposures = vec![0.0; instance.asset_count()];
+    instance.risk().add_product(start.point, &mut exposures);
+    let slope = |asset: usize| exposures[asset] - start.reward * instance.means()[asset];
     let slopes: Vec<f64> = point.variables.iter().map(|variable| slope(variable.asset)).collect();
     let sizes = point.variables.iter().zip(&slopes);
     let size: f64 =

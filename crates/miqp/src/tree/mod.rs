@@ -46,6 +46,8 @@ use crate::{Diagonal, Effort, Incumbent};
 pub struct Tree<'a> {
     problem: &'a Problem,
     parts: Search,
+    /// Serves a search that brings no diagonal. Without one, a relaxation holds all of a benchmark's assets.
+    given_diagonal: Option<Diagonal>,
     slopes: Vec<f64>,
     traced: Vec<Portfolio>,
 }
@@ -53,7 +55,9 @@ pub struct Tree<'a> {
 impl<'a> Tree<'a> {
     /// Storage for searches of this problem.
     pub fn new(problem: &'a Problem) -> Self {
-        Self { problem, parts: Search::new(problem.formulation()), slopes: Vec::new(), traced: Vec::new() }
+        let parts = Search::new(problem.formulation());
+        let given_diagonal = Diagonal::given(&problem.formulation().instance);
+        Self { problem, parts, given_diagonal, slopes: Vec::new(), traced: Vec::new() }
     }
 
     /// For tests: each search then panics at the first step that cuts off the best of these feasible portfolios. They
@@ -95,7 +99,7 @@ impl<'a> Tree<'a> {
             self.parts.leaves.close(task, node.fixed_in.iter().copied(), node.bound * task.scale);
             return false;
         }
-        self.parts.stack.load(task, node, diagonal, expected_work)
+        self.parts.stack.load(task, node, diagonal.or(self.given_diagonal.as_ref()), expected_work)
     }
 
     /// The weights of the relaxation of the whole problem at a return floor. They are zero if it is out of reach.
@@ -149,7 +153,7 @@ impl<'a> Tree<'a> {
     /// relaxation has nothing that the goal wants.
     pub(crate) fn start_repair(&mut self, goal: Goal, effort: Effort) -> Option<Repair<'a>> {
         let mut task = Task::new(self.problem, goal, Vec::new(), effort);
-        if !self.parts.stack.load(&mut task, &Node::unbounded_root(self.problem), None, 0) {
+        if !self.parts.stack.load(&mut task, &Node::unbounded_root(self.problem), self.given_diagonal.as_ref(), 0) {
             return None;
         }
         let (frame, working) = self.parts.stack.at(0);

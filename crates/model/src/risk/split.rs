@@ -32,8 +32,17 @@ impl Risk {
 
     /// What a factor model or shrinkage has put into the matrix.
     pub fn split(&self) -> Option<Split> {
+        self.split_off(!self.has_unknown_loadings)
+    }
+
+    /// The same without the loadings, which are far more to copy.
+    pub fn split_diagonal(&self) -> Option<Split> {
+        self.split_off(false)
+    }
+
+    fn split_off(&self, has_loadings: bool) -> Option<Split> {
         let factors = self.factors.as_deref().filter(|_| self.has_split())?;
-        let rank = if self.has_unknown_loadings { 0 } else { factors.rank };
+        let rank = if has_loadings { factors.rank } else { 0 };
         let diagonal = (0..self.count).map(|variable| factors.specific_of(variable)).collect();
         let mut split = Split { diagonal, budget_curvature: 0.0, rank, loadings: Vec::new() };
         match &self.benchmark {
