@@ -31,6 +31,11 @@ impl RiskQuestion {
         let cutoff = (most_risk + problem.instance().rounding_error()) * (1.0 + CUTOFF_MARGIN) + LEAST_CUTOFF;
         Self { most_risk, cutoff }
     }
+
+    /// Whether the portfolio is within the risk, or ties with it. No bound could tell a tie apart.
+    pub fn admits(self, problem: &Problem, portfolio: &Portfolio) -> bool {
+        portfolio.risk() - problem.risk_tolerance(portfolio) <= self.most_risk
+    }
 }
 
 impl GridPoint {
@@ -40,7 +45,9 @@ impl GridPoint {
 
     /// Nothing above this risk is looked for.
     pub fn cutoff(&self) -> f64 {
-        self.question.map_or(f64::INFINITY, |question| question.cutoff)
+        // A bound stays below the incumbent's ties, so it could never reach a cutoff among them.
+        let is_in_reach = |cutoff: &f64| *cutoff < self.incumbent.risk() - self.incumbent.tolerance();
+        self.question.map(|question| question.cutoff).filter(is_in_reach).unwrap_or(f64::INFINITY)
     }
 
     pub fn return_floor(&self) -> f64 {
@@ -62,7 +69,8 @@ impl GridPoint {
 
     pub fn is_finished(&self) -> bool {
         let is_answered = |question: RiskQuestion| {
-            self.incumbent.risk() <= question.most_risk || self.bound >= question.cutoff * (1.0 - 0.5 * CUTOFF_MARGIN)
+            self.incumbent.risk() - self.incumbent.tolerance() <= question.most_risk
+                || self.bound >= question.cutoff * (1.0 - 0.5 * CUTOFF_MARGIN)
         };
         self.is_proved || self.is_within_gap() || self.question.is_some_and(is_answered)
     }

@@ -68,7 +68,7 @@ impl Prober<'_, '_> {
 
 impl<'p> Climb<'p, '_> {
     fn best(&self) -> Option<&Portfolio> {
-        self.prober.found.iter().rfind(|portfolio| portfolio.risk() <= self.question.most_risk)
+        self.prober.found.iter().rfind(|portfolio| self.question.admits(self.prober.problem, portfolio))
     }
 
     fn best_return(&self) -> Option<f64> {
@@ -189,7 +189,7 @@ impl<'p> Climb<'p, '_> {
             false => Status::TimeLimit,
         };
         // A tie may have a little more risk.
-        let is_within = last.portfolio.risk() <= self.question.most_risk;
+        let is_within = self.question.admits(self.prober.problem, &last.portfolio);
         let portfolio = if is_within { last.portfolio } else { self.best().expect("it was there before").clone() };
         let bound = self.bound.value().max(portfolio.mean_return());
         Ok(Single { point: self.prober.answer(portfolio, last.risk_bound.unwrap_or(0.0), status), bound })
