@@ -6,8 +6,14 @@ use testkit::{all_portfolios, factor_mandate, least_risk, random_mandate, random
 
 const UNLIMITED: Effort = Effort { work: u64::MAX, is_over: &|| false };
 
-/// Starts from the runner-up, so that the bounds are at their most daring, and from the worst portfolio.
 fn trace_searches(problem: &Problem, all: &[Portfolio]) {
+    trace_searches_from(&Node::root(problem), problem, all);
+}
+
+/// Starts from the runner-up, so that the bounds are at their most daring, and from the worst portfolio. Gives the
+/// number of searches in which the pairwise bound paid.
+fn trace_searches_from(root: &Node, problem: &Problem, all: &[Portfolio]) -> usize {
+    let mut paid = 0;
     let mut tree = Tree::new(problem).tracing(all.to_vec());
     let diagonal = Diagonal::even(&problem.formulation().instance);
     for floor in [f64::NEG_INFINITY, all[all.len() / 2].mean_return()] {
@@ -16,18 +22,34 @@ fn trace_searches(problem: &Problem, all: &[Portfolio]) {
             all.iter().filter(|other| problem.reaches(other, floor) && other.risk() > 1.000_001 * optimum).collect();
         worse.sort_by(|a, b| a.risk().total_cmp(&b.risk()));
         for (start, work) in worse.first().into_iter().chain(worse.last()).zip([u64::MAX, 20_000]) {
-            let (mut incumbent, mut open) = (Incumbent::new(problem, floor, start).unwrap(), vec![Node::root(problem)]);
+            let (mut incumbent, mut open) = (Incumbent::new(problem, floor, start).unwrap(), vec![root.clone()]);
             while !open.is_empty() {
                 let mut goal = Goal::new(incumbent.clone());
                 goal.diagonal = diagonal.as_ref();
                 goal.expected_work = u64::MAX / 2;
                 let progress = tree.search(goal, open, Effort { work, ..UNLIMITED });
                 progress.found.iter().for_each(|found| _ = incumbent.offer(problem, found));
+                paid += usize::from(progress.pairwise.is_some());
                 open = progress.open;
             }
             assert!(incumbent.risk() <= optimum + 2.0 * incumbent.tolerance());
         }
     }
+    paid
+}
+
+#[test]
+fn the_pairwise_bound_cuts_off_no_optimum() {
+    let mandates = (0..500).map(random_mandate).chain((0..200).map(|seed| factor_mandate(seed, 8)[0].clone()));
+    let problems = (0..300).map(random_problem).chain((0..180).map(wide_problem));
+    let mut paid = 0;
+    for problem in problems.chain(mandates.map(|draft| draft.problem().clone())) {
+        let all = all_portfolios(&problem);
+        if !all.is_empty() {
+            paid += trace_searches_from(&Node::root(&problem).trying_pairwise(0.0, None), &problem, &all);
+        }
+    }
+    assert!(paid > 50, "{paid}");
 }
 
 #[test]

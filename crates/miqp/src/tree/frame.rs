@@ -1,6 +1,6 @@
 //! The state of the depth-first search at one depth.
 
-use super::history::{LotsRecord, Schedule};
+use super::history::{LotsRecord, PairwiseUse, Schedule};
 use super::node::{Memory, Node};
 use crate::perspective::{Domain, Perspective};
 use crate::range::Range;
@@ -27,6 +27,9 @@ pub(super) struct Frame {
     pub is_solved: bool,
     pub schedule: Schedule,
     pub lots_record: LotsRecord,
+    pub pairwise: PairwiseUse,
+    /// Another valid bound. It is kept apart, since the relaxation's own gap guides the branches and the fits.
+    pub pairwise_bound: f64,
 }
 
 impl Frame {
@@ -37,6 +40,8 @@ impl Frame {
         self.is_solved = other.is_solved;
         self.schedule = other.schedule;
         self.lots_record = other.lots_record;
+        self.pairwise.clone_from(&other.pairwise);
+        self.pairwise_bound = other.pairwise_bound;
     }
 
     #[inline]
@@ -98,6 +103,8 @@ impl Frame {
             undecided: domain.undecided().map(|variable| self.range_of(working, variable)).collect(),
             bound: self.bound / scale,
             memory: Some(memory),
+            pairwise: self.pairwise.clone(),
+            pairwise_bound: self.pairwise_bound / scale,
         }
     }
 }

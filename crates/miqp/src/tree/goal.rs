@@ -3,7 +3,7 @@
 use model::Portfolio;
 
 use super::node::Node;
-use crate::{Diagonal, Incumbent};
+use crate::{Diagonal, Incumbent, PairwiseStart};
 
 /// What a search looks for: a portfolio that beats the incumbent.
 #[derive(Debug, Clone)]
@@ -54,6 +54,8 @@ pub struct Progress {
     pub open: Vec<Node>,
     /// No portfolio that was passed over, other than in a tie, has less risk.
     pub least_discarded: f64,
+    /// Where the pairwise bound ended, if a node has tried it and it paid.
+    pub pairwise: Option<PairwiseStart>,
     /// The relaxations solved.
     pub relaxations: u64,
     /// The arithmetic done, in the unit of [`Effort::work`](crate::Effort::work).

@@ -1,4 +1,7 @@
-//! What a node remembers of how earlier decisions paid: when to fit a diagonal, and whether to branch on lots.
+//! What a node remembers of how earlier decisions paid: when to fit a diagonal, whether to keep up the pairwise bound,
+//! and whether to branch on lots.
+
+use crate::PairwiseStart;
 
 /// A fit is due when the node has taken this many times its work, or more after a useless one.
 const PATIENCE: f64 = 5.0;
@@ -57,6 +60,17 @@ impl Default for Schedule {
     fn default() -> Self {
         Self::expecting(0)
     }
+}
+
+/// A node's use of the pairwise bound.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(super) enum PairwiseUse {
+    #[default]
+    Unused,
+    /// It is to be tried, if possible from where it ended at another floor.
+    Trial(Option<PairwiseStart>),
+    /// It has paid here or above.
+    Kept(PairwiseStart),
 }
 
 /// How the branches on lots above a node have fared.

@@ -15,6 +15,7 @@ mod heuristic;
 mod history;
 mod leaves;
 mod node;
+mod pairwise_bounding;
 mod partition;
 mod propagation;
 mod ranges;
@@ -92,7 +93,7 @@ impl<'a> Tree<'a> {
     fn open_node(&mut self, task: &mut Task, node: &Node, diagonal: Option<&Diagonal>, expected_work: u64) -> bool {
         let cardinality = self.problem.formulation().cardinality;
         let (fewest, most) = (node.fixed_in.len(), node.fixed_in.len() + node.undecided.len());
-        if most < cardinality.min || fewest > cardinality.max || task.discards(node.bound * task.scale) {
+        if most < cardinality.min || fewest > cardinality.max || task.discards(node.bound() * task.scale) {
             return false;
         }
         if fewest == most || fewest == cardinality.max {

@@ -2,7 +2,8 @@
 
 use model::Problem;
 
-use super::history::Schedule;
+use super::history::{PairwiseUse, Schedule};
+use crate::PairwiseStart;
 use crate::range::Range;
 
 /// What a paused search had learnt about a node. Lists follow the node's assets in rising order.
@@ -23,6 +24,8 @@ pub struct Node {
     pub(super) undecided: Vec<Range>,
     pub(super) bound: f64,
     pub(super) memory: Option<Memory>,
+    pub(super) pairwise: PairwiseUse,
+    pub(super) pairwise_bound: f64,
 }
 
 impl Node {
@@ -42,7 +45,20 @@ impl Node {
         let mut undecided: Vec<Range> = candidates.into_iter().filter(is_open).map(whole).collect();
         undecided.sort_unstable_by_key(|range| range.asset);
         undecided.dedup();
-        Self { fixed_in: certain.into_iter().map(whole).collect(), undecided, bound: 0.0, memory: None }
+        Self { undecided, ..Self::leaf(certain.into_iter().map(whole).collect(), 0.0) }
+    }
+
+    /// Has the search try the pairwise bound, and keep it if it closes most of the gap above a bound that is known to
+    /// hold. [`Progress::pairwise`](crate::Progress::pairwise) then says so.
+    #[must_use]
+    pub fn trying_pairwise(self, known_bound: f64, start: Option<PairwiseStart>) -> Self {
+        Self { pairwise_bound: known_bound, pairwise: PairwiseUse::Trial(start), ..self }
+    }
+
+    /// Has the search use the pairwise bound, from where a trial of this node ended.
+    #[must_use]
+    pub fn keeping_pairwise(self, start: PairwiseStart) -> Self {
+        Self { pairwise: PairwiseUse::Kept(start), ..self }
     }
 
     /// The root of a search whose bounds can be negative.
@@ -52,11 +68,18 @@ impl Node {
 
     /// The allocations of one selection.
     pub(super) fn leaf(fixed_in: Vec<Range>, bound: f64) -> Self {
-        Self { fixed_in, undecided: Vec::new(), bound, memory: None }
+        Self {
+            fixed_in,
+            undecided: Vec::new(),
+            bound,
+            memory: None,
+            pairwise: PairwiseUse::Unused,
+            pairwise_bound: f64::NEG_INFINITY,
+        }
     }
 
     /// No portfolio of this node that reaches the searched floor has less risk.
     pub fn bound(&self) -> f64 {
-        self.bound
+        self.bound.max(self.pairwise_bound)
     }
 }

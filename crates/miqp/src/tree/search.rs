@@ -9,6 +9,7 @@ use super::frame::Outcome;
 use super::heuristic::Heuristic;
 use super::leaves::Leaves;
 use super::node::Node;
+use super::pairwise_bounding::PairwiseBounding;
 use super::propagation::Propagation;
 use super::refit::Refit;
 use super::stack::Stack;
@@ -28,11 +29,12 @@ pub(super) struct Search {
     branching: Branching,
     endgame: Endgame,
     refit: Refit,
+    pairwise: PairwiseBounding,
 }
 
 impl Search {
     pub fn new(formulation: &Formulation) -> Self {
-        let (leaves, propagation, branching, endgame, refit) = Default::default();
+        let (leaves, propagation, branching, endgame, refit, pairwise) = Default::default();
         Self {
             stack: Stack::new(),
             leaves,
@@ -41,6 +43,7 @@ impl Search {
             branching,
             endgame,
             refit,
+            pairwise,
         }
     }
 
@@ -104,7 +107,7 @@ impl Search {
         if task.threshold < threshold {
             return (Step::Heuristic, Outcome::Changed);
         }
-        let branch = self.branching.choose(task, frame, working, certificate);
+        let mut branch = self.branching.choose(task, frame, working, certificate);
         if matches!(branch, Branch::Selection(_))
             && let Some(survivors) = self.endgame.play(task, frame, working, certificate.value)
         {
@@ -115,6 +118,13 @@ impl Search {
             self.refit.run_if_due(task, &mut self.stack, depth, certificate)
         {
             return (Step::Refit, outcome);
+        }
+        let (frame, working) = self.stack.at(depth);
+        if self.pairwise.bound(task, frame, working) == Outcome::Pruned {
+            return (Step::PairwiseBound, Outcome::Pruned);
+        }
+        if let (Branch::Selection(variable), Some(likeliest)) = (&mut branch, self.pairwise.choose(frame)) {
+            *variable = likeliest;
         }
         self.follow(task, depth, branch);
         self.stack.at(depth).0.schedule.add(task.progress.work - start);

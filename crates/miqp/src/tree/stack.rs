@@ -123,6 +123,8 @@ impl Stack {
         frame.is_solved = false;
         frame.lots_record = Default::default();
         frame.schedule = node.memory.as_ref().map_or(Schedule::expecting(expected_work), |memory| memory.schedule);
+        frame.pairwise.clone_from(&node.pairwise);
+        frame.pairwise_bound = node.pairwise_bound * task.scale;
         true
     }
 

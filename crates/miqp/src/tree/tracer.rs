@@ -26,6 +26,7 @@ pub(super) enum Step {
     Heuristic,
     Endgame,
     Refit,
+    PairwiseBound,
     Branch,
     Leaf,
 }
@@ -76,7 +77,7 @@ impl Tracer {
 
     /// Panics unless one of the nodes holds an optimum under a bound that is true of it. `scale` is `½x'Σx` over risk.
     pub fn assert_kept<'n>(&self, step: Step, nodes: impl IntoIterator<Item = &'n Node>, scale: f64) {
-        let bounds = nodes.into_iter().filter(|node| self.is_in(node)).map(|node| scale * node.bound);
+        let bounds = nodes.into_iter().filter(|node| self.is_in(node)).map(|node| scale * node.bound());
         let Some(bound) = bounds.min_by(f64::total_cmp) else { panic!("{step:?} cut off the known optimum") };
         assert!(bound <= self.value, "{step:?} gave the bound {bound:e} above the known optimum {:e}", self.value);
     }
