@@ -5,13 +5,17 @@
 //! number of threads. So the result depends on the budget alone.
 
 mod pieces;
+mod race;
 mod round;
+mod trials;
 
 use model::{Cost, Error, Problem, Run};
 
 use self::pieces::{Piece, SearchContext};
+use self::race::Race;
 use self::round::Rounds;
-use crate::grid::Grid;
+use self::trials::Trials;
+use crate::grid::{Grid, GridPoint};
 use crate::sweep::{PAYOFF_SHARE, Solver, spent_share};
 use crate::workers::Workers;
 
@@ -49,7 +53,7 @@ const OUT_OF_REACH: f64 = 1e-6;
 struct PointState {
     /// What the opening took, once it has run.
     opening_work: Option<u64>,
-    rounds: Rounds,
+    race: Race,
     /// Work that local search is owed.
     credit: f64,
     first_descents: u32,
@@ -61,6 +65,7 @@ pub(crate) struct Native<'a> {
     workers: Workers,
     context: SearchContext<'a>,
     states: Vec<PointState>,
+    trials: Trials,
     has_first_portfolio: bool,
     descents: u64,
     work: u64,
@@ -73,6 +78,7 @@ impl<'a> Native<'a> {
             workers: Workers::new(run)?,
             context: SearchContext::new(problem),
             states: Vec::new(),
+            trials: Trials::new(problem),
             has_first_portfolio: false,
             descents: 0,
             work: 0,
@@ -119,8 +125,7 @@ impl<'a> Native<'a> {
     fn by_priority(&self, grid: &Grid, run: &Run) -> Vec<(f64, usize)> {
         let (share, widest) = (spent_share(run), grid.widest_gap());
         let work_left = if share > 0.0 { self.work as f64 * (1.0 - share) / share } else { f64::INFINITY };
-        let priority = |index: usize| {
-            let (point, rounds) = (&grid.points[index], &self.states[index].rounds);
+        let of_search = |point: &GridPoint, rounds: &Rounds| {
             let ((_, next_work), all_work) = (rounds.next(point), rounds.work_to_finish(point));
             let bounding = (point.relative_gap() / widest).powi(2).max(LEAST_URGENCY) / next_work;
             let finishing = if all_work < work_left { FINISHING_VALUE / all_work } else { 0.0 };
@@ -133,6 +138,9 @@ impl<'a> Native<'a> {
                 OUT_OF_REACH
             };
             favour * bounding.max(finishing)
+        };
+        let priority = |index: usize| {
+            self.states[index].race.searches().map(|rounds| of_search(&grid.points[index], rounds)).fold(0.0, f64::max)
         };
         let open = (0..grid.points.len()).filter(|&index| grid.is_open(index));
         let mut ranked: Vec<(f64, usize)> = open.map(|index| (priority(index), index)).collect();
@@ -150,17 +158,25 @@ impl<'a> Native<'a> {
         }
         self.has_first_portfolio = true;
         let ranked = self.by_priority(grid, run);
+        let mut awaits_first_start = false;
         for &(priority, index) in &ranked {
             if pieces.len() >= BATCH || (pieces.len() >= FEW_PIECES && priority < FILLING_PRIORITY * ranked[0].0) {
                 break;
             }
-            let state = &mut self.states[index];
+            let (state, point) = (&mut self.states[index], &grid.points[index]);
+            if state.race.before_trial().is_some_and(|rounds| self.trials.is_due(rounds, point)) {
+                // The first trial that pays shortens all others.
+                if std::mem::replace(&mut awaits_first_start, !self.trials.has_start()) {
+                    continue;
+                }
+                state.race.start_trial(self.problem, point, self.trials.nearest_start(point.return_floor()));
+            }
             while state.credit >= PIECE_WORK as f64 {
                 state.credit -= PIECE_WORK as f64;
                 self.descents += 1;
                 pieces.push((index, Piece::Descend { seed: self.descents, work: PIECE_WORK }));
             }
-            let round = state.rounds.current_or_start(self.problem, &grid.points[index]);
+            let round = state.race.take_turn().current_or_start(self.problem, point);
             let (cutoff, work) = (round.cutoff, round.work_limit.unwrap_or(PIECE_WORK));
             let expected_work = round.expected_work as u64;
             // The pieces of a batch cannot tell each other of a better portfolio, so a young round gets few.
@@ -201,12 +217,16 @@ impl Solver for Native<'_> {
                 state.credit += (LOCAL_SEARCH_SHARE + LOCAL_SEARCH_PER_GAP * point.relative_gap())
                     * patience
                     * progress.work as f64;
-                state.rounds.absorb(progress);
+                state.race.running().absorb(progress);
                 touched.push(index);
             }
         }
         touched.dedup();
-        touched.iter().for_each(|&index| self.states[index].rounds.conclude(&mut grid.points[index]));
+        for index in touched {
+            if let Some(start) = self.states[index].race.conclude(&mut grid.points[index]) {
+                self.trials.record(grid.points[index].return_floor(), start);
+            }
+        }
         Ok(has_work)
     }
 
