@@ -135,7 +135,7 @@ impl Case {
     pub fn draw_professional(seed: u64) -> Self {
         let (mut case, rng) = (Self::draw(seed), &mut seeded_rng(!seed));
         let has_benchmark = seed % 3 < 2;
-        case.has_model = seed % 3 > 0;
+        case.has_model = !seed.is_multiple_of(3);
         case.has_forecasts = case.has_model || rng.random_bool(0.5);
         case.rules.truncate(1);
         if case.has_model {
