@@ -9,6 +9,7 @@ mod mandates;
 mod outputs;
 mod paper;
 mod requests;
+mod risk_models;
 mod rolling;
 mod servers;
 mod slurm;
