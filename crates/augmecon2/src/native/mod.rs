@@ -36,7 +36,7 @@ const LOCAL_SEARCH_PER_GAP: f64 = 2.0;
 const PATIENCE_IN_PIECES: f64 = 5.0;
 
 /// Before any long proof, a point whose gap is not narrow gets a descent, and this many more for each unit of gap.
-const NARROW_GAP: f64 = 0.05;
+const NARROW_GAP: f64 = 0.12;
 const DESCENTS_PER_GAP: f64 = 30.0;
 
 /// The minimum-risk point's descents are longer, since a better portfolio there moves the whole grid.

@@ -28,8 +28,8 @@ pub(super) const SAFETY: f64 = 1e-11;
 const SWEEPS: usize = 7;
 
 /// The first τ as a share of a typical asset's value, and the factor from one sweep's τ to the next.
-const FIRST_BARRIER: f64 = 0.2;
-const BARRIER_DECAY: f64 = 0.38;
+const FIRST_BARRIER: f64 = 0.3;
+const BARRIER_DECAY: f64 = 0.45;
 
 /// A low-rank form serves a fit of this many times more assets than its rank.
 const LOW_RANK_RATIO: usize = 2;

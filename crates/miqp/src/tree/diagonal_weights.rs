@@ -11,13 +11,13 @@ use crate::working_set::WorkingSet;
 
 /// Deeper nodes will use idle variables and drop whole ones, so each counts as this much of a variance more.
 const IDLE_VARIANCE: f64 = 0.1;
-const WHOLE_DISCOUNT: f64 = 0.9;
+const WHOLE_DISCOUNT: f64 = 0.95;
 
 /// The variance of rounding to whole lots, in lots squared.
 const ROUNDING_VARIANCE: f64 = 0.1;
 
 /// An idle variable's slope is expected to fall by this share of the most that the gap allows.
-const SLOPE_MARGIN: f64 = 0.3;
+const SLOPE_MARGIN: f64 = 0.18;
 
 /// No entry of a live variable goes further below zero than this many of its variances.
 const MOST_NEGATIVE: f64 = 3.0;

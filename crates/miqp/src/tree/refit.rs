@@ -17,7 +17,7 @@ use crate::working_set::{RETURN, WorkingSet};
 const BACKOFF: f64 = 8.0;
 
 /// The support takes part in a fit with this many idle variables and a tenth more, up to the most.
-const IDLE_IN_CORE: usize = 10;
+const IDLE_IN_CORE: usize = 6;
 const MAX_CORE: usize = 200;
 
 /// A dense fit of more assets would hold a second copy of a matrix of over 50 MB.
