@@ -22,8 +22,9 @@ impl Loadings {
         for (own, theirs) in self.0.as_chunks::<LANES>().0.iter().zip(other.0.as_chunks::<LANES>().0) {
             sums = from_fn(|lane| sums[lane] + own[lane] * theirs[lane]);
         }
-        let halves: [f32; 8] = from_fn(|lane| sums[lane] + sums[lane + 8]);
-        let quarters: [f32; 4] = from_fn(|lane| halves[lane] + halves[lane + 4]);
+        // Seeing the whole sum, the compiler would take the products out of their vectors.
+        let sums = std::hint::black_box(sums);
+        let quarters: [f32; 4] = from_fn(|lane| (sums[lane] + sums[lane + 8]) + (sums[lane + 4] + sums[lane + 12]));
         (quarters[0] + quarters[2]) + (quarters[1] + quarters[3])
     }
 

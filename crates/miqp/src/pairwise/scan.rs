@@ -50,7 +50,7 @@ impl Pairwise {
         self.refresh();
         self.work += scan_work(&working.data.risk, self.assets.len());
         let (scan, assets) = (&mut self.scan, &self.assets);
-        scan.start(&self.loadings, working.count());
+        scan.start(&self.loadings);
         let per_unit = 0.5 * working.total * working.total / self.unit;
         let offsets: Vec<f64> = assets.iter().map(|asset| asset.offset).collect();
         let variables: Vec<usize> = assets.iter().map(|asset| asset.variable).collect();
@@ -62,10 +62,7 @@ impl Pairwise {
             if i.is_multiple_of(ROWS_BETWEEN_CHECKS) && is_over() {
                 return false;
             }
-            scan.row.fill(0.0);
-            working.data.risk.add_product(&[(asset.variable, per_unit)], &mut scan.row);
-            scan.covariances.clear();
-            scan.covariances.extend(variables[..i].iter().map(|&variable| scan.row[variable]));
+            scan.read_covariances(&working.data.risk, &variables[..=i], per_unit);
             list_near(scan, &self.loadings[i], &offsets[..=i], &margins[..=i]);
 
             let products = scan.products.as_flattened();
@@ -102,14 +99,28 @@ impl Pairwise {
 }
 
 impl Scan {
-    fn start(&mut self, loadings: &[Loadings], variables: usize) {
+    /// Those of the last variable with the others.
+    fn read_covariances(&mut self, risk: &Risk, variables: &[usize], per_unit: f64) {
+        let (&last, others) = variables.split_last().expect("the row has its own variable");
+        self.covariances.clear();
+        if risk.is_factored() {
+            self.row.clear();
+            self.row.resize(risk.count(), 0.0);
+            risk.add_product(&[(last, 1.0)], &mut self.row);
+            self.covariances.extend(others.iter().map(|&variable| self.row[variable]));
+        } else {
+            risk.append_entries(last, others, &mut self.covariances);
+        }
+        self.covariances.iter_mut().for_each(|covariance| *covariance *= per_unit);
+    }
+
+    fn start(&mut self, loadings: &[Loadings]) {
         self.blocks.clear();
         self.blocks.resize(loadings.len().div_ceil(BLOCK), [[0.0; BLOCK]; RANK]);
         for (asset, own) in loadings.iter().enumerate() {
             self.blocks[asset / BLOCK].iter_mut().zip(own.0).for_each(|(row, entry)| row[asset % BLOCK] = entry);
         }
         self.products.resize(self.blocks.len(), [0.0; BLOCK]);
-        self.row.resize(variables, 0.0);
         self.excesses.clear();
         self.excesses.resize(loadings.len(), 0.0);
     }
