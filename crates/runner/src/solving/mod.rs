@@ -22,9 +22,10 @@ pub fn attended(solver: Solver, status_line: &StatusLine) -> Result<Solver> {
     Ok(solver.with_interrupt(interrupt_flag()?).with_progress(status_line.observer()))
 }
 
-/// Takes off the solver's time what has passed since `start`.
+/// Takes off the solver's time what has passed since `start`. A tenth is left, however long the reading took.
 pub fn with_time_left(solver: Solver, start: Instant) -> Solver {
-    let left = solver.time_limit().map(|limit| limit.saturating_sub(start.elapsed() + WRITING_TIME.min(limit / 10)));
+    let left = |limit: Duration| limit.saturating_sub(start.elapsed() + WRITING_TIME.min(limit / 10)).max(limit / 10);
+    let left = solver.time_limit().map(left);
     solver.with_time(left)
 }
 
