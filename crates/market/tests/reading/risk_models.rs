@@ -66,6 +66,7 @@ fn covariances_in_every_layout() {
         "factor,market,size\nmarket,0.04,0.002\nsize,0,0.01\n",
         "factor1,factor2,covariance\nmarket,market,0.04\nsize,market,0.002\nsize,size,0.01\n",
         "market,market,0.04\nmarket,size,0.002\nsize,market,0.002\nsize,size,0.01\n",
+        ",factor,level_1,0\n0,market,market,0.04\n1,market,size,0.002\n2,size,market,0.002\n3,size,size,0.01\n",
         "factor (%),market,size\nmarket,400,20\nsize,20,100\n",
     ] {
         assert_is_the_model(read([EXPOSURES, covariance, SPECIFIC]));
