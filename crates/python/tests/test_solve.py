@@ -2,7 +2,6 @@ import itertools
 import os
 import pickle
 import re
-import re
 import signal
 import threading
 from pathlib import Path
