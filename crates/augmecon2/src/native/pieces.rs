@@ -9,7 +9,7 @@ use model::{Portfolio, Problem, Run, seeded_rng};
 use crate::grid::Grid;
 
 /// An opening's search gets this much work, and this much more for each asset and place.
-const OPENING_WORK: u64 = 40_000_000;
+const OPENING_WORK: u64 = 60_000_000;
 const OPENING_WORK_PER_ENTRY: u64 = 100;
 
 /// A larger selection is better found by rounding the relaxation than taken from a neighbour.

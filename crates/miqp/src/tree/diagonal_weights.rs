@@ -17,7 +17,7 @@ const WHOLE_DISCOUNT: f64 = 0.95;
 const ROUNDING_VARIANCE: f64 = 0.1;
 
 /// An idle variable's slope is expected to fall by this share of the most that the gap allows.
-const SLOPE_MARGIN: f64 = 0.18;
+const SLOPE_MARGIN: f64 = 0.16;
 
 /// No entry of a live variable goes further below zero than this many of its variances.
 const MOST_NEGATIVE: f64 = 3.0;

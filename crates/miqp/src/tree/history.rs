@@ -4,7 +4,7 @@
 use crate::PairwiseStart;
 
 /// A fit is due when the node has taken this many times its work, or more after a useless one.
-const PATIENCE: f64 = 3.0;
+const PATIENCE: f64 = 5.0;
 
 /// A fit is useful if it closes the first share of the gap, and is repeated soon if it closes the second.
 const USEFUL_GAIN: f64 = 0.15;
