@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use augmecon2::Augmecon2;
 use model::{Budget, Front, Optimizer, Problem, Run, Status};
-use testkit::{file_problem, medium_problem};
+use testkit::{file_problem, medium_problem, noise_problem};
 
 fn front(method: &Augmecon2, problem: &Problem, budget: Budget, threads: usize) -> Front {
     method.optimize(problem, &mut Run::new(budget, 0).with_threads(threads)).unwrap()
@@ -45,6 +45,15 @@ fn the_result_does_not_depend_on_the_threads() {
     let [one, three] =
         [1, 3].map(|threads| front(&Augmecon2::default(), &problem, Budget::evaluations(20_000), threads));
     assert!(one.points.iter().any(|point| point.status == Status::TimeLimit));
+    assert_eq!(one, three);
+}
+
+/// The perspective alone leaves gaps of about half the risk within this budget.
+#[test]
+fn the_pairwise_bound_proves_a_singular_front_alike_on_any_threads() {
+    let (problem, method) = (noise_problem(120, 10, 1), Augmecon2::default().with_steps(3));
+    let [one, three] = [1, 3].map(|threads| front(&method, &problem, Budget::evaluations(300_000), threads));
+    assert!(one.points.iter().all(|point| point.status == Status::Optimal));
     assert_eq!(one, three);
 }
 

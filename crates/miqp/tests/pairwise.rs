@@ -1,27 +1,8 @@
 //! The pairwise bound on problems too large to enumerate, against the search without it.
 
 use miqp::{Effort, Goal, Incumbent, Node, Progress, Tree};
-use model::{Cardinality, Constraints, Instance, Problem, seeded_rng};
-use rand::RngExt;
-
-const ASSETS: usize = 45;
-const PERIODS: usize = 30;
-
-/// A sample covariance of noise, which is singular, so that the perspective bound is weak.
-fn noisy_problem(seed: u64) -> Problem {
-    let mut rng = seeded_rng(seed);
-    let mut draw_returns = |asset: usize| -> Vec<f64> {
-        (0..PERIODS).map(|_| (1 + asset % 3) as f64 * rng.random_range(-0.01..0.01)).collect()
-    };
-    let returns: Vec<Vec<f64>> = (0..ASSETS).map(&mut draw_returns).collect();
-    let product = |a: &Vec<f64>, b: &Vec<f64>| a.iter().zip(b).map(|(x, y)| x * y).sum::<f64>() / PERIODS as f64;
-    let matrix = returns.iter().flat_map(|a| returns.iter().map(|b| product(a, b))).collect();
-    let means = (0..ASSETS).map(|_| rng.random_range(0.0..0.01)).collect();
-    let instance = Instance::new(Instance::numbered_names(ASSETS), means, matrix).unwrap();
-    let hold = if seed.is_multiple_of(2) { vec!["7".to_owned()] } else { Vec::new() };
-    let constraints = Constraints::default().with_cardinality(Cardinality::exactly(6)).with_hold(hold);
-    Problem::new(instance, &constraints).unwrap()
-}
+use model::Problem;
+use testkit::noise_problem;
 
 /// Searches to the end. Gives the optimum and the relaxations that it took.
 fn solve(problem: &Problem, floor: f64, root: Node) -> (Incumbent, u64) {
@@ -44,7 +25,7 @@ fn try_at_root(problem: &Problem, optimum: &Incumbent) -> Progress {
 #[test]
 fn it_is_below_the_optimum_and_near_it() {
     for seed in 0..12 {
-        let problem = noisy_problem(seed);
+        let problem = noise_problem(45, 6, seed);
         let (optimum, _) = solve(&problem, 0.002 * (seed % 4) as f64, Node::root(&problem));
         let progress = try_at_root(&problem, &optimum);
         let bound = progress.open.iter().map(Node::bound).fold(f64::INFINITY, f64::min);
@@ -56,7 +37,7 @@ fn it_is_below_the_optimum_and_near_it() {
 fn it_leads_to_the_same_optimum_through_fewer_nodes() {
     let mut relaxations = [0, 0];
     for seed in 0..12 {
-        let (problem, floor) = (noisy_problem(seed), 0.002 * (seed % 4) as f64);
+        let (problem, floor) = (noise_problem(45, 6, seed), 0.002 * (seed % 4) as f64);
         let (plain, plain_count) = solve(&problem, floor, Node::root(&problem));
         let start = try_at_root(&problem, &plain).pairwise.expect("the trial pays");
         let (paired, paired_count) = solve(&problem, floor, Node::root(&problem).keeping_pairwise(start));

@@ -13,7 +13,7 @@ pub use continuous::least_continuous_risk;
 pub use factors::factor_twins;
 pub use files::file_problem;
 pub use mandates::{factor_mandate, random_mandate};
-pub use random::{medium_problem, random_problem, wide_problem};
+pub use random::{medium_problem, noise_problem, random_problem, wide_problem};
 pub use shared::{ExactRow, announce_skip, exact_rows, paper_problem, shared_path};
 
 use model::{Budget, Cardinality, Constraints, Front, FrontPoint, Optimizer, Problem, Run, seeded_rng};

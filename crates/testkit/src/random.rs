@@ -74,6 +74,23 @@ pub fn medium_problem(assets: usize, cardinality: usize, lot: f64) -> Problem {
     Problem::new(market::synthetic_instance(&market::MarketShape::weekly(assets), 7), &constraints).unwrap()
 }
 
+/// A sample covariance of noise, with fewer periods than assets, so that the perspective bound is weak. Every other seed
+/// has a pre-assigned asset.
+pub fn noise_problem(assets: usize, cardinality: usize, seed: u64) -> Problem {
+    let (periods, mut rng) = (2 * assets / 3, seeded_rng(seed));
+    let draw_returns = |asset: usize| -> Vec<f64> {
+        (0..periods).map(|_| (1 + asset % 3) as f64 * rng.random_range(-0.01..0.01)).collect()
+    };
+    let returns: Vec<Vec<f64>> = (0..assets).map(draw_returns).collect();
+    let product = |a: &Vec<f64>, b: &Vec<f64>| a.iter().zip(b).map(|(x, y)| x * y).sum::<f64>() / periods as f64;
+    let matrix = returns.iter().flat_map(|a| returns.iter().map(|b| product(a, b))).collect();
+    let means = (0..assets).map(|_| rng.random_range(0.0..0.01)).collect();
+    let instance = Instance::new(Instance::numbered_names(assets), means, matrix).unwrap();
+    let hold = if seed.is_multiple_of(2) { vec!["7".to_owned()] } else { Vec::new() };
+    let constraints = Constraints::default().with_cardinality(Cardinality::exactly(cardinality)).with_hold(hold);
+    Problem::new(instance, &constraints).unwrap()
+}
+
 fn awkward_instance(count: usize, rng: &mut Rng) -> Instance {
     let rank = if rng.random_bool(0.5) { count + 3 } else { rng.random_range(1..=count) };
     let is_coarse = rng.random_bool(0.3);
