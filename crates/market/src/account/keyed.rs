@@ -285,7 +285,7 @@ impl<'n> Keyed<'n> {
 
 /// `1,234.50` of `USD 1,234.50`, `R$ 1,234.50` or `1,234.50 EUR`.
 fn without_currency(cell: &str) -> &str {
-    if !cell.contains(char::is_alphabetic) {
+    if !cell.contains(char::is_alphabetic) || cell.parse::<f64>().is_ok() {
         return cell;
     }
     let signed =
