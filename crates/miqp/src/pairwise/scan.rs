@@ -33,7 +33,6 @@ pub(super) struct Scan {
     pub excesses: Vec<f64>,
     blocks: Vec<Block>,
     products: Vec<[f32; BLOCK]>,
-    row: Vec<f64>,
     covariances: Vec<f64>,
     reaches: Vec<f64>,
     near: Vec<usize>,
@@ -62,7 +61,9 @@ impl Pairwise {
             if i.is_multiple_of(ROWS_BETWEEN_CHECKS) && is_over() {
                 return false;
             }
-            scan.read_covariances(&working.data.risk, &variables[..=i], per_unit);
+            scan.covariances.clear();
+            working.data.risk.append_entries(asset.variable, &variables[..i], &mut scan.covariances);
+            scan.covariances.iter_mut().for_each(|covariance| *covariance *= per_unit);
             list_near(scan, &self.loadings[i], &offsets[..=i], &margins[..=i]);
 
             let products = scan.products.as_flattened();
@@ -99,21 +100,6 @@ impl Pairwise {
 }
 
 impl Scan {
-    /// Those of the last variable with the others.
-    fn read_covariances(&mut self, risk: &Risk, variables: &[usize], per_unit: f64) {
-        let (&last, others) = variables.split_last().expect("the row has its own variable");
-        self.covariances.clear();
-        if risk.is_factored() {
-            self.row.clear();
-            self.row.resize(risk.count(), 0.0);
-            risk.add_product(&[(last, 1.0)], &mut self.row);
-            self.covariances.extend(others.iter().map(|&variable| self.row[variable]));
-        } else {
-            risk.append_entries(last, others, &mut self.covariances);
-        }
-        self.covariances.iter_mut().for_each(|covariance| *covariance *= per_unit);
-    }
-
     fn start(&mut self, loadings: &[Loadings]) {
         self.blocks.clear();
         self.blocks.resize(loadings.len().div_ceil(BLOCK), [[0.0; BLOCK]; RANK]);

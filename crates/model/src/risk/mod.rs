@@ -114,6 +114,10 @@ impl Risk {
         if self.is_plain {
             let row = &self.matrix[i * self.count..][..self.count];
             out.extend(others.iter().map(|&j| row[j]));
+        } else if others.len() * self.entry_work() > self.count * self.product_work(1) {
+            let mut row = vec![0.0; self.count];
+            self.add_product(&[(i, 1.0)], &mut row);
+            out.extend(others.iter().map(|&j| row[j]));
         } else {
             out.extend(others.iter().copied().map(self.entries_of(i)));
         }
