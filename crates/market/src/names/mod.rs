@@ -3,7 +3,6 @@
 mod spelling;
 
 use std::collections::{HashMap, HashSet};
-use std::sync::OnceLock;
 
 use self::spelling::{Markets, Spelling};
 use crate::error::{listed, quoted};
@@ -45,45 +44,24 @@ pub struct Names {
     names: Vec<String>,
     /// The last price of each, which tells apart two companies with one ticker. Empty without prices.
     prices: Vec<Option<f64>>,
-    by_name: HashMap<String, Vec<usize>>,
-    /// Made when a name is first not found as it is written.
-    spellings: OnceLock<Spellings>,
-}
-
-#[derive(Debug, Clone, Default)]
-struct Spellings {
     markets: Vec<Markets>,
-    /// One for each likeness after the exact one.
-    indices: [HashMap<String, Vec<usize>>; 3],
-}
-
-impl Spellings {
-    fn of(names: &[String]) -> Self {
-        let mut own = Self::default();
-        for (asset, spelling) in names.iter().map(|name| Spelling::of(name)).enumerate() {
-            own.markets.push(spelling.markets);
-            let compact = spelling.compact();
-            for (index, key) in own.indices.iter_mut().zip([spelling.plain, spelling.root, compact]) {
-                index.entry(key).or_default().push(asset);
-            }
-        }
-        own
-    }
+    /// One for each likeness.
+    indices: [HashMap<String, Vec<usize>>; 4],
 }
 
 impl Names {
     /// Of assets without prices.
     pub fn new<Name: Into<String>>(names: impl IntoIterator<Item = Name>) -> Self {
-        let names: Vec<String> = names.into_iter().map(Into::into).collect();
-        let mut by_name: HashMap<String, Vec<usize>> = HashMap::with_capacity(names.len());
-        for (asset, name) in names.iter().enumerate() {
-            by_name.entry(name.clone()).or_default().push(asset);
+        let mut own = Self { names: names.into_iter().map(Into::into).collect(), ..Self::default() };
+        for (asset, name) in own.names.iter().enumerate() {
+            let spelling = Spelling::of(name);
+            own.markets.push(spelling.markets);
+            let compact = spelling.compact();
+            for (index, key) in own.indices.iter_mut().zip([name.clone(), spelling.plain, spelling.root, compact]) {
+                index.entry(key).or_default().push(asset);
+            }
         }
-        Self { names, by_name, ..Self::default() }
-    }
-
-    fn spellings(&self) -> &Spellings {
-        self.spellings.get_or_init(|| Spellings::of(&self.names))
+        own
     }
 
     /// Of every asset in the data, also those that a window drops.
@@ -134,28 +112,22 @@ impl Names {
 
     /// The asset that has just this name.
     pub(crate) fn place_of(&self, written: &str) -> Option<usize> {
-        self.by_name.get(written).map(|assets| assets[0])
+        self.indices[0].get(written).map(|assets| assets[0])
     }
 
     pub(crate) fn has_exactly(&self, written: &str) -> bool {
-        self.by_name.contains_key(written)
+        self.indices[0].contains_key(written)
     }
 
     /// The assets that are most like a name.
     pub(crate) fn nearest(&self, written: &str) -> Option<(Likeness, Vec<usize>)> {
-        if let Some(assets) = self.by_name.get(written) {
+        if let Some(assets) = self.indices[0].get(written) {
             return Some((Likeness::Exact, assets.clone()));
-        }
-        // A column of weights or returns is tried as names too.
-        if written.parse::<f64>().is_ok_and(|number| number.abs() < 1.0) && written.contains('.') {
-            return None;
         }
         let spelling = Spelling::of(written);
         let look_up = |likeness: Likeness, key: &str| {
-            let assets =
-                self.spellings().indices[likeness as usize - 1].get(key).filter(|_| !key.is_empty())?.iter().copied();
-            let fitting: Vec<usize> =
-                assets.filter(|&asset| self.spellings().markets[asset] & spelling.markets != 0).collect();
+            let assets = self.indices[likeness as usize].get(key).filter(|_| !key.is_empty())?.iter().copied();
+            let fitting: Vec<usize> = assets.filter(|&asset| self.markets[asset] & spelling.markets != 0).collect();
             (!fitting.is_empty()).then_some((likeness, fitting))
         };
         look_up(Likeness::Plain, &spelling.plain)
@@ -166,13 +138,6 @@ impl Names {
     /// Matches the names of one file or flag. An asset goes to the closest of them, since the others are then
     /// likely other companies.
     pub(crate) fn match_all(&self, written: &[&str], remarks: &mut Remarks) -> Vec<Match> {
-        let exactly = |name: &&str| match self.by_name.get(*name)?[..] {
-            [asset] => Some(Match::Asset(asset)),
-            _ => None,
-        };
-        if let Some(matches) = written.iter().map(exactly).collect() {
-            return matches;
-        }
         let nearest: Vec<_> = written.iter().map(|name| self.nearest(name)).collect();
         let mut closest: HashMap<usize, (Likeness, Markets)> = HashMap::new();
         for (name, found) in written.iter().zip(&nearest) {
@@ -180,8 +145,7 @@ impl Names {
                 continue;
             };
             let likeness = likeness.max(Likeness::Plain);
-            let markets =
-                if likeness == Likeness::Plain { self.spellings().markets[*asset] } else { Spelling::of(name).markets };
+            let markets = if likeness == Likeness::Plain { self.markets[*asset] } else { Spelling::of(name).markets };
             let best = closest.entry(*asset).or_insert((likeness, markets));
             if likeness <= best.0 {
                 *best = (likeness, if likeness == best.0 { best.1 & markets } else { markets });
@@ -214,7 +178,7 @@ impl Names {
         let pairs: Vec<(&str, usize)> = pairs.filter(|pair| seen.insert(*pair)).collect();
         let respelt = pairs.iter().copied().filter(|&(name, asset)| name != self.names[asset]);
         let (abroad, others): (Vec<_>, Vec<_>) =
-            respelt.partition(|&(name, asset)| Spelling::of(name).markets != self.spellings().markets[asset]);
+            respelt.partition(|&(name, asset)| Spelling::of(name).markets != self.markets[asset]);
         let in_words = |pairs: &[(&str, usize)]| {
             let pair = |&(name, asset): &(&str, usize)| format!("{} as {}", quoted(name), quoted(&self.names[asset]));
             let shown: Vec<String> = pairs.iter().take(SHOWN_MATCHES).map(pair).collect();
