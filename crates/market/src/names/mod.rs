@@ -1,9 +1,11 @@
 //! The one way in which the names of a file or a flag are matched with those of the data.
 
+mod index;
 mod spelling;
 
 use std::collections::{HashMap, HashSet};
 
+use self::index::{Index, hash_of};
 use self::spelling::{Markets, Spelling};
 use crate::error::{listed, quoted};
 use crate::{Data, Estimate, Remarks};
@@ -46,22 +48,20 @@ pub struct Names {
     prices: Vec<Option<f64>>,
     markets: Vec<Markets>,
     /// One for each likeness.
-    indices: [HashMap<String, Vec<usize>>; 4],
+    indices: [Index; 4],
 }
 
 impl Names {
     /// Of assets without prices.
     pub fn new<Name: Into<String>>(names: impl IntoIterator<Item = Name>) -> Self {
-        let mut own = Self { names: names.into_iter().map(Into::into).collect(), ..Self::default() };
-        for (asset, name) in own.names.iter().enumerate() {
+        let names: Vec<String> = names.into_iter().map(Into::into).collect();
+        let describe = |name: &String| {
             let spelling = Spelling::of(name);
-            own.markets.push(spelling.markets);
-            let compact = spelling.compact();
-            for (index, key) in own.indices.iter_mut().zip([name.clone(), spelling.plain, spelling.root, compact]) {
-                index.entry(key).or_default().push(asset);
-            }
-        }
-        own
+            (spelling.markets, [name, &spelling.plain, &spelling.root, &spelling.compact()].map(|key| hash_of(key)))
+        };
+        let (markets, hashes): (Vec<Markets>, Vec<[u64; 4]>) = names.iter().map(describe).unzip();
+        let indices = std::array::from_fn(|likeness| Index::new(hashes.iter().map(|own| own[likeness])));
+        Self { names, prices: Vec::new(), markets, indices }
     }
 
     /// Of every asset in the data, also those that a window drops.
@@ -112,27 +112,35 @@ impl Names {
 
     /// The asset that has just this name.
     pub(crate) fn place_of(&self, written: &str) -> Option<usize> {
-        self.indices[0].get(written).map(|assets| assets[0])
+        self.named(written).next()
     }
 
     pub(crate) fn has_exactly(&self, written: &str) -> bool {
-        self.indices[0].contains_key(written)
+        self.place_of(written).is_some()
+    }
+
+    fn named(&self, written: &str) -> impl Iterator<Item = usize> {
+        self.indices[Likeness::Exact as usize].candidates(written).filter(move |&asset| self.names[asset] == written)
     }
 
     /// The assets that are most like a name.
     pub(crate) fn nearest(&self, written: &str) -> Option<(Likeness, Vec<usize>)> {
-        if let Some(assets) = self.indices[0].get(written) {
-            return Some((Likeness::Exact, assets.clone()));
+        let exact: Vec<usize> = self.named(written).collect();
+        if !exact.is_empty() {
+            return Some((Likeness::Exact, exact));
         }
         let spelling = Spelling::of(written);
-        let look_up = |likeness: Likeness, key: &str| {
-            let assets = self.indices[likeness as usize].get(key).filter(|_| !key.is_empty())?.iter().copied();
-            let fitting: Vec<usize> = assets.filter(|&asset| self.markets[asset] & spelling.markets != 0).collect();
+        let look_up = |likeness: Likeness, key_of: fn(&Spelling) -> String| {
+            let key = Some(key_of(&spelling)).filter(|key| !key.is_empty())?;
+            let fits = |&asset: &usize| {
+                self.markets[asset] & spelling.markets != 0 && key_of(&Spelling::of(&self.names[asset])) == key
+            };
+            let fitting: Vec<usize> = self.indices[likeness as usize].candidates(&key).filter(fits).collect();
             (!fitting.is_empty()).then_some((likeness, fitting))
         };
-        look_up(Likeness::Plain, &spelling.plain)
-            .or_else(|| look_up(Likeness::Listing, &spelling.root))
-            .or_else(|| look_up(Likeness::Joined, &spelling.compact()))
+        look_up(Likeness::Plain, |spelling| spelling.plain.clone())
+            .or_else(|| look_up(Likeness::Listing, |spelling| spelling.root.clone()))
+            .or_else(|| look_up(Likeness::Joined, Spelling::compact))
     }
 
     /// Matches the names of one file or flag. An asset goes to the closest of them, since the others are then
