@@ -16,8 +16,10 @@ const WHOLE_DISCOUNT: f64 = 0.95;
 /// The variance of rounding to whole lots, in lots squared.
 const ROUNDING_VARIANCE: f64 = 0.1;
 
-/// An idle variable's slope is expected to fall by this share of the most that the gap allows.
+/// An idle variable's slope is expected to fall by this share of the most that the gap allows, or by the second where
+/// the price of a slot does not help to keep it out.
 const SLOPE_MARGIN: f64 = 0.16;
+const UNPRICED_SLOPE_MARGIN: f64 = 0.3;
 
 /// No entry of a live variable goes further below zero than this many of its variances.
 const MOST_NEGATIVE: f64 = 3.0;
@@ -97,7 +99,8 @@ impl Weigher<'_> {
     fn needed(&self, variable: usize) -> f64 {
         let (domain, variance) = (&self.relaxed.domain, self.working.data.variances[variable]);
         let (min, max, price) = (domain.min[variable], domain.max[variable], self.lowest_price);
-        let slope = self.relaxed.slopes[variable] - SLOPE_MARGIN * (2.0 * self.gap * self.spare(variable)).sqrt();
+        let margin = if self.relaxed.slot_multiplier() > 0.0 { SLOPE_MARGIN } else { UNPRICED_SLOPE_MARGIN };
+        let slope = self.relaxed.slopes[variable] - margin * (2.0 * self.gap * self.spare(variable)).sqrt();
         let at = |lots: f64| -2.0 * (price + slope * lots) / (lots * lots);
         let turning = if price > 0.0 && slope < 0.0 { (-2.0 * price / slope).max(min).min(max) } else { min };
         at(turning).max(at(max)).min(variance).max(-MOST_NEGATIVE * variance)
