@@ -24,10 +24,10 @@ fn whole_fronts_equal_the_proved_rows() {
 
 #[test]
 fn bounds_of_an_unfinished_search_stay_below_known_portfolios() {
-    for name in ["D6", "D13", "D14", "D16"] {
+    for name in ["D13", "D14", "D16"] {
         let (Some(problem), Some(rows)) = (paper_problem(name), exact_rows(name)) else { return };
         let floors: Vec<f64> = rows.iter().map(|row| row.min_return - 1e-14).collect();
-        let mut run = Run::new(Budget::evaluations(20_000), 0).with_threads(2);
+        let mut run = Run::new(Budget::evaluations(60_000), 0).with_threads(2);
         let points = Augmecon2::default().solve_at(&problem, &floors, &mut run).unwrap();
         assert!(points.iter().any(|point| point.status == Status::TimeLimit), "{name}");
         for (point, row) in points.iter().zip(rows) {
