@@ -94,9 +94,7 @@ fn label_column(sheet: &Sheet) -> Option<usize> {
     // Without a header, the first row of a long table has a label twice, and then a number.
     let header = sheet.header();
     let is_pair = header.used_width() == 3 && !header.cell(0).is_empty() && header.cell(0) == header.cell(1);
-    // pandas numbers the rows and heads the values 0, which is no label on both sides.
-    let numbers_rows = header.cell(0).is_empty() && sheet.has_numbers(0) && !sheet.has_numbers(1);
-    (usize::from(numbers_rows)..SEARCHED).filter(|_| !is_pair).find(|&column| {
+    (0..SEARCHED).filter(|_| !is_pair).find(|&column| {
         let headings: Vec<String> = header.cells().skip(column + 1).map(folded).collect();
         let is_heading = |cell: &str| !cell.is_empty() && headings.contains(&folded(cell));
         let matches = sheet.body().iter().take(2 * headings.len()).filter(|row| is_heading(row.cell(column))).count();

@@ -123,7 +123,9 @@ impl Sheet {
             Some(second) => [self.asset_column(&columns)?, second],
             None => [*columns.first()?, *columns.get(1)?],
         };
-        let has_header = !is_number(header.cell(value));
+        // pandas heads the values of a stacked table 0.
+        let is_stacked = first == 1 || labels.iter().any(|&column| header.cell(column).starts_with("level_"));
+        let has_header = is_stacked || !is_number(header.cell(value));
         let (rows, heading) = if has_header { (self.body(), header.cell(value)) } else { (&self.table.rows[..], "") };
         Some(Long { labels, value, rows, heading })
     }
