@@ -130,7 +130,7 @@ impl Prober<'_, '_> {
         let (best, least_risk) = (self.best_ratio(risk_free).0, self.least_risk_at(walk.floor));
         let mut covered = risk_free + best * (least_risk / (1.0 - self.gap)).sqrt();
         let most_slack = if covered > walk.floor { 1.0 } else { 0.25 * walk.slack };
-        walk.slack = (1.0 - (ratio(&point.portfolio, risk_free) / best).powi(2)).min(most_slack);
+        walk.slack = (1.0 - (self.ratio(&point.portfolio, risk_free) / best).powi(2)).min(most_slack);
         let mut next = covered;
         if is_narrowest && point.status != Status::TimeLimit {
             covered = covered.max(point.portfolio.mean_return());
@@ -139,7 +139,11 @@ impl Prober<'_, '_> {
         if next <= walk.floor || next.is_nan() {
             return Ok(!is_narrowest);
         }
-        walk.bound = walk.bound.max((covered.min(self.returns.bound().value()) - risk_free) / least_risk.sqrt());
+        // A riskless portfolio that earns the risk-free rate, but for rounding, has no infinite ratio.
+        let excess = covered.min(self.returns.bound().value()) - risk_free;
+        if excess > self.problem.return_tolerance() {
+            walk.bound = walk.bound.max(excess / least_risk.sqrt());
+        }
         walk.floor = next;
         Ok(true)
     }
@@ -176,12 +180,13 @@ impl Prober<'_, '_> {
 
     fn best_ratio(&self, risk_free: f64) -> (f64, &Portfolio) {
         // Of equal ratios the last has the most return.
-        let rated = self.found.iter().map(|portfolio| (ratio(portfolio, risk_free), portfolio));
+        let rated = self.found.iter().map(|portfolio| (self.ratio(portfolio, risk_free), portfolio));
         rated.max_by(|a, b| a.0.total_cmp(&b.0)).expect("a portfolio is known")
     }
-}
 
-/// A riskless portfolio's is infinite, or zero if it earns just the risk-free rate.
-fn ratio(portfolio: &Portfolio, risk_free: f64) -> f64 {
-    Some((portfolio.mean_return() - risk_free) / portfolio.risk().sqrt()).filter(|ratio| !ratio.is_nan()).unwrap_or(0.0)
+    /// A riskless portfolio's is infinite, or zero if it earns just the risk-free rate, as a benchmark itself does.
+    fn ratio(&self, portfolio: &Portfolio, risk_free: f64) -> f64 {
+        let excess = portfolio.mean_return() - risk_free;
+        if excess.abs() <= self.problem.return_tolerance() { 0.0 } else { excess / portfolio.risk().sqrt() }
+    }
 }
