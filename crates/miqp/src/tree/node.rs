@@ -48,7 +48,7 @@ impl Node {
         Self { undecided, ..Self::leaf(certain.into_iter().map(whole).collect(), 0.0) }
     }
 
-    /// Has the search try the pairwise bound, and keep it if it closes most of the gap above a bound that is known to
+    /// Has the search try the pairwise bound, and keep it if it closes enough of the gap above a bound that is known to
     /// hold. [`Progress::pairwise`](crate::Progress::pairwise) then says so.
     #[must_use]
     pub fn trying_pairwise(self, known_bound: f64, start: Option<PairwiseStart>) -> Self {

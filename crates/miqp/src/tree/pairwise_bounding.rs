@@ -1,6 +1,6 @@
 //! When a node gets the pairwise bound, and for how long.
 //!
-//! It is far stronger than the perspective where a portfolio has few of many assets, and costs a thousand times as much.
+//! It is far stronger than the perspective where a portfolio has few of many assets, and costs hundreds of times as much.
 //! So the caller asks for a trial. If that pays, the nodes below keep the bound up, each from where its parent ended,
 //! until the perspective can finish them faster.
 
