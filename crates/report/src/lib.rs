@@ -9,9 +9,9 @@ mod page;
 mod table;
 
 pub use comparison::{
-    Comparison, Direction, FEWEST_RUNS_FOR_SPREAD, Footnote, InstanceSamples, Method, Sample, scientific,
+    Comparison, Direction, FEWEST_RUNS_FOR_SPREAD, Footnote, InstanceSamples, Lead, Method, Sample, scientific,
 };
 pub use escape::printable;
 pub use figure::{Axis, Colour, Figure, Mark, Panel, PlotError, Series, Shape, Svg, whole_and_zoom};
 pub use page::{Block, Page, Section};
-pub use table::{Cell, Table};
+pub use table::{Cell, Picture, Table};

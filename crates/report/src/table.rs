@@ -41,6 +41,31 @@ impl Cell {
     pub fn bold_if(self, is_bold: bool) -> Self {
         Self { is_bold, ..self }
     }
+
+    pub(crate) fn as_str(&self) -> &str {
+        &self.text
+    }
+
+    pub(crate) fn is_bold(&self) -> bool {
+        self.is_bold
+    }
+
+    fn is_number(&self) -> bool {
+        self.is_literal && self.text.trim_end_matches('%').replace(',', "").parse::<f64>().is_ok()
+    }
+}
+
+/// How a page draws a column's numbers behind their text.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Picture {
+    /// A bar, which is full for the largest size.
+    Bar,
+    /// A bar that runs from the number in the column before to that in the column after.
+    Gauge,
+    /// A colour by sign, which is strongest for the largest size.
+    Shade,
 }
 
 /// A header and groups of rows. Rules separate the groups.
@@ -49,6 +74,8 @@ pub struct Table {
     caption: String,
     header: Vec<Cell>,
     groups: Vec<Vec<Vec<Cell>>>,
+    /// By column, as far as the last one that has any.
+    pictures: Vec<Option<Picture>>,
 }
 
 impl Table {
@@ -60,6 +87,24 @@ impl Table {
     /// Sets the caption, which CSV leaves out.
     pub fn with_caption(self, caption: impl Into<String>) -> Self {
         Self { caption: caption.into(), ..self }
+    }
+
+    /// Has a page draw the numbers of a column.
+    pub fn with_picture(mut self, column: usize, picture: Picture) -> Self {
+        self.pictures.resize(self.pictures.len().max(column + 1), None);
+        self.pictures[column] = Some(picture);
+        self
+    }
+
+    /// Leaves out the columns whose cells are all empty.
+    pub fn without_empty_columns(mut self) -> Self {
+        for column in (0..self.header.len()).rev() {
+            if self.rows().skip(1).all(|row| row[column].text.is_empty()) {
+                self.groups.iter_mut().flatten().chain([&mut self.header]).for_each(|row| _ = row.remove(column));
+                self.pictures.drain(column.min(self.pictures.len())..(column + 1).min(self.pictures.len()));
+            }
+        }
+        self
     }
 
     /// Adds a last column with the same text in every row.
@@ -112,12 +157,15 @@ impl Table {
         self.header.iter().enumerate().map(|(column, heading)| (heading.text.clone(), cells(column))).collect()
     }
 
-    /// Aligned columns for a terminal.
+    /// Aligned columns for a terminal, with numbers to the right.
     pub fn to_text(&self) -> String {
-        let widths = self.widths();
+        let (widths, are_numbers) = (self.widths(), self.are_numbers());
+        let padded = |(column, cell): (usize, &Cell)| {
+            let (text, width) = (printable(&cell.text), widths[column]);
+            if are_numbers[column] { format!("{text:>width$}") } else { format!("{text:width$}") }
+        };
         let line = |row: &Vec<Cell>| {
-            let cells: Vec<String> =
-                row.iter().zip(&widths).map(|(cell, &width)| format!("{:width$}", printable(&cell.text))).collect();
+            let cells: Vec<String> = row.iter().enumerate().map(padded).collect();
             format!("{}\n", cells.join("  ").trim_end())
         };
         self.rows().map(line).collect()
@@ -150,6 +198,26 @@ impl Table {
             let _ = write!(text, "\\midrule\n{}", group.iter().map(line).collect::<String>());
         }
         text + "\\bottomrule\n\\end{tabular}\n\\end{table}\n\\paretofolioend\n"
+    }
+
+    /// For each column, whether it has nothing but numbers and gaps.
+    pub(crate) fn are_numbers(&self) -> Vec<bool> {
+        let cells = |column: usize| self.rows().skip(1).map(move |row| &row[column]);
+        let has_numbers =
+            |column: usize| cells(column).all(|cell| ["", "-"].contains(&&cell.text[..]) || cell.is_number());
+        (0..self.header.len()).map(has_numbers).collect()
+    }
+
+    pub(crate) fn has_pictures(&self) -> bool {
+        !self.pictures.is_empty()
+    }
+
+    pub(crate) fn header(&self) -> &[Cell] {
+        &self.header
+    }
+
+    pub(crate) fn take_groups(&mut self) -> Vec<Vec<Vec<Cell>>> {
+        std::mem::take(&mut self.groups)
     }
 
     fn rows(&self) -> impl Iterator<Item = &Vec<Cell>> {

@@ -2,7 +2,7 @@
 
 use metrics::{holm, quantile, standard_deviation};
 
-use super::{Comparison, FEWEST_RUNS_FOR_SPREAD, Footnote, InstanceSamples, Sample, Test};
+use super::{Comparison, FEWEST_RUNS_FOR_SPREAD, Footnote, InstanceSamples, Method, Sample, Test};
 use crate::{Cell, Table};
 
 /// A number as the paper prints it, such as `8.03e-01`.
@@ -103,7 +103,7 @@ impl Comparison {
             });
             table.push([Cell::text(&row.name), Cell::literal("Mean")].into_iter().chain(headline));
             let spread = |sample: &Sample| {
-                Cell::literal(sample.spread(standard_deviation).map_or(String::new(), |own| scientific(own, 2)))
+                Cell::literal(sample.spread(standard_deviation).map_or(String::new(), |own| scientific(own, 3)))
             };
             let label = Cell::literal(if row.is_synthetic { "(synthetic)" } else { "" });
             if has_spreads || row.is_synthetic {
@@ -120,19 +120,30 @@ impl Comparison {
     /// A row for each cell with its median, quartile range, p-values and effect size. Holm's correction covers the
     /// tests of one method over all instances.
     pub fn statistics_table(&self, number: impl Fn(Option<f64>) -> Cell) -> Table {
-        let mut table = Table::new([
-            "instance",
-            "algorithm",
-            "runs",
-            "mean",
-            "std",
-            "median",
-            "iqr",
-            "p",
-            "p_holm",
-            "a12",
-            "mark_holm",
-        ]);
+        let header =
+            ["instance", "algorithm", "runs", "mean", "std", "median", "iqr", "p", "p_holm", "a12", "mark_holm"];
+        self.statistics(header, |method| &method.id, number)
+    }
+
+    /// The same as it is printed.
+    pub fn printed_statistics(&self) -> Table {
+        let header =
+            ["Instance", "Method", "Runs", "Mean", "Std", "Median", "IQR", "p", "Holm's p", "A12", "Holm's mark"];
+        let caption = format!(
+            "p is that of the rank-sum test against {0}, and Holm's p is corrected over the instances. A12 is the chance that a run beats one of {0}.",
+            self.methods[self.baseline].label
+        );
+        let number = |value: Option<f64>| Cell::literal(value.map_or(String::new(), |value| scientific(value, 3)));
+        self.statistics(header, |method| &method.label, number).without_empty_columns().with_caption(caption)
+    }
+
+    fn statistics(
+        &self,
+        header: [&str; 11],
+        name: fn(&Method) -> &String,
+        number: impl Fn(Option<f64>) -> Cell,
+    ) -> Table {
+        let mut table = Table::new(header);
         let adjusted = |column: usize| {
             holm(&self.instances.iter().filter_map(|row| Some(self.test(row, column)?.p_value)).collect::<Vec<_>>())
                 .into_iter()
@@ -150,7 +161,8 @@ impl Comparison {
                 ];
                 let tests =
                     [test.map(|test| test.p_value), corrected.map(|test| test.p_value), test.map(|test| test.effect)];
-                let names = [Cell::text(&row.name), Cell::text(&self.methods[column].id), Cell::literal(values.len())];
+                let names =
+                    [Cell::text(&row.name), Cell::text(name(&self.methods[column])), Cell::literal(values.len())];
                 let numbers = summary.into_iter().chain(tests).map(&number);
                 table.push(names.into_iter().chain(numbers).chain([Cell::literal(corrected.map_or("", Test::mark))]));
             }
@@ -185,7 +197,7 @@ impl Comparison {
                 && (1..FEWEST_RUNS_FOR_SPREAD).contains(&row.samples[column].values.len())
         };
         let too_few = format!(
-            "With fewer than {FEWEST_RUNS_FOR_SPREAD} runs a cell has no deviation or quartiles, and no mark where the runs are too few for the test to reject."
+            "With fewer than {FEWEST_RUNS_FOR_SPREAD} runs a cell has no deviation, and no mark where the runs are too few for the test to reject."
         );
         let marks = format!(
             "+ and − mark a column as better or worse than {} (Wilcoxon rank-sum, 5%), ≈ as neither.",
@@ -197,7 +209,7 @@ impl Comparison {
             (cells().any(is_small), &too_few[..]),
             (
                 self.summaries().iter().any(|summary| summary.suffix == "*"),
-                "Starred totals cover the instances on which every method ran.",
+                "Totals with a star count only the instances on which every method ran.",
             ),
             (samples().any(|sample| sample.is_unproved), "† The front has unproved points."),
             (samples().any(|sample| sample.values.len() < sample.planned), "‡ Incomplete: some runs are missing."),

@@ -96,6 +96,16 @@ pub struct Comparison {
     pub instances: Vec<InstanceSamples>,
 }
 
+/// Who is best on one instance.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Lead {
+    /// The columns with the best mean.
+    pub columns: Vec<usize>,
+    /// Whether that is one column, which is significantly better than each other. `None` if the runs are too few to tell.
+    pub is_significant: Option<bool>,
+}
+
 /// A column against the baseline on one instance.
 #[derive(Debug, Clone, Copy)]
 struct Test {
@@ -141,6 +151,23 @@ impl Comparison {
         self.count_marks(&self.instances.iter().collect::<Vec<_>>(), column)
     }
 
+    /// The best on a row, if at least two columns have a value there.
+    pub fn lead(&self, row: &InstanceSamples) -> Option<Lead> {
+        let ranks = self.ranks(row, |_| true);
+        let ranked = (0..ranks.len()).filter(|&column| ranks[column].is_some());
+        let (columns, others): (Vec<usize>, Vec<usize>) = ranked.partition(|&column| ranks[column] == Some(1));
+        let is_significant = match columns[..] {
+            [] => return None,
+            [_] if others.is_empty() => return None,
+            [best] => {
+                let is_worse = |&other: &usize| Some(self.test_against(best, row, other)?.verdict() == 1);
+                others.iter().map(is_worse).collect::<Option<Vec<bool>>>().map(|all| all.iter().all(|&own| own))
+            }
+            _ => Some(false),
+        };
+        Some(Lead { columns, is_significant })
+    }
+
     fn count_marks(&self, rows: &[&InstanceSamples], column: usize) -> String {
         if rows.iter().all(|row| self.test(row, column).is_none()) {
             return String::new();
@@ -165,15 +192,19 @@ impl Comparison {
     }
 
     fn test(&self, row: &InstanceSamples, column: usize) -> Option<Test> {
-        let [own, baseline] = [column, self.baseline].map(|column| &row.samples[column].values);
-        if column == self.baseline || own.is_empty() || baseline.is_empty() {
+        self.test_against(self.baseline, row, column)
+    }
+
+    fn test_against(&self, against: usize, row: &InstanceSamples, column: usize) -> Option<Test> {
+        let [own, baseline] = [column, against].map(|column| &row.samples[column].values);
+        if column == against || own.is_empty() || baseline.is_empty() {
             return None;
         }
         let size = own.len().max(baseline.len());
         let repeated = |column: usize, values: &Vec<f64>| {
             if self.methods[column].is_deterministic { vec![values[0]; size] } else { values.clone() }
         };
-        let (own, baseline) = (repeated(column, own), repeated(self.baseline, baseline));
+        let (own, baseline) = (repeated(column, own), repeated(against, baseline));
         if !can_reject(own.len(), baseline.len()) {
             return None;
         }

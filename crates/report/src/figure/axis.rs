@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
+use super::layout::text_width;
 use crate::printable;
 
 /// The share of the data's range that is left free at each end.
@@ -128,6 +129,22 @@ pub(super) struct Scale {
 impl Scale {
     pub fn labels(&self) -> impl Iterator<Item = &str> {
         self.ticks.iter().map(|(_, label)| &label[..])
+    }
+
+    /// Keeps every second or third label, and so on, where all would overlap on an axis of this many pixels.
+    pub fn thin_labels(&mut self, width: i32) {
+        let scale = f64::from(width) / (self.range.end - self.range.start);
+        let overlap = |left: &(f64, String), right: &(f64, String)| {
+            scale * (right.0 - left.0) < 0.5 * f64::from(text_width(&left.1) + text_width(&right.1))
+        };
+        let is_clear = |&stride: &usize| {
+            let kept: Vec<_> = self.ticks.iter().step_by(stride).collect();
+            kept.windows(2).all(|pair| !overlap(pair[0], pair[1]))
+        };
+        let stride = (1..self.ticks.len()).find(is_clear).unwrap_or(self.ticks.len().max(1));
+        for (_, (_, label)) in self.ticks.iter_mut().enumerate().filter(|(place, _)| place % stride != 0) {
+            label.clear();
+        }
     }
 }
 

@@ -8,18 +8,18 @@ use plotters::prelude::{
 };
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::{Colour, Figure, Mark, Panel, Series, Shape};
+use super::layout::{LEGEND_SIZE, LINE_HEIGHT, Layout, LegendEntry, text_width, wrapped};
+use super::{Colour, Figure, Mark, Panel, Shape};
 use crate::printable;
 
 /// Plotters rounds to whole units, so everything is drawn this many times larger and shown scaled down.
 const FINE: i32 = 4;
 
-const WIDTH: i32 = 960;
-const TITLE_HEIGHT: i32 = 30;
-const LEGEND_ROW: i32 = 20;
+/// The distance between two lines of a panel's title.
+const TITLE_STEP: i32 = 16;
 
-/// Okabe and Ito's palette, with a wine red for their yellow, which is faint on white.
-const PALETTE: [RGBColor; 8] = [
+/// Okabe and Ito's palette, with a wine red for their yellow, which is faint on white. Four more serve added columns.
+const PALETTE: [RGBColor; 12] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
@@ -28,50 +28,57 @@ const PALETTE: [RGBColor; 8] = [
     RGBColor(86, 180, 233),
     RGBColor(0, 0, 0),
     RGBColor(136, 34, 85),
+    RGBColor(153, 153, 51),
+    RGBColor(90, 50, 190),
+    RGBColor(140, 90, 40),
+    RGBColor(20, 90, 60),
 ];
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Drawn = Result<(), Box<dyn std::error::Error>>;
 type Pixel = (i32, i32);
 
-pub(super) fn svg(figure: &Figure) -> Result<String, Box<dyn std::error::Error>> {
-    let entries = legend_entries(figure);
-    let top = TITLE_HEIGHT + entries.last().map_or(0, |(_, (_, row))| (row + 1) * LEGEND_ROW + 4);
-    let columns = figure.columns.max(1);
-    let rows = figure.panels.len().div_ceil(columns).max(1);
-    let height = top + rows as i32 * figure.panel_height as i32;
-    let mut text = String::new();
+pub(super) fn svg(figure: &Figure, layout: &Layout) -> Result<String, Box<dyn std::error::Error>> {
+    let (width, top) = (layout.width, layout.panels_top());
+    let rows = figure.panels.len().div_ceil(layout.columns).max(1);
+    let height = top + rows as i32 * layout.panel_height;
+    let (mut text, mut choices) = (String::new(), Vec::new());
     {
         let root =
-            SVGBackend::with_string(&mut text, ((FINE * WIDTH) as u32, (FINE * height) as u32)).into_drawing_area();
+            SVGBackend::with_string(&mut text, ((FINE * width) as u32, (FINE * height) as u32)).into_drawing_area();
         root.fill(&WHITE)?;
-        root.draw(&Text::new(printable(&figure.title), (FINE * WIDTH / 2, FINE * 16), font(16, HPos::Center)))?;
-        for (series, (x, row)) in entries {
-            draw_legend_entry(&root, series, (FINE * x, FINE * (TITLE_HEIGHT + row * LEGEND_ROW + 12)))?;
+        for (row, line) in (0..).zip(&layout.title_lines) {
+            let centre = (FINE * width / 2, FINE * (16 + row * LINE_HEIGHT));
+            root.draw(&Text::new(&line[..], centre, font(layout.title_size, HPos::Center)))?;
         }
-        for (area, panel) in root.margin(FINE * top, 0, 0, 0).split_evenly((rows, columns)).iter().zip(&figure.panels) {
-            draw_panel(&root, area, panel)?;
+        for entry in &layout.legend {
+            draw_legend_entry(&root, entry, layout.legend_top())?;
+        }
+        let areas = root.margin(FINE * top, 0, 0, 0).split_evenly((rows, layout.columns));
+        for (area, panel) in areas.iter().zip(&figure.panels) {
+            draw_panel(&root, area, panel, &mut choices)?;
         }
         root.present()?;
     }
-    let size = |scale: i32| format!("width=\"{}\" height=\"{}\"", scale * WIDTH, scale * height);
-    Ok(text.replacen(&size(FINE), &size(1), 1))
+    // These defaults are a quarter of a figure with many markers.
+    let text = text.replace(r#" opacity="1""#, "").replace(r#" stroke="none" stroke-width="1""#, "");
+    let size = |scale: i32| format!("width=\"{}\" height=\"{}\"", scale * width, scale * height);
+    Ok(text.replacen(&size(FINE), &size(1), 1).replacen("</svg>", &format!("{}</svg>", ring(&choices)), 1))
+}
+
+/// What the page's script moves to the choice that is picked.
+fn ring(choices: &[Pixel]) -> String {
+    if choices.is_empty() {
+        return String::new();
+    }
+    let places: Vec<String> = choices.iter().map(|(x, y)| format!("{x},{y}")).collect();
+    let look = format!(r##"r="{}" fill="none" stroke="#d55e00" stroke-width="{}""##, 8 * FINE, 2 * FINE);
+    format!(r#"<circle class="picked" visibility="hidden" {look} data-choices="{}"/>"#, places.join(" "))
 }
 
 fn font(size: i32, anchor: HPos) -> TextStyle<'static> {
     // The SVG back end divides sizes by 1.24.
     TextStyle::from(("sans-serif", 1.24 * f64::from(FINE * size)).into_font()).pos(Pos::new(anchor, VPos::Center))
-}
-
-/// An estimate in pixels at the legend's size. There is no font to measure.
-fn text_width(text: &str) -> i32 {
-    let width = |c: char| match c {
-        'A'..='Z' => 9,
-        '0'..='9' => 8,
-        ' '..='~' => 7,
-        _ => 13,
-    };
-    text.chars().map(width).sum()
 }
 
 fn rgb(colour: Colour) -> RGBColor {
@@ -81,25 +88,8 @@ fn rgb(colour: Colour) -> RGBColor {
     }
 }
 
-/// Each distinct label with its x and row, wrapped at the figure's width.
-fn legend_entries(figure: &Figure) -> Vec<(&Series, Pixel)> {
-    const LEFT: i32 = 70;
-    let (mut entries, mut x, mut row): (Vec<(&Series, Pixel)>, i32, i32) = (Vec::new(), LEFT, 0);
-    for series in figure.panels.iter().flat_map(|panel| &panel.series) {
-        if series.label.is_empty() || entries.iter().any(|(known, _)| known.label == series.label) {
-            continue;
-        }
-        let width = 46 + text_width(&series.label);
-        if x + width > WIDTH && x > LEFT {
-            (x, row) = (LEFT, row + 1);
-        }
-        entries.push((series, (x, row)));
-        x += width;
-    }
-    entries
-}
-
-fn draw_legend_entry(root: &Area, series: &Series, (x, y): Pixel) -> Drawn {
+fn draw_legend_entry(root: &Area, entry: &LegendEntry, top: i32) -> Drawn {
+    let (series, x, y) = (entry.series, FINE * entry.x, FINE * (top + entry.row * LINE_HEIGHT + 12));
     let colour = rgb(series.colour);
     match series.mark {
         Mark::Points(shape, _) => draw_marker(root, shape, (x + 10 * FINE, y), colour)?,
@@ -111,7 +101,7 @@ fn draw_legend_entry(root: &Area, series: &Series, (x, y): Pixel) -> Drawn {
         }
         _ => draw_line(root, vec![(x, y), (x + 20 * FINE, y)], colour)?,
     }
-    Ok(root.draw(&Text::new(printable(&series.label), (x + 25 * FINE, y), font(13, HPos::Left)))?)
+    Ok(root.draw(&Text::new(&entry.label[..], (x + 25 * FINE, y), font(LEGEND_SIZE, HPos::Left)))?)
 }
 
 fn draw_markers(root: &Area, shape: Shape, mut pixels: Vec<Pixel>, colour: RGBColor) -> Drawn {
@@ -153,7 +143,7 @@ fn draw_marker(root: &Area, shape: Shape, (x, y): Pixel, colour: RGBColor) -> Dr
 fn points_of(mark: &Mark) -> Vec<[f64; 2]> {
     match mark {
         Mark::Line(points) | Mark::Points(_, points) => points.clone(),
-        Mark::Cloud(points) => points.clone(),
+        Mark::Cloud(points) | Mark::Choices(points) => points.clone(),
         Mark::Band(first, second) | Mark::Area(_, first, second) => {
             first.iter().chain(second.iter().rev()).copied().collect()
         }
@@ -162,18 +152,21 @@ fn points_of(mark: &Mark) -> Vec<[f64; 2]> {
     }
 }
 
-fn draw_panel(root: &Area, area: &Area, panel: &Panel) -> Drawn {
+fn draw_panel(root: &Area, area: &Area, panel: &Panel, choices: &mut Vec<Pixel>) -> Drawn {
     let all: Vec<[f64; 2]> = panel.series.iter().flat_map(|series| points_of(&series.mark)).collect();
     let (width, height) =
         (area.dim_in_pixel().0 as usize / FINE as usize, area.dim_in_pixel().1 as usize / FINE as usize);
-    let x = panel.x.scale(all.iter().map(|point| point[0]), (width / 75).max(5));
+    let mut x = panel.x.scale(all.iter().map(|point| point[0]), (width / 75).max(5));
     let y = panel.y.scale(all.iter().map(|point| point[1]), (height / 45).max(4));
     let (x_range, y_range) = (x.range.clone(), y.range.clone());
     let room = |label: &str| if label.is_empty() { 0 } else { 22 };
     let left = y.labels().map(text_width).max().unwrap_or(0) + 10 + room(&panel.y.label);
+    let plot_width = width as i32 - left - 28;
+    x.thin_labels(plot_width);
+    let title = wrapped(&panel.title, plot_width + 40);
     let mut chart = ChartBuilder::on(area)
         .margin(FINE * 6)
-        .margin_top(FINE * (6 + room(&panel.title)))
+        .margin_top(FINE * (6 + room(&panel.title) + TITLE_STEP * (title.len() as i32 - 1).max(0)))
         .margin_right(FINE * 22)
         .x_label_area_size(FINE * (22 + room(&panel.x.label)))
         .y_label_area_size(FINE * left)
@@ -189,7 +182,10 @@ fn draw_panel(root: &Area, area: &Area, panel: &Panel) -> Drawn {
         .y_desc(printable(&panel.y.label))
         .draw()?;
     let corner = chart.backend_coord(&(x_range.start.midpoint(x_range.end), y_range.end));
-    root.draw(&Text::new(printable(&panel.title), (corner.0, corner.1 - 12 * FINE), font(13, HPos::Center)))?;
+    for (row, line) in (0..).zip(title.iter().rev()) {
+        let centre = (corner.0, corner.1 - FINE * (12 + row * TITLE_STEP));
+        root.draw(&Text::new(&line[..], centre, font(LEGEND_SIZE, HPos::Center)))?;
+    }
 
     let place = |point: &[f64; 2]| (panel.x.position(point[0]), panel.y.position(point[1]));
     let inside = |point: &[f64; 2]| {
@@ -220,6 +216,7 @@ fn draw_panel(root: &Area, area: &Area, panel: &Panel) -> Drawn {
                 colour.mix(0.25),
             ))?,
             Mark::Box(x, values) => draw_box(root, |dx, share| clamped(&[x + dx, quantile(values, share)]), colour)?,
+            Mark::Choices(points) => choices.extend(points.iter().map(clamped)),
             Mark::Label(point, text) => {
                 let (x, y) = clamped(point);
                 root.draw(&Text::new(printable(text), (x + 8 * FINE, y + 8 * FINE), font(12, HPos::Left)))?;

@@ -2,9 +2,11 @@
 
 mod axis;
 mod draw;
+mod layout;
 mod zoom;
 
 pub use axis::Axis;
+use layout::Layout;
 pub use zoom::whole_and_zoom;
 
 /// A figure could not be drawn.
@@ -73,6 +75,8 @@ pub enum Mark {
     Box(f64, Vec<f64>),
     /// Text to the right of a point.
     Label([f64; 2], String),
+    /// Nothing visible: the places of a [picker's](crate::Block::figure_picker) choices, in their order.
+    Choices(Vec<[f64; 2]>),
 }
 
 /// Something drawn in one colour.
@@ -115,7 +119,7 @@ pub struct Figure {
     pub panels: Vec<Panel>,
     /// The panels in a row.
     pub columns: usize,
-    /// A panel's height in pixels. The figure is always 960 wide.
+    /// A panel's height in pixels. The figure is 960 wide.
     pub panel_height: u32,
 }
 
@@ -127,6 +131,15 @@ impl Figure {
 
     /// The figure as an SVG document.
     pub fn to_svg(&self) -> Result<Svg, PlotError> {
-        draw::svg(self).map(Svg).map_err(|error| PlotError(error.to_string()))
+        self.drawn(&Layout::wide(self))
+    }
+
+    /// The same for a phone, with the panels below each other.
+    pub(crate) fn to_narrow_svg(&self) -> Result<Svg, PlotError> {
+        self.drawn(&Layout::narrow(self))
+    }
+
+    fn drawn(&self, layout: &Layout) -> Result<Svg, PlotError> {
+        draw::svg(self, layout).map(Svg).map_err(|error| PlotError(error.to_string()))
     }
 }
