@@ -20,8 +20,14 @@ const CONTINUOUS_MARGIN: f64 = 1e-6;
 pub struct Reading {
     /// The rule, such as `sector:Energy <= 0.25`.
     pub rule: String,
-    /// The portfolio's value of its left-hand side.
+    /// What it limits, such as `sector:Energy`.
+    pub subject: String,
+    /// The portfolio's value of that.
     pub value: f64,
+    /// The least and the most that are allowed, either of which may be infinite.
+    pub range: (f64, f64),
+    /// Whether these are shares of the capital, and not counts or other numbers.
+    pub is_weight: bool,
     /// Whether the portfolio meets it.
     pub is_met: bool,
     /// Whether it is met with no room to spare, or with less than one lot.
@@ -33,14 +39,36 @@ pub struct Reading {
 struct Gauge {
     tolerance: f64,
     margin: f64,
+    is_weight: bool,
 }
 
-const COUNTS: Gauge = Gauge { tolerance: 0.0, margin: 0.5 };
+const COUNTS: Gauge = Gauge { tolerance: 0.0, margin: 0.5, is_weight: false };
 
 impl Gauge {
-    fn read(self, rule: String, value: f64, (lower, upper): (f64, f64), scale: f64) -> Reading {
-        let room = (value - lower).min(upper - value);
-        Reading { rule, value, is_met: room >= -self.tolerance * scale, is_binding: room < self.margin * scale }
+    fn read(self, Wording { rule, subject }: Wording, value: f64, range: (f64, f64), scale: f64) -> Reading {
+        let room = (value - range.0).min(range.1 - value);
+        let (is_met, is_binding) = (room >= -self.tolerance * scale, room < self.margin * scale);
+        Reading { rule, subject, value, range, is_weight: self.is_weight, is_met, is_binding }
+    }
+}
+
+struct Wording {
+    rule: String,
+    subject: String,
+}
+
+impl Wording {
+    /// The rule is its subject and then these words.
+    fn new(subject: &str, words: String) -> Self {
+        Self { rule: format!("{subject} {words}"), subject: subject.to_owned() }
+    }
+
+    fn of_limit(limit: &Limit) -> Self {
+        Self { rule: limit.to_string(), subject: limit.subject() }
+    }
+
+    fn of_group(limit: &Limit, group: &str) -> Self {
+        Self::of_limit(&Limit { group: Some(group.to_owned()), ..limit.clone() })
     }
 }
 
@@ -56,9 +84,9 @@ impl Problem {
         let lot = |asset: usize| constraints.whole_shares().map_or(constraints.lot, |shares| shares.step(asset));
         let least_lot = portfolio.assets().map(lot).fold(1.0, f64::min);
         let gauge = if constraints.is_continuous() {
-            Gauge { tolerance: ROUNDED_WEIGHT * (weights.len() + 1) as f64, margin: CONTINUOUS_MARGIN }
+            Gauge { tolerance: ROUNDED_WEIGHT * (weights.len() + 1) as f64, margin: CONTINUOUS_MARGIN, is_weight: true }
         } else {
-            Gauge { tolerance: WHOLE_TOLERANCE, margin: least_lot * (1.0 - 1e-6) }
+            Gauge { tolerance: WHOLE_TOLERANCE, margin: least_lot * (1.0 - 1e-6), is_weight: true }
         };
         let mut readings: Vec<Reading> =
             constraints.limits.iter().flat_map(|limit| self.read_limit(limit, &weights, gauge)).collect();
@@ -68,8 +96,12 @@ impl Problem {
             let invested: f64 = weights.iter().map(|(_, weight)| weight).sum();
             let cash = constraints.net - invested - self.stated_payments(&weights);
             let scale = if shares.is_fractional { SPARE_CASH_ROUNDINGS } else { 1.0 };
-            let reading =
-                gauge.read(format!("cash from 0 to {}", shares.max_cash), cash, (0.0, shares.max_cash), scale);
+            let reading = gauge.read(
+                Wording::new("cash", format!("from 0 to {}", shares.max_cash)),
+                cash,
+                (0.0, shares.max_cash),
+                scale,
+            );
             readings.push(Reading { is_met: reading.is_met && cash >= -WHOLE_TOLERANCE, ..reading });
         }
         readings
@@ -79,15 +111,25 @@ impl Problem {
         let changes = self.stated_changes(weights);
         let turnover = rebalancing.max_turnover.map(|most| {
             let scale = 2.0_f64.max(changes.len() as f64 / (weights.len() + 1) as f64 + 1.0);
-            gauge.read(format!("turnover <= {most}"), self.stated_turnover(weights), (f64::NEG_INFINITY, most), scale)
+            gauge.read(
+                Wording::new("turnover", format!("<= {most}")),
+                self.stated_turnover(weights),
+                (f64::NEG_INFINITY, most),
+                scale,
+            )
         });
         let count = rebalancing.max_trades.filter(|&most| most < usize::MAX).map(|most| {
-            COUNTS.read(format!("trades <= {most}"), changes.len() as f64, (f64::NEG_INFINITY, most as f64), 1.0)
+            COUNTS.read(
+                Wording::new("trades", format!("<= {most}")),
+                changes.len() as f64,
+                (f64::NEG_INFINITY, most as f64),
+                1.0,
+            )
         });
         let smallest = changes.iter().filter(|change| change.target != 0.0).map(Change::size).reduce(f64::min);
         let size = rebalancing.min_trade.zip(smallest).map(|(least, smallest)| {
             let gauge = Gauge { tolerance: gauge.tolerance.min(2.0 * ROUNDED_WEIGHT), ..gauge };
-            gauge.read(format!("each trade >= {least}"), smallest, (least, f64::INFINITY), 1.0)
+            gauge.read(Wording::new("each trade", format!(">= {least}")), smallest, (least, f64::INFINITY), 1.0)
         });
         [turnover, count, size].into_iter().flatten().collect()
     }
@@ -112,7 +154,7 @@ impl Problem {
             let value = weights.iter().map(|(name, weight)| weight * column.number(name).unwrap_or(f64::NAN)).sum();
             let numbers = weights.iter().filter_map(|(name, _)| column.number(name));
             let scale = numbers.fold(f64::MIN_POSITIVE, |most, number| number.abs().max(most));
-            return vec![gauge.read(limit.to_string(), value, range, scale)];
+            return vec![Gauge { is_weight: false, ..gauge }.read(Wording::of_limit(limit), value, range, scale)];
         }
         let mut sums: BTreeMap<&str, f64> = match &limit.group {
             Some(group) => BTreeMap::from([(&group[..], 0.0)]),
@@ -124,23 +166,20 @@ impl Problem {
             }
         }
         let gauge = if limit.is_count { COUNTS } else { gauge };
-        sums.into_iter().map(|(group, sum)| gauge.read(rule_of(limit, group), sum, range, 1.0)).collect()
+        sums.into_iter().map(|(group, sum)| gauge.read(Wording::of_group(limit, group), sum, range, 1.0)).collect()
     }
 }
 
 fn read_shorts(shorts: &ShortSales, weights: &Named, gauge: Gauge) -> Vec<Reading> {
     let sizes = || weights.iter().filter(|(_, weight)| *weight < 0.0).map(|(_, weight)| -weight);
     let (sum, most) = (sizes().fold(0.0, |sum, size| sum + size), shorts.max_short);
-    let size = gauge.read(format!("short sales <= {most}"), sum, (f64::NEG_INFINITY, most), 2.0);
+    let size = gauge.read(Wording::new("short sales", format!("<= {most}")), sum, (f64::NEG_INFINITY, most), 2.0);
     let count = shorts.count.map(|count| {
         let least = if count.min > 0 { count.min as f64 } else { f64::NEG_INFINITY };
-        COUNTS.read(format!("{count} short positions"), sizes().count() as f64, (least, count.max as f64), 1.0)
+        let wording = Wording { rule: format!("{count} short positions"), subject: "short positions".to_owned() };
+        COUNTS.read(wording, sizes().count() as f64, (least, count.max as f64), 1.0)
     });
     [size].into_iter().chain(count).collect()
-}
-
-fn rule_of(limit: &Limit, group: &str) -> String {
-    Limit { group: Some(group.to_owned()), ..limit.clone() }.to_string()
 }
 
 /// Those of the asset that is nearest to breaking the limit, and of the others that have a weight and bind.
@@ -158,6 +197,6 @@ fn read_single_assets<'u>(
     let room = |place: usize| (values[place].1 - range.0).min(range.1 - values[place].1);
     let tightest = (0..values.len()).min_by(|&a, &b| room(a).total_cmp(&room(b)));
     let is_shown = |&place: &usize| Some(place) == tightest || (values[place].1 != 0.0 && room(place) < gauge.margin);
-    let read = |place: usize| gauge.read(rule_of(limit, values[place].0), values[place].1, range, 1.0);
+    let read = |place: usize| gauge.read(Wording::of_group(limit, values[place].0), values[place].1, range, 1.0);
     (0..values.len()).filter(is_shown).map(read).collect()
 }

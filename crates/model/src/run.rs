@@ -102,6 +102,10 @@ pub struct Snapshot {
     pub points: usize,
     /// The widest gap between a risk and its bound, as a share of that risk.
     pub widest_gap: Option<f64>,
+    /// In a rolling backtest, the number of the fit that is under way, from 1. Otherwise 0.
+    pub fit: usize,
+    /// All its fits.
+    pub fits: usize,
 }
 
 struct Observer(Box<dyn Fn(&Snapshot) + Send + Sync>);
@@ -206,7 +210,7 @@ impl Run {
         if let Some(Observer(observer)) = &self.observer {
             let (elapsed, evaluations) = (self.elapsed(), self.spent.evaluations);
             let time_left = self.budget.time.map(|limit| limit.saturating_sub(elapsed));
-            observer(&Snapshot { elapsed, time_left, evaluations, finished, points, widest_gap });
+            observer(&Snapshot { elapsed, time_left, evaluations, finished, points, widest_gap, fit: 0, fits: 0 });
         }
     }
 

@@ -91,21 +91,25 @@ impl Limit {
         folded(&self.column) == WEIGHT && !self.is_count && (self.is_active || attributes.heading(WEIGHT).is_none())
     }
 
-    fn written(&self, number: impl Fn(f64) -> String) -> String {
+    /// What is limited, such as `count(sector:Energy)`.
+    pub(crate) fn subject(&self) -> String {
         let named = self.group.as_ref().map_or(self.column.clone(), |group| format!("{}:{group}", self.column));
-        let subject = match (self.is_count, self.is_active) {
+        match (self.is_count, self.is_active) {
             (true, _) => format!("count({named})"),
             (_, true) => format!("active({named})"),
             _ if self.is_gross => format!("gross({named})"),
             _ => named,
-        };
+        }
+    }
+
+    fn written(&self, number: impl Fn(f64) -> String) -> String {
         let relation = match self.relation {
             Relation::AtMost => "<=",
             Relation::AtLeast => ">=",
             Relation::Exactly => "=",
         };
         let lower = self.lower.map_or(String::new(), |lower| format!("{} <= ", number(lower)));
-        format!("{lower}{subject} {relation} {}", number(self.value))
+        format!("{lower}{} {relation} {}", self.subject(), number(self.value))
     }
 }
 

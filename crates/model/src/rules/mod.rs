@@ -105,6 +105,12 @@ impl Constraints {
     }
 }
 
+/// A small share in per cent, to three figures.
+fn rate(share: f64) -> String {
+    let decimals = (2.0 - (100.0 * share).log10().floor()).clamp(0.0, 12.0) as usize;
+    format!("{:.decimals$}%", 100.0 * share)
+}
+
 fn formulate(rules: &[Box<dyn Rule + '_>], instance: &Arc<Instance>) -> Result<Formulation, Refusal> {
     let mut formulation = Formulation::new(instance);
     for rule in rules {

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use serde_json::{Value, json};
 
 use super::bounds::{Bounds, lots_within};
+use super::rate;
 use super::rule::{Lifting, Rule};
 use super::trading::in_universe;
 use crate::formulation::{MOST_WEIGHT, WEIGHT_TOLERANCE};
@@ -39,7 +40,7 @@ impl Rule for Shorts<'_> {
         let sizes =
             format!("{count}short positions of {floor} to {ceiling} each and at most {} in all", shorts.max_short);
         let own = (!shorts.bounds.is_empty()).then(|| format!("{} with short sizes of their own", shorts.bounds.len()));
-        let cost = (shorts.borrow_cost > 0.0).then(|| format!("borrowing at {:.3e} a period", shorts.borrow_cost));
+        let cost = (shorts.borrow_cost > 0.0).then(|| format!("borrowing at {} a period", rate(shorts.borrow_cost)));
         let rates = shorts.own_borrow_costs.len();
         let own_costs = (rates > 0).then(|| format!("{rates} with borrowing costs of their own"));
         [Some(sizes), own, cost, own_costs].into_iter().flatten().collect()

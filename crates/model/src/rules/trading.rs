@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use serde_json::{Value, json};
 
+use super::rate;
 use super::rule::{Lifting, Rule};
 use super::steps::Steps;
 use crate::evaluation::SPARE_CASH_ROUNDINGS;
@@ -70,9 +71,9 @@ impl Rule for Trading<'_> {
                 .filter(|&most| most < usize::MAX)
                 .map(|most| format!("at most {most} trade{}", if most == 1 { "" } else { "s" })),
             own.min_trade.map(|least| format!("each trade at least {least} or closing a position")),
-            (cost > 0.0).then(|| format!("each unit of turnover costing {cost:.3e} of the return a period")),
+            (cost > 0.0).then(|| format!("each unit of turnover taking {} a period off the return", rate(cost))),
             (rates > 0).then(|| format!("{rates} with trading costs of their own")),
-            (fee > 0.0).then(|| format!("each trade costing {fee:.3e} of the return a period")),
+            (fee > 0.0).then(|| format!("each trade taking {} a period off the return", rate(fee))),
         ];
         phrases.into_iter().flatten().collect()
     }
