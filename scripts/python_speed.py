@@ -39,7 +39,7 @@ def time_calls(prices: pd.DataFrame) -> None:
     def call() -> float:
         front = pf.solve(prices, objective="min-risk", jobs=1)
         assert len(front.points) == len(front.weights)
-        return float(re.findall(r"portfolios in ([0-9.]+) s", front.summary)[0])
+        return float(re.findall(r"portfolios? in ([0-9.]+) s", front.summary)[0])
 
     call()
     beyond = [whole - solving for whole, solving in (timed(call) for _ in range(100))]

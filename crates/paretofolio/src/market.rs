@@ -121,6 +121,6 @@ impl Market {
 
     /// The name, with a label if the data is synthetic.
     pub(crate) fn title(&self) -> String {
-        format!("{}{}", self.name, if self.estimate.is_synthetic { " (synthetic data)" } else { "" })
+        crate::shown::labelled(&self.name, self.estimate.is_synthetic)
     }
 }

@@ -146,13 +146,17 @@ pub struct Algorithm {
     pub parameters: serde_json::Value,
 }
 
+/// The algorithms for one kind of problem.
+pub fn entries(domain: Domain) -> impl Iterator<Item = &'static Entry> {
+    REGISTER.iter().filter(move |entry| entry.domain == domain)
+}
+
 /// The algorithm of this name.
 pub fn find(name: &str, domain: Domain) -> Result<&'static Entry> {
-    let entries = || REGISTER.iter().filter(|entry| entry.domain == domain);
     let kind = if domain == Domain::Portfolio { "portfolio algorithm" } else { "algorithm for F1-F9" };
-    let known = || entries().map(|entry| entry.name).collect::<Vec<_>>().join(", ");
+    let known = || entries(domain).map(|entry| entry.name).collect::<Vec<_>>().join(", ");
     let unknown = || Error::Input(format!("unknown {kind} {name:?}; choose from {}", known()));
-    entries().find(|entry| entry.name == name).ok_or_else(unknown)
+    entries(domain).find(|entry| entry.name == name).ok_or_else(unknown)
 }
 
 impl Entry {

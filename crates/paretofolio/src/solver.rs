@@ -218,6 +218,18 @@ impl Solver {
         }
     }
 
+    /// Tells the callback that a fit of a rolling backtest begins, and gives a solver whose progress names that fit.
+    pub(crate) fn announcing_fit(&self, fit: usize, fits: usize) -> Self {
+        let Some(callback) = self.progress.clone() else { return self.clone() };
+        let numbered = move |snapshot: &Snapshot| {
+            let mut snapshot = *snapshot;
+            (snapshot.fit, snapshot.fits) = (fit, fits);
+            callback(&snapshot)
+        };
+        self.interrupt.fetch_or(numbered(&Snapshot::default()).is_break(), Ordering::Relaxed);
+        self.clone().with_progress(numbered)
+    }
+
     pub(crate) fn is_interrupted(&self) -> bool {
         self.interrupt.load(Ordering::Relaxed)
     }

@@ -108,7 +108,8 @@ def test_a_dict_of_groups_takes_the_name_that_the_limits_use(prices, attributes)
 def test_every_flag_is_a_keyword():
     flags = set(re.findall(r"^ +--([a-z-]+)", command("backtest", "--help").stdout, re.MULTILINE))
     assert len(flags) > 40
-    assert flags - {name.rstrip("_").replace("_", "-") for name in BacktestOptions.__annotations__} == {"request"}
+    keywords = {name.rstrip("_").replace("_", "-") for name in BacktestOptions.__annotations__}
+    assert flags - keywords == {"request", "verbose"}
 
 
 def test_errors_name_keywords(prices):

@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::fmt::Display;
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::sync::OnceLock;
 use std::time::Duration;
 
@@ -29,6 +29,14 @@ fn printable_lines(text: &impl Display) -> String {
 
 pub fn note(text: impl Display) {
     let _ = std::io::stderr().write_all(printable_lines(&text).as_bytes());
+}
+
+/// On a terminal, a blank line parts it from the notes above.
+pub fn summary(text: impl Display) {
+    if std::io::stderr().is_terminal() {
+        note("\n");
+    }
+    result(text);
 }
 
 pub fn result(text: impl Display) {

@@ -1,19 +1,21 @@
 //! Holding a front's portfolios through a later period: bought once and never rebalanced.
 
 mod outputs;
+mod page;
 mod path;
 mod run;
 
 use market::{Estimate, Growth, Period, Prices, Remarks};
 use metrics::{mean, standard_deviation};
-use model::{Front, Problem};
+use model::{Front, Portfolio, Problem};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::outputs::{curve_figure, curve_table};
-pub(crate) use self::path::{Bought, values_of};
+pub(crate) use self::path::{Bought, drift, values_of};
 pub use self::run::{BuyAndHold, Held};
 use crate::Error;
+use crate::history::{EQUAL_WEIGHTS, composition_stride, drawdowns};
 use crate::mandate::{benchmark_name, priced_members};
+use crate::shown::Composition;
 use crate::solution::Highlights;
 
 /// The prices after the purchase.
@@ -68,8 +70,7 @@ pub(crate) fn returns_of(values: &[f64]) -> Vec<f64> {
 
 /// The largest fall from a peak, of values that start from 1.
 pub(crate) fn max_drawdown(values: &[f64]) -> f64 {
-    let fall = |(peak, deepest): (f64, f64), &value: &f64| (peak.max(value), deepest.max(1.0 - value / peak));
-    values.iter().fold((1.0, 0.0), fall).1
+    drawdowns(values.iter().copied()).fold(0.0, f64::max)
 }
 
 impl HoldOut {
@@ -146,9 +147,7 @@ impl HoldOut {
                 true => orders.map(|order| order.cost).sum(),
                 false => self.cost * orders.map(|order| (order.target - order.current).abs()).sum::<f64>(),
             };
-            let (shorts, names) = (problem.constraints().shorts.as_ref(), problem.instance().names());
-            let borrow_rate = |asset: usize| shorts.map_or(0.0, |own| self.period * own.borrow_cost_of(&names[asset]));
-            self.values_of(problem.weights(portfolio), borrow_rate, shared, paid)
+            self.values_of(problem.weights(portfolio), |asset| self.borrow_rate(problem, asset), shared, paid)
         };
         let tested = |point: usize| {
             let portfolio = &front.points[point].portfolio;
@@ -160,10 +159,8 @@ impl HoldOut {
         };
         let priced = || (0..problem.asset_count()).filter(|&asset| !self.assets.values[asset].is_empty());
         let weight = (priced().count() as f64).recip();
-        let equal = (
-            "equal weights".to_owned(),
-            self.values_of(priced().map(|asset| (asset, weight)), |_| 0.0, self.cost, 0.0),
-        );
+        let equal =
+            (EQUAL_WEIGHTS.to_owned(), self.values_of(priced().map(|asset| (asset, weight)), |_| 0.0, self.cost, 0.0));
         let named = highlights
             .named()
             .into_iter()
@@ -180,6 +177,21 @@ impl HoldOut {
             points: (0..front.points.len()).map(tested).collect(),
             curves: named.map(curve).collect(),
         }
+    }
+
+    /// A portfolio's weights over time.
+    fn drift(&self, problem: &Problem, portfolio: &Portfolio) -> Vec<Composition> {
+        let bought = |(asset, weight): (usize, f64)| {
+            let (growth, borrow_rate) = (&self.assets.values[asset], self.borrow_rate(problem, asset));
+            (&problem.instance().names()[asset][..], Bought { weight, growth, borrow_rate })
+        };
+        let periods = self.assets.calendar.len();
+        drift(&problem.weights(portfolio).map(bought).collect::<Vec<_>>(), periods, 0, composition_stride(periods))
+    }
+
+    fn borrow_rate(&self, problem: &Problem, asset: usize) -> f64 {
+        let (shorts, name) = (problem.constraints().shorts.as_ref(), &problem.instance().names()[asset]);
+        shorts.map_or(0.0, |own| self.period * own.borrow_cost_of(name))
     }
 
     /// Of the costs of the purchase, `shared` comes out of all holdings alike, and `paid` out of the cash.

@@ -1,15 +1,11 @@
 //! A backtest as tables and figures.
 
-use market::Period;
 use report::{Axis, Cell, Colour, Figure, Mark, Panel, Series, Shape, Svg, Table};
 
 use super::{Outcome, Outcomes};
+use crate::history::History;
+use crate::shown::numbers::per_cent_cell;
 use crate::{Error, Files};
-
-const DATE_TICKS: usize = 6;
-
-/// A name, and the profit in each period.
-pub(crate) type NamedProfits<'n> = (&'n str, &'n [f64]);
 
 impl Outcomes {
     /// `backtest` and `profit`, each as CSV and SVG, with names that end in `suffix`; and the two drawings.
@@ -19,22 +15,23 @@ impl Outcomes {
             files.add_table(&format!("{name}{suffix}"), table, is_synthetic);
             files.add_figure(&format!("{name}{suffix}"), &figure)
         };
-        let profit = curve_figure(format!("{title}: profit of buying and holding"), &self.calendar, &self.profits());
-        let drawings = [
-            add("backtest", self.point_table(), self.front_figure(title))?,
-            add("profit", self.profit_table(), profit)?,
-        ];
+        let [front, profit] = self.figures(title);
+        let drawings = [add("backtest", self.point_table(), front)?, add("profit", self.profit_table(), profit)?];
         Ok((files, drawings))
+    }
+
+    /// Those two figures, not yet drawn.
+    pub fn figures(&self, title: &str) -> [Figure; 2] {
+        [self.front_figure(title), self.history().profit_figure(format!("{title}: profit of buying and holding"))]
     }
 
     /// The highlighted portfolios beside equal weights and the index.
     pub fn summary_table(&self) -> Table {
-        let mut table =
-            Table::new([&self.holding_period(), "final profit", "mean profit", "volatility", "max drawdown"]);
+        let mut table = Table::new(["", "final profit", "mean profit", "volatility", "max drawdown"])
+            .with_caption(self.holding_period());
         for curve in &self.curves {
             let Outcome { mean_profit, final_profit, volatility, max_drawdown } = curve.outcome;
-            let shares = [final_profit, mean_profit, volatility, max_drawdown]
-                .map(|share| Cell::literal(format!("{:.2}%", 100.0 * share)));
+            let shares = [final_profit, mean_profit, volatility, max_drawdown].map(per_cent_cell);
             table.push([Cell::text(&curve.name)].into_iter().chain(shares));
         }
         table
@@ -58,13 +55,14 @@ impl Outcomes {
         format!("held {} to {}", self.calendar[0], self.calendar[self.calendar.len() - 1])
     }
 
-    fn profits(&self) -> Vec<NamedProfits<'_>> {
-        self.curves.iter().map(|curve| (&curve.name[..], &curve.profits[..])).collect()
+    pub(super) fn history(&self) -> History<'_> {
+        let curves = self.curves.iter().map(|curve| (&curve.name[..], &curve.profits[..]));
+        History { calendar: &self.calendar, curves: curves.collect() }
     }
 
     /// `date`, and the profit so far of each highlighted portfolio, of equal weights and of the index.
     pub fn profit_table(&self) -> Table {
-        curve_table(&self.calendar, &self.profits())
+        self.history().table()
     }
 
     /// `point,risk,return,mean_profit,final_profit,volatility,max_drawdown`.
@@ -79,7 +77,7 @@ impl Outcomes {
         table
     }
 
-    fn front_figure(&self, title: &str) -> Figure {
+    pub(super) fn front_figure(&self, title: &str) -> Figure {
         let panel = |title: String, label: &str, index: usize, shape, value: fn(&super::TestedPoint) -> f64| Panel {
             title,
             x: Axis::linear("Risk (variance) in the fit"),
@@ -96,26 +94,4 @@ impl Outcomes {
         });
         Figure::row(format!("{title}: each portfolio in the fit and afterwards"), vec![fitted, held])
     }
-}
-
-pub(crate) fn curve_table(calendar: &[Period], curves: &[NamedProfits]) -> Table {
-    let mut table = Table::new(["date"].into_iter().chain(curves.iter().map(|curve| curve.0)));
-    for (place, period) in calendar.iter().enumerate() {
-        table.push([Cell::literal(period)].into_iter().chain(curves.iter().map(|curve| Cell::exact(curve.1[place]))));
-    }
-    table
-}
-
-/// A curve after equal weights is the index, and is drawn as the reference.
-pub(crate) fn curve_figure(title: String, calendar: &[Period], curves: &[NamedProfits]) -> Figure {
-    let last = calendar.len() - 1;
-    let ticks =
-        (0..=DATE_TICKS).map(|tick| tick * last / DATE_TICKS).map(|place| (place as f64, calendar[place].to_string()));
-    let line = |(index, (name, profits)): (usize, &NamedProfits)| {
-        let is_index = index > 0 && curves[index - 1].0 == "equal weights";
-        let points = (0..).zip(*profits).map(|(place, profit)| [f64::from(place), 100.0 * profit]).collect();
-        Series::new(*name, if is_index { Colour::Neutral } else { Colour::Series(index) }, Mark::Line(points))
-    };
-    let (x, series) = (Axis::linear("").with_ticks(ticks.collect()), curves.iter().enumerate().map(line).collect());
-    Figure::row(title, vec![Panel { title: String::new(), x, y: Axis::linear("Profit (%)"), series }])
 }

@@ -1,5 +1,7 @@
 //! What holdings are worth in each period after they were bought.
 
+use crate::shown::Composition;
+
 /// Less than this share of an account is the rounding of a total loss.
 const WIPED_OUT: f64 = 1e-12;
 
@@ -32,4 +34,16 @@ pub(crate) fn values_of<'g>(
     let first_loss = values.iter().position(|&value| value <= WIPED_OUT).unwrap_or(periods);
     values[first_loss..].fill(0.0);
     values
+}
+
+/// The weights of these positions as they drift: every `stride` periods, and in the last. `start` is the place of the
+/// purchase in the whole calendar.
+pub(crate) fn drift(positions: &[(&str, Bought)], periods: usize, start: usize, stride: usize) -> Vec<Composition> {
+    let values = values_of(positions.iter().map(|own| own.1), periods, |value| value);
+    let places = (0..periods - 1).step_by(stride).chain([periods - 1]).filter(|&place| values[place] > 0.0);
+    let composition = |place: usize| {
+        let weight = |(name, own): &(&str, Bought)| (name.to_string(), own.weight * own.growth[place] / values[place]);
+        Composition { place: (start + place) as f64, weights: positions.iter().map(weight).collect() }
+    };
+    places.map(composition).collect()
 }

@@ -1,10 +1,10 @@
 //! Fitting up to a date, and holding from there.
 
 use market::{Period, Positions, Prices};
-use report::{Block, Section};
 
 use super::{HoldOut, Outcomes};
-use crate::{Error, Files, Mandate, Market, Objective, Solution, Solver};
+use crate::shown::Composition;
+use crate::{Error, Mandate, Market, Objective, Solution, Solver};
 
 /// A backtest that buys every portfolio of a front once.
 #[derive(Debug, Clone, Default)]
@@ -26,7 +26,9 @@ pub struct Held {
     pub solution: Solution,
     /// What came of it.
     pub outcomes: Outcomes,
-    is_synthetic: bool,
+    /// The weights over time of the portfolios that the first curves follow.
+    pub(super) drifts: Vec<Vec<Composition>>,
+    pub(super) periods_per_year: Option<f64>,
 }
 
 impl BuyAndHold {
@@ -48,29 +50,15 @@ impl BuyAndHold {
         solution.add_source(&hold_out.index_remarks, index.as_ref().map_or(&[], Prices::files));
         let mut outcomes = hold_out.test(solution.problem(), solution.front(), solution.risk_free());
         solution.warn(outcomes.total_losses());
+        let highlighted = [solution.min_risk(), solution.best_sharpe(), solution.highest_return()];
+        let mut drifts = highlighted.map(|point| hold_out.drift(solution.problem(), &point.portfolio)).to_vec();
         // The three highlights of a single portfolio are one. `--min-return` keeps the columns of a front.
         if !matches!(solver.objective, None | Some(Objective::Front | Objective::MinReturn(_))) {
             outcomes.curves.drain(..2);
+            drifts.drain(..2);
             outcomes.curves[0].name = "the portfolio".to_owned();
         }
-        Ok(Held { solution, outcomes, is_synthetic: market.estimate.is_synthetic })
-    }
-}
-
-impl Held {
-    /// The fit in words, and the table of what came of it.
-    pub fn summary(&self) -> String {
-        format!("{}\n\n{}", self.solution.summary(), self.outcomes.summary_table().to_text())
-    }
-
-    /// The solution's files, with `backtest` and `profit` as CSV and SVG.
-    pub fn files(&self) -> Result<Files, Error> {
-        let (own, drawings) = self.outcomes.files("", self.solution.title(), self.is_synthetic)?;
-        let blocks =
-            [Block::table(self.outcomes.summary_table())].into_iter().chain(drawings.map(Block::figure)).collect();
-        let mut files = self.solution.files_with(vec![Section { heading: "The backtest".to_owned(), blocks }])?;
-        own.iter().for_each(|(name, content)| files.add(name, content.to_owned()));
-        Ok(files)
+        Ok(Held { solution, outcomes, drifts, periods_per_year: hold_out.assets.periods_per_year })
     }
 }
 

@@ -94,11 +94,11 @@ pub(super) struct SolverOptions {
     /// The number of grid steps or of a heuristic's points, or all for the complete non-dominated set. Default: 100.
     #[arg(long, value_name = "N|all")]
     pub points: Option<Points>,
-    /// The limit for the whole solve. Default: 30s for augmecon2.
+    /// The time that the whole solve may take. Default: 30s for augmecon2.
     #[serde(with = "time")]
     #[arg(long, value_parser = parse_time)]
     time: Option<Duration>,
-    /// A limit in evaluations, which makes the result repeatable. Default: 200000 for heuristics.
+    /// A budget in evaluations, which makes the result repeatable. Default: 200000 for heuristics.
     #[arg(long, value_name = "N")]
     evaluations: Option<NonZeroU64>,
     /// A heuristic's seed. Default: 1.
@@ -140,7 +140,7 @@ pub struct BacktestOptions {
     /// The last date of the fit, on which the portfolios are bought. Default: two thirds through the window.
     #[arg(long, value_name = "DATE")]
     pub(super) split: Option<Period>,
-    /// Refits and trades this often, such as 3m, and not just once. The time limit then applies to each fit.
+    /// Refits and trades this often, such as 3m, and not just once. The time then applies to each fit.
     #[arg(long, value_name = "SPAN")]
     pub(super) rebalance: Option<Span>,
     /// The history that each of those fits sees, such as 3y. Default: all so far.

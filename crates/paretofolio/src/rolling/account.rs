@@ -6,7 +6,8 @@ use market::{Period, Prices};
 use metrics::{mean, standard_deviation};
 
 use crate::Error;
-use crate::holdout::{Bought, max_drawdown, returns_of, values_of};
+use crate::holdout::{Bought, drift, max_drawdown, returns_of, values_of};
+use crate::shown::Composition;
 
 /// What came of one way to invest. Rates are annual, or per period if the data has no dates.
 #[derive(Debug, Clone, PartialEq)]
@@ -43,6 +44,9 @@ pub(super) struct Account {
     turnovers: Vec<f64>,
     /// What a period takes of each short position's value.
     pub borrow_rates: BTreeMap<String, f64>,
+    /// If it is set, the weights are noted once in this many periods, and around each trade.
+    pub composition_stride: Option<usize>,
+    pub compositions: Vec<Composition>,
 }
 
 impl Account {
@@ -98,6 +102,10 @@ impl Account {
             growth,
             borrow_rate: self.borrow_rates.get(name).copied().unwrap_or(0.0),
         });
+        if let Some(stride) = self.composition_stride {
+            let positions: Vec<(&str, Bought)> = names.iter().map(String::as_str).zip(bought.clone()).collect();
+            self.compositions.extend(drift(&positions, calendar.len(), self.values.len() - 1, stride));
+        }
         let left = values_of(bought, calendar.len(), |value| value);
         let (start, last) = (self.value() * std::mem::replace(&mut self.kept, 1.0), calendar.len() - 1);
         self.values.extend(left[1..].iter().map(|left| start * left));

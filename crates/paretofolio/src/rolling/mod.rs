@@ -6,6 +6,7 @@
 
 mod account;
 mod outputs;
+mod page;
 mod schedule;
 
 use std::collections::BTreeMap;
@@ -17,7 +18,9 @@ use model::{FrontPoint, Reading, RiskPart, Status};
 use self::account::Account;
 pub use self::account::Performance;
 use crate::error::check;
+use crate::history::{EQUAL_WEIGHTS, composition_stride};
 use crate::mandate::{Universe, benchmark_name, priced_members};
+use crate::shown::Composition;
 use crate::solution::Ticket;
 use crate::{Error, Mandate, Market, Objective, Solution, Solver, describe_constraints};
 
@@ -71,6 +74,8 @@ struct Fit {
     readings: Vec<Reading>,
     risk_parts: Vec<RiskPart>,
     has_benchmark: bool,
+    /// The share by which it may be beaten in what it was chosen for.
+    shortfall: f64,
 }
 
 /// The result of a rolling backtest.
@@ -90,7 +95,12 @@ pub struct Rolled {
     refits: Vec<Refit>,
     inputs: Vec<PathBuf>,
     title: String,
-    description: String,
+    rules: String,
+    /// How the fits were made.
+    method: String,
+    compositions: Vec<Composition>,
+    /// As the Sharpe ratio takes it off.
+    risk_free: f64,
     is_annual: bool,
     is_synthetic: bool,
 }
@@ -114,12 +124,13 @@ impl Rolling {
         let calendar = self.calendar(market, &mandate)?;
         let mut places = self.schedule(market, calendar)?;
         let index = mandate.index_to_compare(market, self.index.as_ref())?;
-        let mut rolled = Rolled::new(market);
+        let mut rolled = Rolled::new(market, solver.risk_free);
         rolled.inputs.extend_from_slice(index.as_ref().map_or(&[], Prices::files));
         let index = index.map(|index| index.path_beside(prices, &calendar[places[0]..])).transpose()?;
 
         let cost = mandate.cost.unwrap_or(0.0);
         let (mut account, mut equal) = (Account::new(mandate.capital.is_some()), Account::new(false));
+        account.composition_stride = Some(composition_stride(calendar.len() - places[0]));
         let (mut universe, mut benchmark) = (Vec::new(), None);
         rolled.warnings.extend(mandate.hindsight_warning(market));
         for step in 0..places.len() - 1 {
@@ -133,6 +144,7 @@ impl Rolling {
                 places.truncate(step + 1);
                 break;
             }
+            let solver = solver.announcing_fit(step + 1, places.len() - 1);
             let halted = prices.halted(date);
             let from = self.window.and_then(|window| window.shift(calendar, place, -1)).unwrap_or(0);
             let estimation = market.estimation.clone().with_from(calendar[from]).with_to(date);
@@ -191,9 +203,10 @@ impl Rolling {
                 index.as_ref().map(|(_, index)| index),
             )
         };
-        rolled.performances = vec![measure("the portfolio", &account), measure("equal weights", &equal)];
+        rolled.performances = vec![measure("the portfolio", &account), measure(EQUAL_WEIGHTS, &equal)];
         rolled.performances.extend(index.as_ref().map(|(name, index)| measure(name, index)));
-        rolled.description = self.describe(objective, &mandate, &rolled);
+        rolled.method = self.describe(objective, &mandate, &rolled);
+        rolled.compositions = account.compositions;
         Ok(rolled)
     }
 
@@ -213,8 +226,8 @@ impl Rolling {
             |refit: &&Refit| refit.fitted.as_ref().is_none_or(|fit| fit.point.status == Status::TimeLimit);
         let (count, unfinished) = (rolled.refits.len(), rolled.refits.iter().filter(is_cut_short).count());
         format!(
-            "{}\n{aim}, fitted on {history} every {}, at a cost of {cost} of the value traded{more}: {count} fits, {unfinished} unfinished",
-            rolled.description, self.rebalance
+            "{aim}, fitted on {history} every {}, at a cost of {cost} of the value traded{more}: {count} fits, {unfinished} unfinished",
+            self.rebalance
         )
     }
 }
@@ -246,8 +259,9 @@ fn borrow_rates(solution: &Solution, market: &Market) -> BTreeMap<String, f64> {
 }
 
 impl Rolled {
-    fn new(market: &Market) -> Self {
-        let (calendar, performances, trades, notes, warnings, refits, inputs, description) = Default::default();
+    fn new(market: &Market, risk_free: f64) -> Self {
+        let (calendar, performances, trades, notes, warnings, refits, inputs, rules, method, compositions) =
+            Default::default();
         let (title, is_annual, is_synthetic) =
             (market.title(), market.price_periods_per_year().is_some(), market.estimate.is_synthetic);
         Self {
@@ -259,7 +273,10 @@ impl Rolled {
             refits,
             inputs,
             title,
-            description,
+            rules,
+            method,
+            compositions,
+            risk_free,
             is_annual,
             is_synthetic,
         }
@@ -279,7 +296,7 @@ impl Rolled {
         }
         // The second fit is the first with a turnover limit.
         if self.refits.len() < 2 {
-            self.description = format!("{}: {}", self.title, describe_constraints(problem.constraints()));
+            self.rules = format!("Each fit holds {}.", describe_constraints(problem.constraints()));
         }
         for note in solution.changed_defaults() {
             let is_new = !self.notes.iter().any(|known| known.ends_with(note));
@@ -299,8 +316,8 @@ impl Rolled {
             ticket: pricing.as_ref().map(|pricing| pricing.ticket_among(&orders, name)),
         }));
         let (readings, risk_parts) = (problem.readings(&point.portfolio), solution.risk_parts(point));
-        let fit =
-            Fit { point: point.clone(), readings, risk_parts, has_benchmark: problem.instance().benchmark().is_some() };
+        let (has_benchmark, shortfall) = (problem.instance().benchmark().is_some(), solution.shortfall(point));
+        let fit = Fit { point: point.clone(), readings, risk_parts, has_benchmark, shortfall };
         self.refits.push(Refit { date, turnover, fitted: Some(fit) });
     }
 

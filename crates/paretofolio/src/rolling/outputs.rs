@@ -1,27 +1,21 @@
-//! A rolling backtest as tables, a figure and a page.
+//! A rolling backtest as tables and files.
 
-use report::{Block, Cell, Page, Section, Table};
+use report::{Cell, Page, Table};
 
-use super::{Fit, Performance, Refit, Rolled};
-use crate::holdout::{curve_figure, curve_table};
-use crate::solution::{
-    RISK_HEADINGS, Ticket, data_section, limits_block, per_cent, risk_block, risk_cells, trades_block,
-};
+use super::{Performance, Rolled};
+use crate::history::History;
+use crate::shown::summary_file;
+use crate::solution::{RISK_HEADINGS, Ticket, risk_cells};
 use crate::{Error, Files};
 
 impl Performance {
-    fn figures(&self) -> [Option<f64>; 6] {
+    pub(super) fn figures(&self) -> [Option<f64>; 6] {
         let Self { growth_rate, volatility, sharpe_ratio, max_drawdown, turnover, tracking_error, .. } = *self;
         [Some(growth_rate), Some(volatility), Some(sharpe_ratio), Some(max_drawdown), turnover, tracking_error]
     }
 }
 
 impl Rolled {
-    /// What was tested, and the table of what came of it.
-    pub fn summary(&self) -> String {
-        format!("{}\n\n{}\n{}", self.description, self.printed_table().caption(), self.printed_table().to_text())
-    }
-
     /// `strategy,return,volatility,sharpe,max_drawdown,turnover,tracking_error`.
     pub fn performance_table(&self) -> Table {
         let mut table =
@@ -78,11 +72,12 @@ impl Rolled {
 
     /// `date`, and the profit so far of each strategy.
     pub fn profit_table(&self) -> Table {
-        curve_table(&self.calendar, &self.profits())
+        self.history().table()
     }
 
-    fn profits(&self) -> Vec<(&str, &[f64])> {
-        self.performances.iter().map(|own| (&own.name[..], &own.profits[..])).collect()
+    pub(super) fn history(&self) -> History<'_> {
+        let curves = self.performances.iter().map(|own| (&own.name[..], &own.profits[..]));
+        History { calendar: &self.calendar, curves: curves.collect() }
     }
 
     /// The four tables, `profit` as CSV and SVG, `summary.txt` and `report.html`.
@@ -93,65 +88,9 @@ impl Rolled {
         files.add_table("trades", self.trades_table(), self.is_synthetic);
         files.add_table("risk", self.risk_table(), self.is_synthetic);
         files.add_table("profit", self.profit_table(), self.is_synthetic);
-        let figure = files.add_figure(
-            "profit",
-            &curve_figure(format!("{}: profit after costs", self.title), &self.calendar, &self.profits()),
-        )?;
-        let warnings = self.warnings.iter().map(|warning| format!("warning: {warning}\n"));
-        let data: String = self.notes.iter().map(|note| format!("{note}\n")).chain(warnings).collect();
-        files.add("summary.txt", format!("{data}\n{}", self.summary()));
-
-        let overview = self
-            .description
-            .lines()
-            .map(Block::paragraph)
-            .chain([Block::table(self.printed_table()), Block::figure(figure)]);
-        let dates = self.refits.iter().map(|refit| (refit.date.to_string(), self.details(refit))).collect();
-        let sections = vec![
-            Section { heading: "Summary".to_owned(), blocks: overview.collect() },
-            Section {
-                heading: "A rebalancing".to_owned(),
-                blocks: vec![Block::picker("Date", dates, self.refits.len() - 1)],
-            },
-            data_section(&self.notes, &self.warnings),
-        ];
-        files.add("report.html", Page { title: self.title.clone(), sections }.to_html());
+        files.add_figure("profit", &self.history().profit_figure(format!("{}: profit after costs", self.title)))?;
+        files.add("summary.txt", summary_file(&self.full_summary(), &self.notes, &self.warnings));
+        files.add("report.html", Page { title: self.title.clone(), sections: self.sections()? }.to_html());
         Ok(files)
-    }
-
-    fn printed_table(&self) -> Table {
-        let unit = if self.is_annual { "a year" } else { "a period" };
-        let caption =
-            format!("From {} to {}, with rates {unit}", self.calendar[0], self.calendar[self.calendar.len() - 1]);
-        let mut table =
-            Table::new(["", "return", "volatility", "Sharpe", "max drawdown", "turnover", "tracking error"])
-                .with_caption(caption);
-        for performance in &self.performances {
-            let cell = |(column, figure): (usize, Option<f64>)| match figure.filter(|figure| figure.is_finite()) {
-                Some(figure) if column == 2 || column == 4 => Cell::literal(format!("{figure:.2}")),
-                Some(figure) => per_cent(figure),
-                None => Cell::default(),
-            };
-            table.push(
-                [Cell::text(&performance.name)]
-                    .into_iter()
-                    .chain(performance.figures().into_iter().enumerate().map(cell)),
-            );
-        }
-        table
-    }
-
-    fn details(&self, refit: &Refit) -> Vec<Block> {
-        let Some(Fit { point, readings, risk_parts, has_benchmark }) = &refit.fitted else {
-            return vec![Block::notice("No portfolio was found, so the holdings were kept.")];
-        };
-        let trades = self.trades.iter().filter(|trade| trade.date == refit.date);
-        let mut blocks = vec![
-            Block::paragraph(format!("turnover {:.4}; {}", refit.turnover, point.status.name())),
-            trades_block(trades.map(|trade| (&trade.asset[..], trade.current, trade.target))),
-        ];
-        blocks.extend(limits_block(readings));
-        blocks.push(risk_block(risk_parts, point.portfolio.risk(), *has_benchmark));
-        blocks
     }
 }

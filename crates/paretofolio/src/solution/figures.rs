@@ -1,21 +1,16 @@
 //! A solution as figures.
 
-use std::collections::HashMap;
-
 use model::{FrontPoint, Status};
 use report::{Axis, Colour, Figure, Mark, Panel, Series, Shape, whole_and_zoom};
 
 use super::Solution;
-
-/// The composition names this many assets, and joins the others.
-const NAMED_ASSETS: usize = 14;
-const STRONG_COLOURS: usize = 7;
+use crate::shown::{Composition, labelled, stacked};
 
 /// The composition of a longer front is drawn at about this many of its points.
-const MOST_STACKED: usize = 2000;
+const MOST_STACKED: usize = 400;
 
-/// A larger universe is drawn by a sample of about this many of its assets.
-const MOST_SINGLES: usize = 12_000;
+/// A larger universe is drawn by a sample of at most this many of its assets.
+const MOST_SINGLES: usize = 600;
 
 impl Solution {
     /// In variance and return per period, as in the paper.
@@ -33,74 +28,58 @@ impl Solution {
         )
     }
 
-    /// In volatility and return, annual where the data has dates, beside the single assets and today's portfolio.
-    pub(super) fn annual_figure(&self) -> Figure {
-        let (instance, periods) = (self.problem.instance(), self.periods_per_year.unwrap_or(1.0));
-        let at = |risk: f64, mean_return: f64| [100.0 * (risk * periods).sqrt(), 100.0 * mean_return * periods];
-        let mut series = self.front_series(&at);
-        let today = self.today().map(|(risk, mean_return)| Mark::Points(Shape::Cross, vec![at(risk, mean_return)]));
-        series.extend(today.map(|mark| Series::new("today's portfolio", Colour::Series(1), mark)));
+    /// In volatility and return, annual where the data has dates.
+    pub(super) fn figure_to_pick_from(&self, offered: &[usize]) -> Figure {
+        let portfolios = offered.iter().map(|&number| &self.front().points[number].portfolio);
+        let places = portfolios.map(|portfolio| self.place(portfolio.risk(), portfolio.mean_return()));
+        let mut series = self.series_to_read();
+        series.push(Series::new("", Colour::Neutral, Mark::Choices(places.collect())));
+        Figure { panel_height: 340, ..self.annual_figure(series) }
+    }
+
+    /// The same with each asset alone.
+    pub(super) fn figure_among_assets(&self) -> Figure {
+        let instance = self.problem.instance();
         let stride = instance.asset_count().div_ceil(MOST_SINGLES);
         let shown = (0..instance.asset_count()).filter(|&asset| self.estimate.is_priced(asset)).step_by(stride);
-        let singles = shown.map(|asset| at(instance.variance(asset), instance.means()[asset])).collect();
+        let singles = shown.map(|asset| self.place(instance.variance(asset), instance.means()[asset])).collect();
         let label = if stride > 1 { format!("single assets (one in {stride})") } else { "single assets".to_owned() };
         let assets = Series::new(label, Colour::Neutral, Mark::Cloud(singles));
-        let (x, y) = self.axis_names();
-        let panel =
-            |title: &str, series| Panel { title: title.to_owned(), x: Axis::linear(&x), y: Axis::linear(&y), series };
-        let mut panels = vec![panel("among the single assets", [vec![assets], series.clone()].concat())];
-        panels.extend((self.front().points.len() > 1).then(|| panel("alone", series)));
-        Figure::row(format!("{}: the efficient front", self.title), panels)
+        let figure = self.annual_figure([vec![assets], self.series_to_read()].concat());
+        Figure { title: self.labelled("Among the single assets"), ..figure }
     }
 
     /// The weights stacked along the front.
     pub(super) fn composition_figure(&self) -> Figure {
-        let (all, names) = (&self.front().points, self.problem.instance().names());
-        let stride = all.len().div_ceil(MOST_STACKED);
-        let points: Vec<&FrontPoint> = all[..all.len() - 1].iter().step_by(stride).chain(all.last()).collect();
-        let weights: Vec<HashMap<usize, f64>> =
-            points.iter().map(|own| self.problem.weights(&own.portfolio).collect()).collect();
-        // Each asset's summed size, and its sum of that times the point's number.
-        let mut sums = vec![(0.0, 0.0); names.len()];
-        for (number, point) in points.iter().enumerate() {
-            for (asset, weight) in self.problem.weights(&point.portfolio) {
-                sums[asset].0 += weight.abs();
-                sums[asset].1 += weight.abs() * number as f64;
-            }
-        }
-        let mut named: Vec<usize> = (0..names.len()).filter(|&asset| sums[asset].0 > 0.0).collect();
-        named.sort_by(|&a, &b| sums[b].0.total_cmp(&sums[a].0));
-        named.truncate(NAMED_ASSETS);
-        named.sort_by(|&a, &b| (sums[b].1 / sums[b].0).total_cmp(&(sums[a].1 / sums[a].0)));
+        let all = &self.front().points;
+        let points = all[..all.len() - 1].iter().step_by(all.len().div_ceil(MOST_STACKED)).chain(all.last());
+        let composition = |point: &FrontPoint| Composition {
+            place: 100.0 * self.return_of(&point.portfolio),
+            weights: self.weights(point).map(|(name, weight)| (name.to_owned(), weight)).collect(),
+        };
+        let compositions: Vec<Composition> = points.map(composition).collect();
+        stacked(self.labelled("The holdings along the front"), Axis::linear(self.axis_names().1), &compositions)
+    }
 
-        let across = |point: &FrontPoint| 100.0 * point.portfolio.mean_return() * self.periods_per_year.unwrap_or(1.0);
-        let mut series = Vec::new();
-        // Long positions are stacked up from zero, and short ones down. The legend names each asset once.
-        for sign in [1.0, -1.0] {
-            let on_side = |weight: f64| 100.0 * sign * (sign * weight).max(0.0);
-            let mut edge: Vec<[f64; 2]> = points.iter().map(|point| [across(point), 0.0]).collect();
-            let mut stack = |name: &str, colour: Colour, strength: f64, heights: Vec<f64>| {
-                if edge.iter().zip(&heights).any(|(&[_, y], height)| (height - y).abs() > 1e-9) {
-                    let top: Vec<[f64; 2]> = edge.iter().zip(heights).map(|(&[x, _], height)| [x, height]).collect();
-                    let area = Mark::Area(strength, std::mem::replace(&mut edge, top.clone()), top);
-                    series.push(Series::new(name, colour, area));
-                }
-            };
-            let mut heights = vec![0.0; points.len()];
-            for (place, &asset) in named.iter().enumerate() {
-                for (height, own) in heights.iter_mut().zip(&weights) {
-                    *height += own.get(&asset).copied().map_or(0.0, on_side);
-                }
-                let (colour, strength) =
-                    if place % 2 == 0 { (place / 2, 0.9) } else { (place / 2 + STRONG_COLOURS / 2, 0.4) };
-                stack(&names[asset], Colour::Series(colour % STRONG_COLOURS), strength, heights.clone());
-            }
-            let whole = points.iter().map(|point| self.weights(point).map(|(_, weight)| on_side(weight)).sum());
-            stack("all others", Colour::Neutral, 0.12, whole.collect());
-        }
-        let panel =
-            Panel { title: String::new(), x: Axis::linear(self.axis_names().1), y: Axis::linear("Weight (%)"), series };
-        Figure::row(format!("{}: the composition along the front", self.title), vec![panel])
+    fn labelled(&self, title: &str) -> String {
+        labelled(title, self.estimate.is_synthetic)
+    }
+
+    fn annual_figure(&self, series: Vec<Series>) -> Figure {
+        let (x, y) = self.axis_names();
+        let panel = Panel { title: String::new(), x: Axis::linear(x), y: Axis::linear(y), series };
+        Figure::row(self.labelled("The front"), vec![panel])
+    }
+
+    fn place(&self, risk: f64, mean_return: f64) -> [f64; 2] {
+        [100.0 * self.volatility(risk), 100.0 * mean_return * self.periods()]
+    }
+
+    fn series_to_read(&self) -> Vec<Series> {
+        let mut series = self.front_series(&|risk, mean_return| self.place(risk, mean_return));
+        let today = self.today().map(|(risk, mean)| Mark::Points(Shape::Cross, vec![self.place(risk, mean)]));
+        series.extend(today.map(|mark| Series::new("today's portfolio", Colour::Series(1), mark)));
+        series
     }
 
     fn axis_names(&self) -> (String, String) {
@@ -140,8 +119,8 @@ impl Solution {
         }
         for (status, label, colour, shape) in [
             (Status::Optimal, "proved optimal", 0, Shape::Dot),
-            (Status::WithinGap, "within the gap", 2, Shape::Dot),
-            (Status::TimeLimit, "best found", 1, Shape::Dot),
+            (Status::WithinGap, "proved within the gap", 2, Shape::Dot),
+            (Status::TimeLimit, "not proved", 1, Shape::Dot),
             (Status::Heuristic, "heuristic", 0, Shape::Circle),
         ] {
             let matching: Vec<[f64; 2]> = points.iter().filter(|point| point.status == status).map(place).collect();
@@ -150,8 +129,7 @@ impl Solution {
                     .then(|| Series::new(label, Colour::Series(colour), Mark::Points(shape, matching))),
             );
         }
-        let marked =
-            self.highlights.named().into_iter().zip([Shape::Square, Shape::Triangle]).filter(|_| points.len() > 1);
+        let marked = self.named_points().into_iter().zip([Shape::Square, Shape::Triangle]);
         series.extend(marked.map(|((name, point), shape)| {
             Series::new(name, Colour::Series(6), Mark::Points(shape, vec![place(&points[point])]))
         }));

@@ -1,8 +1,12 @@
 //! A solved front or portfolio, with its notes, tables and files.
 
+mod details;
 mod figures;
 pub mod gaps;
 mod highlights;
+mod holdings;
+mod measures;
+mod opening;
 mod orders;
 mod page;
 mod risk;
@@ -15,12 +19,12 @@ use std::time::Duration;
 
 use market::{Estimate, Remarks};
 use model::{Front, FrontPoint, Problem};
-use report::{Page, Section};
+use report::Page;
 
 pub(crate) use self::highlights::{Highlights, sharpe_ratio};
 pub(crate) use self::orders::Ticket;
-pub(crate) use self::page::{data_section, limits_block, per_cent, trades_block};
-pub(crate) use self::risk::{RISK_HEADINGS, risk_block, risk_cells};
+pub(crate) use self::risk::{RISK_HEADINGS, risk_cells};
+use crate::shown::{opening_section, summary_file};
 use crate::{Error, Files, Market, Objective, Posed};
 
 /// What a method came back with.
@@ -117,11 +121,16 @@ impl Solution {
     /// `front.csv`, `holdings.csv`, `risk.csv`, `trades.csv` if there is a current portfolio, `orders.csv` if there is
     /// that or a capital, `complete.csv` if all points were asked for, `front.svg`, `summary.txt` and `report.html`.
     pub fn files(&self) -> Result<Files, Error> {
-        self.files_with(Vec::new())
+        let mut files = self.data_files()?;
+        files.add("summary.txt", summary_file(&self.full_summary(), self.notes(), self.warnings()));
+        let mut sections = vec![opening_section(self.opening(), self.warnings())];
+        sections.extend(self.sections()?);
+        files.add("report.html", Page { title: self.title.clone(), sections }.to_html());
+        Ok(files)
     }
 
-    /// The same, with more sections in the report.
-    pub(crate) fn files_with(&self, more: Vec<Section>) -> Result<Files, Error> {
+    /// Those without the summary and the page.
+    pub(crate) fn data_files(&self) -> Result<Files, Error> {
         let (mut files, is_synthetic) =
             (Files::default().with_inputs(self.inputs().to_vec()), self.estimate.is_synthetic);
         files.add_table("front", self.front_table(), is_synthetic);
@@ -131,13 +140,6 @@ impl Solution {
         self.orders_table().into_iter().for_each(|orders| files.add_table("orders", orders, is_synthetic));
         self.complete_table().into_iter().for_each(|ranges| files.add_table("complete", ranges, is_synthetic));
         files.add_figure("front", &self.front_figure())?;
-        let warnings = self.warnings().iter().map(|warning| format!("warning: {warning}\n"));
-        let data: String = self.notes().iter().map(|note| format!("{note}\n")).chain(warnings).collect();
-        files.add("summary.txt", format!("{data}\n{}\n", self.summary()));
-        let mut sections = self.sections()?;
-        sections.extend(more);
-        sections.push(data_section(self.notes(), self.warnings()));
-        files.add("report.html", Page { title: self.title.clone(), sections }.to_html());
         Ok(files)
     }
 

@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 
 use model::{FrontPoint, Order, tidy_shares};
-use report::{Block, Cell, Table};
+use report::{Cell, Table};
 
 use super::Solution;
+use crate::shown::numbers::{self, counted, money, per_cent, short};
 
 /// An order in the account's terms: money if there is a capital, and otherwise weight. A sale is negative.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -27,6 +28,10 @@ impl Ticket {
             Cell::exact(self.value),
             Cell::exact(self.cost),
         ]
+    }
+
+    pub fn shares(self) -> Option<f64> {
+        self.shares
     }
 
     fn is_sale(self) -> bool {
@@ -88,7 +93,7 @@ impl Solution {
         self.problem.orders(&point.portfolio)
     }
 
-    pub(super) fn has_orders(&self) -> bool {
+    fn has_orders(&self) -> bool {
         self.problem.constraints().rebalancing.is_some() || self.problem.constraints().shares.is_some()
     }
 
@@ -114,21 +119,30 @@ impl Solution {
         Some(table)
     }
 
-    /// Only with a capital do they say more than the trades.
-    pub(super) fn orders_block(&self, point: &FrontPoint, pricing: &Pricing) -> Option<Block> {
-        self.problem.constraints().shares.as_ref()?;
-        let mut table = Table::new(["asset", "side"].into_iter().chain(Ticket::HEADINGS)).with_caption("Orders");
-        let money = |amount: Option<f64>| amount.map_or(Cell::default(), |own| Cell::literal(format!("{own:.2}")));
-        for (asset, ticket) in self.tickets(point, pricing) {
+    /// In shares and money with a capital, and otherwise in weight.
+    pub(super) fn orders_to_read(&self, point: &FrontPoint, pricing: &Pricing) -> Option<Table> {
+        let tickets = self.has_orders().then(|| self.tickets(point, pricing))?;
+        let capital = self.problem.constraints().shares.as_ref().map(|shares| shares.capital);
+        let has_costs = tickets.iter().any(|(_, ticket)| ticket.cost > 0.0);
+        let caption = match tickets.iter().filter(|(_, ticket)| ticket.is_sale()).count() {
+            _ if tickets.is_empty() => "No orders: today's portfolio stays.".to_owned(),
+            0 => format!("Orders: {}", counted(tickets.len(), "buy")),
+            sales => format!("Orders: {} and {}", counted(sales, "sale"), counted(tickets.len() - sales, "buy")),
+        };
+        let size = if capital.is_some() { "value" } else { "weight" };
+        let mut table = Table::new(["asset", "side", "shares", "price", size, "cost"]).with_caption(caption);
+        for (asset, ticket) in tickets {
             let Ticket { shares, price, value, cost } = ticket.unsigned();
-            let shares = shares.map_or(Cell::default(), share_count);
-            table.push([Cell::text(asset), ticket.side(), shares, money(price), money(Some(value)), money(Some(cost))]);
+            let numbers = match capital {
+                Some(capital) => {
+                    let cost = has_costs.then(|| money(cost, capital));
+                    [shares.map(short), price.map(numbers::price), Some(money(value, capital)), cost]
+                }
+                None => [None, None, Some(per_cent(value)), None],
+            };
+            let numbers = numbers.map(|text| Cell::literal(text.unwrap_or_default()));
+            table.push([Cell::text(asset), ticket.side()].into_iter().chain(numbers));
         }
-        Some(Block::table(table))
+        Some(table.without_empty_columns())
     }
-}
-
-/// For reading, and not for placing.
-pub(super) fn share_count(shares: f64) -> Cell {
-    Cell::literal((shares * 1e4).round() / 1e4 + 0.0)
 }

@@ -1,122 +1,107 @@
 //! The sections of a solution's report.
 
-use model::{FrontPoint, Position, Reading};
-use report::{Block, Cell, Section, Table};
+use model::{FrontPoint, Rebalancing, ShortSales};
+use report::{Block, Section};
 
-use super::orders::{Pricing, share_count};
-use super::{Solution, risk_block};
+use super::Solution;
+use super::orders::Pricing;
 use crate::Error;
+use crate::shown::numbers::per_cent;
+use crate::shown::{background_section, limits_blocks, risk_blocks};
 
 /// A longer front offers about this many of its points to pick from.
 const MOST_CHOICES: usize = 250;
 
-pub(crate) fn per_cent(share: f64) -> Cell {
-    // Adding zero turns -0 into 0.
-    Cell::literal(format!("{:.2}%", (1e4 * share).round() / 100.0 + 0.0))
-}
-
-pub(crate) fn data_section(notes: &[String], warnings: &[String]) -> Section {
-    Section {
-        heading: "The data".to_owned(),
-        blocks: warnings.iter().map(Block::notice).chain(notes.iter().map(Block::paragraph)).collect(),
-    }
-}
-
-/// Assets with their weights before and after.
-pub(crate) fn trades_block<'t>(trades: impl Iterator<Item = (&'t str, f64, f64)>) -> Block {
-    let mut table = Table::new(["asset", "before", "after", "trade"]).with_caption("Trades");
-    for (name, current, target) in trades {
-        table.push([Cell::text(name), per_cent(current), per_cent(target), per_cent(target - current)]);
-    }
-    Block::table(table)
-}
-
-pub(crate) fn limits_block(readings: &[Reading]) -> Option<Block> {
-    let mut table =
-        Table::new(["limit", "value", "binds"]).with_caption("Limits. One binds if it leaves no room for another lot.");
-    for reading in readings {
-        let value = Cell::literal((reading.value * 1e4).round() / 1e4 + 0.0);
-        let cells = [Cell::text(&reading.rule), value, Cell::literal(if reading.is_binding { "yes" } else { "no" })];
-        table.push(cells.map(|cell| cell.bold_if(reading.is_binding)));
-    }
-    (!table.is_empty()).then(|| Block::table(table))
-}
-
 impl Solution {
-    pub(super) fn sections(&self) -> Result<Vec<Section>, Error> {
-        let (points, section) =
-            (&self.front().points, |heading: &str, blocks| Section { heading: heading.to_owned(), blocks });
-        let mut overview: Vec<Block> = self.headlines().into_iter().map(Block::paragraph).collect();
-        overview.extend((!self.warnings().is_empty()).then(|| Block::notice("There are warnings under \"The data\".")));
-        let mut figures = vec![Block::figure(self.annual_figure().to_svg()?)];
-        if points.len() > 1 {
-            figures.push(Block::figure(self.composition_figure().to_svg()?));
-        }
-        let named = self.highlights.named();
+    /// All that follows the answer.
+    pub(crate) fn sections(&self) -> Result<Vec<Section>, Error> {
+        let among_assets = Block::responsive_figure(&self.figure_among_assets())?;
+        let mut sections = if let [point] = &self.front().points[..] {
+            vec![
+                Section::new("The portfolio", self.portfolio_blocks(point, &self.pricing())),
+                Section::new("Among the single assets", vec![among_assets]),
+            ]
+        } else {
+            let composition = Block::responsive_figure(&self.composition_figure())?;
+            vec![
+                Section::new("Pick a portfolio", self.picker()?),
+                Section::new("The whole front", vec![composition, among_assets]),
+            ]
+        };
+        sections.push(background_section(self.rules(), self.notes(), self.details()));
+        Ok(sections)
+    }
+
+    fn picker(&self) -> Result<Vec<Block>, Error> {
+        let (points, named, pricing) = (&self.front().points, self.named_points(), self.pricing());
         let stride = points.len().div_ceil(MOST_CHOICES);
         let is_offered =
             |number: &usize| number.is_multiple_of(stride) || named.iter().any(|(_, point)| point == number);
         let offered: Vec<usize> = (0..points.len()).filter(is_offered).collect();
-        let pricing = self.pricing();
         let choice = |&number: &usize| {
-            let names = named
-                .iter()
-                .filter(|(_, point)| *point == number && points.len() > 1)
-                .map(|(name, _)| format!(", {name}"));
-            (format!("Point {}{}", number + 1, names.collect::<String>()), self.details(&points[number], &pricing))
+            let names = named.iter().filter(|(_, point)| *point == number).map(|(name, _)| format!(", {name}"));
+            let mut blocks = self.portfolio_blocks(&points[number], &pricing);
+            blocks.insert(1, Block::paragraph(self.certainty(&points[number])));
+            (format!("Point {}{}", number + 1, names.collect::<String>()), blocks)
         };
         let first = offered.partition_point(|&number| number < self.highlights.best_sharpe);
-        let picker = Block::picker("Portfolio", offered.iter().map(choice).collect(), first);
-        Ok(vec![section("Summary", overview), section("The front", figures), section("A portfolio", vec![picker])])
+        let mut advice = "Point at the front to see a portfolio, and click to keep it.".to_owned();
+        if stride > 1 {
+            advice += &format!(" One in {stride} can be picked here, and the CSV files have all.");
+        }
+        let choices = offered.iter().map(choice).collect();
+        Ok(vec![
+            Block::note(advice),
+            Block::figure_picker(&self.figure_to_pick_from(&offered), "Portfolio", choices, first)?,
+        ])
     }
 
-    fn details(&self, point: &FrontPoint, pricing: &Pricing) -> Vec<Block> {
+    fn portfolio_blocks(&self, point: &FrontPoint, pricing: &Pricing) -> Vec<Block> {
+        let portfolio = &point.portfolio;
+        let measures = self.main_measures(portfolio).into_iter().chain(self.account_measures(portfolio));
+        let tiles = measures.filter(|(_, value)| !value.is_empty()).map(|(name, value)| (name.to_owned(), value));
+        let orders = self
+            .orders_to_read(point, pricing)
+            .map(|orders| if orders.is_empty() { Block::paragraph(orders.caption()) } else { Block::table(orders) });
         let mut blocks = vec![
-            Block::paragraph(format!("{}; {}", self.figures(&point.portfolio), point.status.name())),
-            Block::table(self.holdings_of(point)),
+            Block::tiles(tiles.collect()),
+            Block::note(self.explanation()),
+            Block::row([Block::table(self.holdings_to_read(point))].into_iter().chain(orders).collect()),
         ];
-        blocks.extend(
-            self.problem.constraints().rebalancing.as_ref().map(|_| trades_block(self.trades(point).into_iter())),
-        );
-        blocks.extend(self.orders_block(point, pricing));
-        blocks.extend(limits_block(&self.problem.readings(&point.portfolio)));
-        blocks.push(risk_block(
+        blocks.extend(limits_blocks(&self.problem.readings(portfolio)));
+        blocks.extend(risk_blocks(
             &self.risk_parts(point),
-            point.portfolio.risk(),
+            portfolio.risk(),
             self.problem.instance().benchmark().is_some(),
         ));
         blocks
     }
 
-    fn holdings_of(&self, point: &FrontPoint) -> Table {
-        let (problem, shares) = (&self.problem, self.problem.constraints().shares.as_ref());
-        let more = shares.into_iter().flat_map(|_| ["shares", "price", "value"]);
-        let mut table =
-            Table::new(["asset", "weight"].into_iter().chain(more).chain(["binds"])).with_caption("Holdings");
-        let mut positions: Vec<Position> = point.portfolio.positions().collect();
-        positions.sort_by(|&a, &b| problem.weight_of(b).total_cmp(&problem.weight_of(a)));
-        for position in positions {
-            let (asset, weight) = (position.asset, problem.weight_of(position));
-            let [floor, ceiling] =
-                problem.size_range(asset, weight < 0.0).map(|size| (weight.abs() - size).abs() < 1e-7);
-            let bound = match (floor, ceiling, weight < 0.0) {
-                (_, true, false) => "ceiling",
-                (_, true, true) => "short ceiling",
-                (true, _, false) => "floor",
-                (true, _, true) => "short floor",
-                _ => "",
-            };
-            let more = shares.zip(problem.shares_of(position)).into_iter().flat_map(|(shares, count)| {
-                let money = |amount: f64| Cell::literal(format!("{amount:.2}"));
-                [share_count(count), money(shares.prices[asset]), money(weight * shares.capital)]
-            });
-            table.push(
-                [Cell::text(&problem.instance().names()[asset]), per_cent(weight)]
-                    .into_iter()
-                    .chain(more)
-                    .chain([Cell::literal(bound)]),
-            );
+    fn has_costs(&self) -> bool {
+        let constraints = self.problem.constraints();
+        let is_charged = |own: &Rebalancing| {
+            own.cost_per_period > 0.0 || own.fee_per_period > 0.0 || !own.own_costs_per_period.is_empty()
+        };
+        let borrows = |own: &ShortSales| own.borrow_cost > 0.0 || !own.own_borrow_costs.is_empty();
+        constraints.rebalancing.as_ref().is_some_and(is_charged) || constraints.shorts.as_ref().is_some_and(borrows)
+    }
+
+    /// How the figures fit together.
+    fn explanation(&self) -> String {
+        let ([spread, gain], constraints) = (self.measure_names(), self.problem.constraints());
+        let mut sentences = vec![match self.periods_per_year {
+            Some(_) if !self.estimate.has_means => format!("The {spread} is an estimate for a year."),
+            Some(_) => format!("These are estimates for a year. The {gain} is a mean, and is not compounded."),
+            None => "These are estimates for one period; `periods_per_year` makes them annual.".to_owned(),
+        }];
+        if self.estimate.has_means && self.has_costs() {
+            sentences.push(format!("Costs are taken off the {gain}."));
         }
-        table
+        if self.risk_free != 0.0 {
+            let rate = per_cent(self.risk_free * self.periods());
+            sentences.push(format!("The Sharpe ratio is the return less a risk-free {rate}, over the volatility."));
+        }
+        sentences.extend(constraints.rebalancing.as_ref().map(|_| "Turnover adds up buys and sales.".to_owned()));
+        sentences.join(" ")
     }
 }

@@ -8,6 +8,7 @@ use std::time::Duration;
 use paretofolio::{Error, Objective, RiskPart, RiskSource, Solution, Solver, Status};
 
 use crate::case::{Case, Figures, RISK_FREE};
+use crate::words::assert_true_words;
 
 const GAP: f64 = 0.2;
 
@@ -110,6 +111,8 @@ fn assert_true(case: &Case, all: &[Figures], solver: &Solver, answer: Result<Sol
     assert!(solution.problem().return_bound() >= highest - ROUNDING, "the return bound, {context}");
     let says_all_lose = solution.warnings().iter().any(|warning| warning.starts_with("every portfolio's return"));
     assert!(!says_all_lose || all.iter().all(|figures| figures.excess < ROUNDING), "the warning, {context}");
+    let rivals: Vec<&Figures> = all.iter().filter(|figures| is_wanted(objective, figures)).collect();
+    assert_true_words(case, &solution, objective, &rivals, context);
     match objective {
         Objective::MaxSharpe | Objective::MaxVolatility(_) => {
             assert_true_of_maxima(case, &solution, objective, all, gap, context)

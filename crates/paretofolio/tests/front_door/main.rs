@@ -5,6 +5,7 @@ mod claims;
 mod defaults;
 mod desk;
 mod universe;
+mod words;
 
 use std::path::PathBuf;
 

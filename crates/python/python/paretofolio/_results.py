@@ -33,7 +33,7 @@ class Result:
     """What `solve` and `backtest` share. Tables and files are made when they are first asked for."""
 
     summary: str
-    """What was solved and what is proved, as the command prints it."""
+    """The answer and how sure it is, as the command prints it."""
     notes: list[str]
     """What was done to the data."""
     warnings: list[str]

@@ -1,4 +1,4 @@
-//! The flags of `solve` and `backtest`. All but two are the fields of the library's request.
+//! The flags of `solve` and `backtest`. All but three are the fields of the library's request.
 
 use std::path::PathBuf;
 
@@ -13,6 +13,9 @@ pub struct SolveArgs {
     /// The output folder
     #[arg(long, value_name = "DIR", default_value = "out")]
     pub out: PathBuf,
+    /// List every holding and order, and both ends of a front, as summary.txt does
+    #[arg(long)]
+    pub verbose: bool,
     #[command(flatten)]
     pub request: Request,
 }

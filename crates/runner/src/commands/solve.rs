@@ -21,7 +21,7 @@ pub fn solve(args: &SolveArgs, typed: &[String], library: &Library, jobs: usize)
     let untold =
         |all: &[String], told: &[String]| all.iter().filter(|line| !told.contains(line)).cloned().collect::<Vec<_>>();
     tell(&untold(solution.notes(), &told.notes), &untold(solution.warnings(), &told.warnings), "");
-    console::result(solution.summary());
+    console::summary(if args.verbose { solution.full_summary() } else { solution.summary() });
     job.publish(solution.files()?, || solution.moments_csv())
 }
 
@@ -37,14 +37,14 @@ pub fn backtest(args: &BacktestArgs, typed: &[String], library: &Library, jobs: 
             let rolled = rolling.run(&market, &mandate, &solver)?;
             drop(status_line);
             tell(&rolled.notes, &rolled.warnings, "");
-            console::result(rolled.summary());
+            console::summary(if args.solve.verbose { rolled.full_summary() } else { rolled.summary() });
             job.publish(rolled.files()?, String::new)
         }
         Backtest::Once(once) => {
             let held = once.run(&market, &mandate, &with_time_left(solver, start))?;
             drop(status_line);
             tell(held.solution.notes(), held.solution.warnings(), "");
-            console::result(held.summary());
+            console::summary(if args.solve.verbose { held.full_summary() } else { held.summary() });
             job.publish(held.files()?, || held.solution.moments_csv())
         }
     }

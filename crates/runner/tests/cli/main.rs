@@ -1,7 +1,6 @@
 //! The program as a user runs it.
 
 mod accounts;
-mod browser;
 mod campaigns;
 mod downloads;
 mod experiments;
@@ -17,6 +16,7 @@ mod servers;
 mod short_sales;
 mod slurm;
 mod solving;
+mod summaries;
 mod trades;
 
 use std::collections::HashMap;

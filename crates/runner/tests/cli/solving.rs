@@ -128,7 +128,7 @@ fn the_highs_back_end_runs_or_says_how_to_get_it() {
 fn a_gap_and_continuous_weights_are_taken_or_refused_by_name() {
     let sandbox = Sandbox::with_sample();
     let summary = sandbox.run(&format!("solve {SAMPLE} --lot 0 --floor 0.03 --points 5 --out out")).stdout;
-    assert!(summary.starts_with("widest gap") && summary.contains("within the gap"), "{summary}");
+    assert!(summary.contains("Each is proved to within 0.001%"), "{summary}");
     for point in sandbox.rows("out/front.csv") {
         assert!(["optimal", "within-gap"].contains(&&point["status"][..]));
         assert!(number(&point, "risk") - number(&point, "risk_bound") <= 1e-6 * number(&point, "risk"));
