@@ -158,5 +158,5 @@ pub fn describe_budget(budget: Budget) -> String {
         budget.time.map(|time| format!("{} s", time.as_secs_f64())),
     ];
     let limits: Vec<String> = limits.into_iter().flatten().collect();
-    if limits.is_empty() { "no limit".to_owned() } else { limits.join(" or ") }
+    if limits.is_empty() { "unbounded".to_owned() } else { limits.join(" or ") }
 }

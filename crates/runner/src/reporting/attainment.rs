@@ -5,8 +5,9 @@
 
 use metrics::{attainment_at, attainment_difference};
 use model::Aims;
-use report::{Axis, Colour, FEWEST_RUNS_FOR_SPREAD, Figure, Mark, Panel, Series};
+use report::{FEWEST_RUNS_FOR_SPREAD, Figure, Mark, Panel, Series};
 
+use super::excess::View;
 use super::scores::{Entry, Results};
 
 const SURFACE_LEVELS: u32 = 100;
@@ -14,59 +15,6 @@ const DIFFERENCE_LEVELS: u32 = 50;
 
 /// A difference is shown in so many shades, and not below half of one.
 const SHADES: f64 = 4.0;
-
-/// The levels of the second objective, and how a figure shows both objectives.
-struct View<'r> {
-    reference: &'r [Vec<f64>],
-    is_portfolio: bool,
-}
-
-impl<'r> View<'r> {
-    fn new(results: &'r Results, instance: usize) -> Self {
-        Self { reference: &results.manifest.instances[instance].reference.points, is_portfolio: results.is_portfolio() }
-    }
-
-    /// The level at a share of the way along the reference.
-    fn level(&self, share: f64) -> f64 {
-        let [first, last] = [0, self.reference.len() - 1].map(|index| self.reference[index][1]);
-        first + share * (last - first)
-    }
-
-    fn across(&self, level: f64) -> f64 {
-        if self.is_portfolio { -level } else { level }
-    }
-
-    /// A risk's excess is in per cent, unless the reference has a portfolio without risk.
-    fn is_relative(&self) -> bool {
-        self.is_portfolio && self.reference[0][0] > 1e-9 * self.reference[self.reference.len() - 1][0]
-    }
-
-    fn excess(&self, value: f64, level: f64) -> f64 {
-        self.excess_over(self.best_at(level), value)
-    }
-
-    fn best_at(&self, level: f64) -> f64 {
-        attainment_at(&[self.reference], level)[0]
-    }
-
-    fn excess_over(&self, best: f64, value: f64) -> f64 {
-        if self.is_relative() { 100.0 * (value / best - 1.0) } else { value - best }
-    }
-
-    fn panel(&self, title: &str, series: Vec<Series>) -> Panel {
-        let (x, y) = match (self.is_portfolio, self.is_relative()) {
-            (true, true) => ("Return", "Risk above the reference's (%)"),
-            (true, false) => ("Return", "Risk above the reference's"),
-            (false, _) => ("f2", "f1 above the reference's"),
-        };
-        Panel { title: title.to_owned(), x: Axis::linear(x), y: Axis::logarithmic(y), series }
-    }
-
-    /// A logarithmic axis shows all that is nearer to the reference as this.
-    fn least_excess(&self) -> f64 {
-        if self.is_relative() { 0.1 } else { 1e-4 * self.reference.iter().map(|own| own[0]).fold(1e-300, f64::max) }
-    }
-}
 
 fn fronts(entry: &Entry) -> Vec<&[Vec<f64>]> {
     entry.runs.iter().map(|run| &run.front[..]).collect()
@@ -95,12 +43,13 @@ pub fn surfaces(results: &Results, instance: usize) -> Figure {
                 Some([view.across(level), excess.max(view.least_excess())])
             };
             let line = Mark::Line(levels.iter().zip(attained).filter_map(point).collect());
-            Series::new(&column.label, Colour::Series(*place), line)
+            Series::new(&column.label, results.colour(*place), line)
         });
         let panel = view.panel(title, series.collect());
         Panel { y: panel.y.between(view.least_excess(), top), ..panel }
     };
-    let mut panels = vec![panel("attained by half of the runs", |runs| (runs - 1) / 2)];
+    let title = if results.most_runs() > 1 { "attained by half of the runs" } else { "" };
+    let mut panels = vec![panel(title, |runs| (runs - 1) / 2)];
     if methods.iter().any(|(_, _, attained)| attained[0].len() >= FEWEST_RUNS_FOR_SPREAD) {
         panels.insert(0, panel("by one run", |_| 0));
         panels.push(panel("by all runs", |runs| runs - 1));
@@ -133,7 +82,7 @@ pub fn difference(results: &Results, instance: usize, places: [usize; 2]) -> Fig
     }
     // A level that only one method reaches has a cell without an upper end.
     let top = 2.0 * cells.iter().map(|cell| cell.2.unwrap_or(cell.1)).fold(view.least_excess(), f64::max);
-    let colour = |shade: f64| Colour::Series(places[usize::from(shade < 0.0)]);
+    let colour = |shade: f64| results.colour(places[usize::from(shade < 0.0)]);
     let area = |([left, right], low, high, shade): ([f64; 2], f64, Option<f64>, f64)| {
         let edge = |height: f64| vec![[left, height], [right, height]];
         Series::new("", colour(shade), Mark::Area(shade.abs() / SHADES, edge(low), edge(high.unwrap_or(top))))

@@ -1,7 +1,7 @@
 //! Figures of HV and GD over the course of the runs.
 
 use metrics::quantile;
-use report::{Axis, Colour, FEWEST_RUNS_FOR_SPREAD, Figure, Mark, Panel, Series, Shape};
+use report::{Axis, FEWEST_RUNS_FOR_SPREAD, Figure, Mark, Panel, Series};
 
 use super::scores::{Entry, Moment, Results};
 
@@ -16,9 +16,9 @@ pub fn convergence(results: &Results, instance: usize) -> Figure {
         let mut series = Vec::new();
         for (place, column, entry) in results.shown(instance).filter(|(_, _, entry)| entry.records().next().is_some()) {
             let [lower, median, upper] = quartile_curves(entry, progress, value);
-            let colour = Colour::Series(place);
+            let colour = results.colour(place);
             if median.len() == 1 {
-                series.push(Series::new(&column.label, colour, Mark::Points(Shape::of_series(place), median)));
+                series.push(Series::new(&column.label, colour, Mark::Points(results.shape(place), median)));
             } else {
                 let has_band = entry.runs.len() >= FEWEST_RUNS_FOR_SPREAD;
                 series.extend(has_band.then(|| Series::new("", colour, Mark::Band(lower, upper))));
@@ -35,10 +35,14 @@ pub fn convergence(results: &Results, instance: usize) -> Figure {
     let best = info.reference.unit_box().hypervolume(&info.reference.points);
     let panels = vec![
         panel(Axis::linear("Hypervolume"), &|moment| moment.hv),
-        panel(Axis::logarithmic("Hypervolume short of the reference's"), &|moment| best - moment.hv),
+        panel(Axis::logarithmic("Hypervolume below the reference's"), &|moment| best - moment.hv),
         panel(Axis::logarithmic("Generational distance"), &|moment| moment.gd),
     ];
-    let content = if results.has_quartiles() { "median and quartiles of the runs" } else { "median of the runs" };
+    let content = match results.most_runs() {
+        FEWEST_RUNS_FOR_SPREAD.. => "median and quartiles of the runs",
+        2.. => "median of the runs",
+        _ => "one run each",
+    };
     Figure { panel_height: 330, ..Figure::row(format!("{}: convergence ({content})", info.label()), panels) }
 }
 

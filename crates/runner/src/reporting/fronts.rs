@@ -28,8 +28,8 @@ pub fn best_fronts(results: &Results, instance: usize) -> Figure {
             let best = entry.runs.iter().max_by(|a, b| a.score(Indicator::Hv).total_cmp(&b.score(Indicator::Hv)))?;
             Some(Series::new(
                 &column.label,
-                Colour::Series(place),
-                Mark::Points(Shape::of_series(place), best.front.iter().map(project).collect()),
+                results.colour(place),
+                Mark::Points(results.shape(place), best.front.iter().map(project).collect()),
             ))
         });
         [Series::new(&info.reference.description, Colour::Neutral, mark)].into_iter().chain(runs).collect::<Vec<_>>()

@@ -3,13 +3,17 @@
 mod artifacts;
 mod attainment;
 mod convergence;
+mod excess;
 mod fronts;
 mod optimality;
 mod overview;
 mod page;
+mod paper;
 mod scores;
+mod styles;
 mod tables;
 mod targets;
+mod verdict;
 
 use std::path::Path;
 
@@ -24,7 +28,7 @@ use crate::failure::unknown;
 use crate::files::{Lock, file_name};
 use crate::{console, importing};
 
-/// Rebuilds every output of a folder, and prints its main table.
+/// Rebuilds every output of a folder, and prints its verdict and main table.
 pub fn write_report(folder: &Path) -> Result<()> {
     console::result(rebuild(folder)?);
     console::note(format!("the tables, figures and report.html are in {}", folder.display()));
@@ -48,7 +52,7 @@ pub fn set_baseline(folder: &Path, name: &str) -> Result<()> {
     manifest.write(folder)
 }
 
-/// Gives the main table as text.
+/// Gives the verdict and the main table as text.
 pub fn rebuild(folder: &Path) -> Result<String> {
     let manifest = Manifest::read(folder)?;
     // Of several processes, the one that writes last must also have read last.
@@ -64,7 +68,7 @@ pub fn rebuild(folder: &Path) -> Result<String> {
     let (main, indicator) = (results.main_group(), results.manifest.indicator);
     let table = tables::printed(&results, main, indicator);
     results.notices().iter().for_each(|notice| console::note(format!("notice: {notice}")));
-    Ok(format!("{}\n\n{}", table.caption(), table.to_text()))
+    Ok(format!("{}\n\n{}\n\n{}", verdict::sentences(&results).join("\n"), table.caption(), table.to_text()))
 }
 
 fn export_fronts(results: &Results, artifacts: &mut Artifacts) {

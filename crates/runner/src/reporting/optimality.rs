@@ -1,9 +1,10 @@
 //! What a complete reference set tells: which points are truly optimal, and how much hypervolume was to be had.
 
 use metrics::mean;
-use report::{Cell, Table};
+use report::{Cell, Table, scientific};
 
 use super::scores::{Results, ScoredRun};
+use super::tables::Audience;
 use crate::campaign::indicator::Indicator;
 
 /// The population of the heuristics.
@@ -34,13 +35,27 @@ fn standing(set: &[Vec<f64>], point: &[f64]) -> Standing {
 }
 
 /// `None` unless some instance has a complete set.
-pub fn table(results: &Results) -> Option<Table> {
+pub fn table(results: &Results, audience: Audience) -> Option<Table> {
     let caption = format!(
         "Against the complete sets: the mean share of a run's points that are Pareto optimal, its mean hypervolume, the most that any \
          {POINTS} points have, the shortfall of the mean and of the worst run, and the points of all runs that the set does not cover."
     );
-    let header =
-        ["instance", "algorithm", "optimal_share", "hv", "best_hv_of_100", "shortfall", "worst_shortfall", "outside"];
+    let header = match audience {
+        Audience::Programs => [
+            "instance",
+            "algorithm",
+            "optimal_share",
+            "hv",
+            "best_hv_of_100",
+            "shortfall",
+            "worst_shortfall",
+            "outside",
+        ],
+        Audience::Readers => {
+            ["Instance", "Method", "Share optimal", "Hypervolume", "Most", "Shortfall", "At worst", "Not covered"]
+        }
+    };
+    let number = |value: f64| if audience == Audience::Programs { format!("{value:.6}") } else { scientific(value, 3) };
     let mut table = Table::new(header).with_caption(caption);
     for (index, instance) in
         results.manifest.instances.iter().enumerate().filter(|(_, info)| info.reference.is_complete)
@@ -58,10 +73,9 @@ pub fn table(results: &Results) -> Option<Table> {
                 .collect();
             let volumes = entry.scores(Indicator::Hv);
             let worst = volumes.iter().copied().fold(f64::INFINITY, f64::min);
-            let figures = [mean(&shares), mean(&volumes), best, best - mean(&volumes), best - worst]
-                .map(|value| format!("{value:.6}"));
+            let figures = [mean(&shares), mean(&volumes), best, best - mean(&volumes), best - worst].map(number);
             let outside: usize = entry.runs.iter().map(|run| count(run, Standing::Outside)).sum();
-            let names = [Cell::text(instance.label()), Cell::text(&column.id)];
+            let names = [Cell::text(instance.label()), audience.method(column)];
             table.push(names.into_iter().chain(figures.map(Cell::literal)).chain([Cell::literal(outside)]));
         }
         table.end_group();

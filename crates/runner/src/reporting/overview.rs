@@ -1,7 +1,9 @@
 //! Figures that span all instances: run times, box plots and critical differences.
 
 use metrics::Friedman;
-use report::{Axis, Colour, Comparison, FEWEST_RUNS_FOR_SPREAD, Figure, Mark, Method, Panel, Series, Shape};
+use report::{
+    Axis, Colour, Comparison, FEWEST_RUNS_FOR_SPREAD, Figure, Mark, Method, Panel, Series, Shape, scientific,
+};
 
 use super::scores::{Results, ScoredRun};
 use super::tables::mean_of;
@@ -9,11 +11,11 @@ use crate::campaign::indicator::Indicator;
 use crate::campaign::manifest::describe_budget;
 
 /// Says which instances are synthetic, where their names are too short to.
-pub fn synthetic_note(results: &Results) -> String {
-    match results.synthetic_names()[..] {
+pub fn synthetic_note(names: &[&str]) -> String {
+    match names {
         [] => String::new(),
         [first, _, _, _, .., last] => format!(" (synthetic data among {first} to {last})"),
-        ref names => format!(" (synthetic: {})", names.join(", ")),
+        names => format!(" (synthetic: {})", names.join(", ")),
     }
 }
 
@@ -38,18 +40,17 @@ pub fn run_times(results: &Results) -> Figure {
             if column.is_exact { "at most " } else { "" },
             describe_budget(column.budget)
         );
-        series.push(Series::new("", Colour::Series(place), Mark::Line(points.clone())));
-        series.push(Series::new(label, Colour::Series(place), Mark::Points(Shape::of_series(place), points)));
+        series.push(Series::new("", results.colour(place), Mark::Line(points.clone())));
+        series.push(Series::new(label, results.colour(place), Mark::Points(results.shape(place), points)));
     }
     series.extend(
-        (!unproved.is_empty()).then(|| {
-            Series::new("stopped with unproved points", Colour::Series(6), Mark::Points(Shape::Dot, unproved))
-        }),
+        (!unproved.is_empty())
+            .then(|| Series::new("stopped with unproved points", Colour::Neutral, Mark::Points(Shape::Dot, unproved))),
     );
     let x = Axis::categories(results.manifest.instances.iter().map(|instance| instance.name.clone()));
     let title = results.mixed_cpu_warning().unwrap_or_default();
     Figure::row(
-        format!("Mean time of a run on one thread{}", synthetic_note(results)),
+        format!("Mean time of a run on one thread{}", synthetic_note(&results.synthetic_names())),
         vec![Panel { title, x, y: Axis::logarithmic("Seconds"), series }],
     )
 }
@@ -68,14 +69,17 @@ pub fn box_plots(results: &Results, indicator: Indicator) -> Figure {
                         FEWEST_RUNS_FOR_SPREAD.. => Mark::Box(x, values),
                         _ => Mark::Points(Shape::Dot, values.into_iter().map(|value| [x, value]).collect()),
                     };
-                    Series::new(&column.label, Colour::Series(place), mark)
+                    Series::new(&column.label, results.colour(place), mark)
                 })
                 .collect(),
         }
     };
     let panels: Vec<Panel> = (0..results.entries.len()).map(panel).collect();
-    let content = if results.has_quartiles() { "median, quartiles and extremes" } else { "too few for quartiles" };
-    let title = format!("{} of the runs: {content}", indicator.label());
+    let content = match results.most_runs() {
+        FEWEST_RUNS_FOR_SPREAD.. => "the runs: median, quartiles and extremes",
+        _ => "each run",
+    };
+    let title = format!("{} of {content}", indicator.label());
     Figure { title, columns: if panels.len() == 9 { 3 } else { panels.len().min(4) }, panels, panel_height: 210 }
 }
 
@@ -91,7 +95,7 @@ pub fn critical_difference(
     order.sort_by(|&a, &b| test.mean_ranks[b].total_cmp(&test.mean_ranks[a]));
     let marks = (0..).zip(&order).flat_map(|(row, &method)| {
         let (y, rank, half) = (f64::from(row), test.mean_ranks[method], 0.5 * test.critical_difference);
-        let colour = Colour::Series(comparison.methods.iter().position(|other| other == methods[method]).unwrap_or(0));
+        let colour = results.colour(comparison.methods.iter().position(|other| other == methods[method]).unwrap_or(0));
         [
             Mark::Line(vec![[(rank - half).max(1.0), y], [(rank + half).min(methods.len() as f64), y]]),
             Mark::Points(Shape::Dot, vec![[rank, y]]),
@@ -100,16 +104,22 @@ pub fn critical_difference(
         .map(|mark| Series::new("", colour, mark))
     });
     let title = format!(
-        "Friedman p = {:.1e}; Nemenyi's critical difference at 5% is {:.2}: bars that overlap do not differ",
-        test.p_value, test.critical_difference
+        "Friedman's p is {}, and Nemenyi's critical difference at 5% is {:.2}. Methods whose bars overlap do not differ significantly.",
+        scientific(test.p_value, 3),
+        test.critical_difference
     );
     let y = Axis::categories(order.iter().map(|&method| methods[method].label.clone()));
-    let panel = Panel { title, x: Axis::linear("Mean rank (1 is best)"), y, series: marks.collect() };
+    let panel = Panel {
+        title,
+        x: Axis::linear("Mean rank (1 is best)").between(1.0, methods.len() as f64),
+        y,
+        series: marks.collect(),
+    };
     let title = format!(
         "{}: ranks over {} instances{}",
         indicator.label(),
         comparison.instances.len(),
-        synthetic_note(results)
+        synthetic_note(&results.synthetic_names())
     );
     Figure { panel_height: 90 + 42 * methods.len() as u32, ..Figure::row(title, vec![panel]) }
 }

@@ -1,10 +1,13 @@
 //! The order of a report. Each table and figure goes both on the page and into a file of its own.
 
 use anyhow::Result;
-use report::{Block, Cell, Figure, Page, Section, Table, scientific};
+use report::{Block, Cell, Figure, Page, Section, Table};
 
 use super::scores::Results;
-use super::{Artifacts, attainment, convergence, fronts, overview, tables, targets};
+use super::tables::Audience;
+use super::{
+    Artifacts, attainment, convergence, excess, fronts, optimality, overview, paper, tables, targets, verdict,
+};
 use crate::campaign::indicator::Indicator;
 use crate::campaign::manifest::{Group, describe_budget};
 use crate::files::file_name;
@@ -15,8 +18,9 @@ const INDICATORS: &str = "Hypervolume is measured against (1.1, 1.1) in each ins
 
 pub(super) fn compose(results: &Results, artifacts: &mut Artifacts) -> Result<Page> {
     let mut composer = Composer { results, artifacts };
-    let mut sections =
-        vec![("Protocol".to_owned(), composer.protocol()), ("Backtest".to_owned(), composer.backtests()?)];
+    let verdict = verdict::sentences(results).into_iter().map(Block::lead);
+    let opening = verdict.chain(results.notices().into_iter().map(Block::notice)).collect();
+    let mut sections = vec![(String::new(), opening), ("Backtest".to_owned(), composer.backtests()?)];
     for group in &results.manifest.groups {
         let heading =
             [&group.title[..], &group.name, "Results"].into_iter().find(|text| !text.is_empty()).unwrap_or_default();
@@ -25,18 +29,33 @@ pub(super) fn compose(results: &Results, artifacts: &mut Artifacts) -> Result<Pa
     sections.extend([
         ("Beside the paper".to_owned(), composer.beside_paper()),
         ("Against the complete sets".to_owned(), composer.optimality()),
-        ("Fronts".to_owned(), composer.per_instance("fronts", fronts::best_fronts)?),
+        ("Fronts".to_owned(), composer.fronts()?),
         ("Attainment".to_owned(), composer.attainment()?),
         ("Targets reached".to_owned(), composer.targets()?),
-        ("Convergence".to_owned(), composer.per_instance("convergence", convergence::convergence)?),
+        ("Convergence".to_owned(), composer.per_instance(&[("convergence", convergence::convergence)])?),
         ("Spread and ranks".to_owned(), composer.spread_and_ranks()?),
         ("Run times".to_owned(), vec![composer.figure("times", &overview::run_times(results))?]),
+        ("Protocol".to_owned(), composer.protocol()),
         ("Provenance".to_owned(), composer.provenance()),
     ]);
     Ok(Page {
         title: results.manifest.title.clone(),
         sections: sections.into_iter().map(|(heading, blocks)| Section { heading, blocks }).collect(),
     })
+}
+
+const EXCESS: &str = "Good fronts overlap, so the first figure shows how much more variance each portfolio has than the \
+    reference at its return. Less than the step between two of the reference's points shows as none.";
+
+/// The start of a figure's file name, and what draws it for an instance.
+type FigureKind = (&'static str, fn(&Results, usize) -> Figure);
+
+/// Named groups of blocks, of which all but the first are folded.
+fn first_open(groups: Vec<(String, Vec<Block>)>) -> Vec<Block> {
+    let mut groups = groups.into_iter();
+    let Some((_, mut blocks)) = groups.next() else { return Vec::new() };
+    blocks.push(Block::row(groups.map(|(name, blocks)| Block::folded(name, blocks)).collect()));
+    blocks
 }
 
 struct Composer<'a> {
@@ -46,7 +65,8 @@ struct Composer<'a> {
 
 impl Composer<'_> {
     fn figure(&mut self, stem: &str, figure: &Figure) -> Result<Block> {
-        self.artifacts.add_figure(stem, figure).map(Block::figure)
+        self.artifacts.add_figure(stem, figure)?;
+        Ok(Block::responsive_figure(figure)?)
     }
 
     /// The experiment's own indicator first.
@@ -68,62 +88,59 @@ impl Composer<'_> {
             facts.into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
         for column in &manifest.columns[..self.results.own_columns] {
             facts.push((
-                column.id.clone(),
-                format!("{}: {} × {}, one thread each", column.label, column.runs, describe_budget(column.budget)),
+                column.label.clone(),
+                format!(
+                    "{} × {}, one thread each; {} in the files",
+                    column.runs,
+                    describe_budget(column.budget),
+                    column.id
+                ),
             ));
         }
-        self.results
-            .notices()
-            .into_iter()
-            .map(Block::notice)
-            .chain([Block::facts(facts), Block::paragraph(INDICATORS)])
-            .collect()
+        vec![Block::facts(facts), Block::paragraph(INDICATORS)]
     }
 
     fn comparison(&mut self, group: &Group) -> Vec<Block> {
         let prefix = if group.name.is_empty() { String::new() } else { format!("{}-", file_name(&group.name)) };
         let (results, mut blocks) = (self.results, Vec::new());
-        let (marks, effort) = (tables::mark_counts(results, group), tables::effort(results, group));
-        if !marks.is_empty() {
-            self.artifacts.add_tables(&format!("{prefix}marks"), &marks, &marks);
-            blocks.push(Block::table(marks));
-        }
         for (place, indicator) in self.indicators().into_iter().enumerate() {
             let (comparison, printed) =
                 (tables::comparison(results, group, indicator), tables::printed(results, group, indicator));
             let stem = format!("{prefix}{}", indicator.stem());
             self.artifacts.add_tables(&stem, &tables::exact(results, group, indicator), &printed);
             self.artifacts.add(format!("{stem}-statistics.csv"), comparison.statistics_table(Cell::optional).to_csv());
-            let caption = "p: rank-sum test against the baseline. p_holm: corrected over the instances. a12: the chance that a run beats one of the baseline.";
-            let rounded = comparison
-                .statistics_table(|value| Cell::literal(value.map_or(String::new(), |value| scientific(value, 3))));
             let both = vec![
                 Block::table(printed),
                 Block::folded(
-                    format!("{}: median, IQR, tests and effect sizes", indicator.label()),
-                    vec![Block::table(rounded.with_caption(caption))],
+                    format!("{}: medians, tests and effect sizes", indicator.label()),
+                    vec![Block::table(comparison.printed_statistics())],
                 ),
             ];
             blocks.extend(if place == 0 { both } else { vec![Block::folded(indicator.label(), both)] });
         }
-        self.artifacts.add_tables(&format!("{prefix}effort"), &effort, &effort);
+        let [exact, marks] = Audience::BOTH.map(|audience| tables::mark_counts(results, group, audience));
+        if !marks.is_empty() {
+            self.artifacts.add_tables(&format!("{prefix}marks"), &exact, &marks);
+            blocks.push(Block::folded("Wins and losses under every indicator", vec![Block::table(marks)]));
+        }
+        let [exact, effort] = Audience::BOTH.map(|audience| tables::effort(results, group, audience));
+        self.artifacts.add_tables(&format!("{prefix}effort"), &exact, &effort);
         blocks.push(Block::folded("Evaluations, calls and seconds", vec![Block::table(effort)]));
         blocks
     }
 
     fn optimality(&mut self) -> Vec<Block> {
-        let table = super::optimality::table(self.results);
-        table
-            .inspect(|table| self.artifacts.add_tables("optimality", table, table))
-            .map(Block::table)
-            .into_iter()
-            .collect()
+        let [Some(exact), Some(printed)] = Audience::BOTH.map(|own| optimality::table(self.results, own)) else {
+            return Vec::new();
+        };
+        self.artifacts.add_tables("optimality", &exact, &printed);
+        vec![Block::table(printed)]
     }
 
     fn beside_paper(&mut self) -> Vec<Block> {
         let mut blocks = Vec::new();
         for indicator in self.indicators() {
-            if let Some([exact, printed]) = tables::beside_paper(self.results, indicator) {
+            if let Some([exact, printed]) = paper::tables(self.results, indicator) {
                 self.artifacts.add_tables(&format!("{}-vs-paper", indicator.stem()), &exact, &printed);
                 blocks.push(Block::table(printed));
             }
@@ -131,19 +148,28 @@ impl Composer<'_> {
         blocks
     }
 
-    /// The first instance's figure is open, and the others are folded.
-    fn per_instance(&mut self, kind: &str, draw: fn(&Results, usize) -> Figure) -> Result<Vec<Block>> {
-        let mut blocks = Vec::new();
-        for (index, instance) in self.results.manifest.instances.iter().enumerate() {
-            let block = self.figure(&format!("{kind}-{}", file_name(&instance.name)), &draw(self.results, index))?;
-            blocks.push(if index == 0 { block } else { Block::folded(instance.label(), vec![block]) });
+    fn fronts(&mut self) -> Result<Vec<Block>> {
+        let fronts: FigureKind = ("fronts", fronts::best_fronts);
+        if !self.results.is_portfolio() {
+            return self.per_instance(&[fronts]);
         }
-        Ok(blocks)
+        Ok([vec![Block::note(EXCESS)], self.per_instance(&[("excess-risk", excess::excess_risk), fronts])?].concat())
+    }
+
+    fn per_instance(&mut self, kinds: &[FigureKind]) -> Result<Vec<Block>> {
+        let (results, mut groups) = (self.results, Vec::new());
+        for (index, instance) in results.manifest.instances.iter().enumerate() {
+            let drawn = |(kind, draw): &FigureKind| {
+                self.figure(&format!("{kind}-{}", file_name(&instance.name)), &draw(results, index))
+            };
+            groups.push((instance.label(), kinds.iter().map(drawn).collect::<Result<Vec<Block>>>()?));
+        }
+        Ok(first_open(groups))
     }
 
     /// The page has the baseline's difference from its closest rival, and the files have those from all.
     fn attainment(&mut self) -> Result<Vec<Block>> {
-        let (results, mut blocks) = (self.results, Vec::new());
+        let (results, mut groups) = (self.results, Vec::new());
         let comparison = tables::comparison(results, results.main_group(), Indicator::Hv);
         for (index, instance) in results.manifest.instances.iter().enumerate() {
             let (name, row, baseline) =
@@ -160,12 +186,16 @@ impl Composer<'_> {
             rivals.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
             for (rank, rival) in rivals.into_iter().enumerate() {
                 let stem = format!("differences/{name}-{}", file_name(&comparison.methods[rival].id));
-                let figure = self.figure(&stem, &attainment::difference(results, index, [baseline, rival]))?;
-                figures.extend((rank == 0).then_some(figure));
+                let figure = attainment::difference(results, index, [baseline, rival]);
+                if rank == 0 {
+                    figures.push(self.figure(&stem, &figure)?);
+                } else {
+                    self.artifacts.add_figure(&stem, &figure)?;
+                }
             }
-            blocks.extend(if blocks.is_empty() { figures } else { vec![Block::folded(instance.label(), figures)] });
+            groups.push((instance.label(), figures));
         }
-        Ok(blocks)
+        Ok(first_open(groups))
     }
 
     fn targets(&mut self) -> Result<Vec<Block>> {
@@ -175,10 +205,10 @@ impl Composer<'_> {
     }
 
     fn spread_and_ranks(&mut self) -> Result<Vec<Block>> {
-        let (results, mut blocks) = (self.results, Vec::new());
+        let (results, mut groups) = (self.results, Vec::new());
         let mut ranks =
             Table::new(["indicator", "algorithm", "mean_rank", "friedman_statistic", "p", "critical_difference"]);
-        for (place, indicator) in self.indicators().into_iter().enumerate() {
+        for indicator in self.indicators() {
             let comparison = tables::comparison(results, results.main_group(), indicator);
             let mut figures =
                 vec![self.figure(&format!("boxes-{}", indicator.stem()), &overview::box_plots(results, indicator))?];
@@ -190,10 +220,10 @@ impl Composer<'_> {
                     ranks.push([Cell::literal(indicator.stem()), Cell::text(&method.id)].into_iter().chain(numbers));
                 }
             }
-            blocks.extend(if place == 0 { figures } else { vec![Block::folded(indicator.label(), figures)] });
+            groups.push((indicator.label().to_owned(), figures));
         }
         self.artifacts.add("friedman.csv", ranks.to_csv());
-        Ok(blocks)
+        Ok(first_open(groups))
     }
 
     /// Each method's first run, since the best of several would be chosen with hindsight.
@@ -208,10 +238,14 @@ impl Composer<'_> {
                     format!("-{}-{}", file_name(&instance.name), file_name(&column.id)),
                     format!("{}, {}", instance.label(), column.label),
                 );
-                blocks.push(Block::table(backtest.summary_table().with_caption(format!("{title}, first run"))));
-                let (files, drawings) = backtest.files(&suffix, &title, instance.is_synthetic)?;
+                let table = backtest.summary_table();
+                let caption = format!("{title}, first run, {}", table.caption());
+                blocks.push(Block::table(table.with_caption(caption)));
+                let (files, _) = backtest.files(&suffix, &title, instance.is_synthetic)?;
                 self.artifacts.add_all(&files);
-                blocks.extend(drawings.map(Block::figure));
+                for figure in backtest.figures(&title) {
+                    blocks.push(Block::responsive_figure(&figure)?);
+                }
             }
         }
         Ok(blocks)
@@ -244,6 +278,6 @@ impl Composer<'_> {
             "provenance.txt",
             facts.iter().map(|(name, value)| report::printable(&format!("{name}: {value}")) + "\n").collect(),
         );
-        vec![Block::facts(facts)]
+        vec![Block::folded("The command, the parameters and the data", vec![Block::facts(facts)])]
     }
 }

@@ -226,16 +226,16 @@ impl Results {
             .collect()
     }
 
-    /// The main group's columns on one instance, each with its place in the group, which sets its colour.
+    /// The main group's columns on one instance, each with its place in the group.
     pub fn shown(&self, instance: usize) -> impl Iterator<Item = (usize, &Column, &Entry)> {
         let columns = self.columns_of(self.main_group()).into_iter().enumerate();
         columns.map(move |(place, column)| (place, &self.manifest.columns[column], &self.entries[instance][column]))
     }
 
-    /// Whether any cell of the main group has runs enough.
-    pub fn has_quartiles(&self) -> bool {
-        let mut cells = (0..self.entries.len()).flat_map(|instance| self.shown(instance));
-        cells.any(|(_, _, entry)| entry.runs.len() >= report::FEWEST_RUNS_FOR_SPREAD)
+    /// The runs in the fullest cell of the main group.
+    pub fn most_runs(&self) -> usize {
+        let cells = (0..self.entries.len()).flat_map(|instance| self.shown(instance));
+        cells.map(|(_, _, entry)| entry.runs.len()).max().unwrap_or(0)
     }
 
     pub fn is_portfolio(&self) -> bool {
@@ -285,7 +285,7 @@ impl Results {
         for (instance, row) in self.manifest.instances.iter().zip(&self.entries) {
             for (column, entry) in self.manifest.columns.iter().zip(row) {
                 doubts.extend(
-                    entry.doubts.iter().map(|doubt| format!("{} on {} (§): {doubt}.", column.id, instance.name)),
+                    entry.doubts.iter().map(|doubt| format!("{} on {} (§): {doubt}.", column.label, instance.name)),
                 );
             }
         }

@@ -1,14 +1,29 @@
 //! The tables of a campaign.
 
 use metrics::mean;
-use report::{Cell, Comparison, Footnote, InstanceSamples, Method, Sample, Table, scientific};
+use report::{Cell, Comparison, Footnote, InstanceSamples, Method, Sample, Table};
 
 use super::scores::{Entry, Results, ScoredRun};
-use crate::bundle;
 use crate::campaign::indicator::Indicator;
-use crate::campaign::manifest::{Group, describe_budget};
+use crate::campaign::manifest::{Column, Group, describe_budget};
 use crate::campaign::protocol::Protocol;
 use crate::campaign::record::Record;
+
+/// CSV is for programs, and names a method by its id. The page and LaTeX are for readers, and name it by its label.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Audience {
+    Programs,
+    Readers,
+}
+
+impl Audience {
+    /// In the order of [`super::Artifacts::add_tables`].
+    pub const BOTH: [Self; 2] = [Self::Programs, Self::Readers];
+
+    pub fn method(self, column: &Column) -> Cell {
+        Cell::text(if self == Self::Programs { &column.id } else { &column.label })
+    }
+}
 
 pub fn comparison(results: &Results, group: &Group, indicator: Indicator) -> Comparison {
     let (manifest, columns) = (&results.manifest, results.columns_of(group));
@@ -78,7 +93,7 @@ fn heading(group: &Group, subject: &str) -> String {
 }
 
 /// The budgets really used, with columns of equal budget named together.
-fn protocol(results: &Results, group: &Group) -> String {
+pub fn protocol(results: &Results, group: &Group) -> String {
     let mut parts: Vec<(String, Vec<&str>)> = Vec::new();
     let columns = results.columns_of(group);
     for (index, column) in columns.iter().map(|&index| (index, &results.manifest.columns[index])) {
@@ -89,7 +104,7 @@ fn protocol(results: &Results, group: &Group) -> String {
             }
             _ if index >= results.own_columns => "imported, with budget and feasibility unchecked".to_owned(),
             limit if column.is_exact => format!(
-                "one run on the {} back end{}, limit {limit}",
+                "one run on the {} back end{}, budget {limit}",
                 column.parameters["backend"].as_str().unwrap_or(""),
                 column.parameters["gap"].as_f64().map_or(String::new(), |gap| format!(", gap {gap:e}"))
             ),
@@ -174,7 +189,7 @@ pub fn mean_of(entry: &Entry, value: impl Fn(&Record) -> f64) -> Option<f64> {
 }
 
 /// Fitness evaluations beside the calls and seconds that they took.
-pub fn effort(results: &Results, group: &Group) -> Table {
+pub fn effort(results: &Results, group: &Group, audience: Audience) -> Table {
     let calls = if results.is_portfolio() {
         "allocations, relaxations or repaired portfolios"
     } else {
@@ -195,7 +210,7 @@ pub fn effort(results: &Results, group: &Group) -> Table {
                 let numbers =
                     [format!("{evaluations:.0}"), format!("{calls:.0}"), format!("{seconds:.4}")].map(Cell::literal);
                 table.push(
-                    [Cell::text(&instance.name), Cell::text(&results.manifest.columns[column].id)]
+                    [Cell::text(&instance.name), audience.method(&results.manifest.columns[column])]
                         .into_iter()
                         .chain(numbers),
                 );
@@ -206,7 +221,7 @@ pub fn effort(results: &Results, group: &Group) -> Table {
 }
 
 /// The marks of each indicator counted over the instances, as in the paper's Table VI.
-pub fn mark_counts(results: &Results, group: &Group) -> Table {
+pub fn mark_counts(results: &Results, group: &Group, audience: Audience) -> Table {
     let indicators = results.manifest.indicators();
     let comparisons: Vec<_> = indicators.iter().map(|&indicator| comparison(results, group, indicator)).collect();
     let first = &comparisons[0];
@@ -215,60 +230,14 @@ pub fn mark_counts(results: &Results, group: &Group) -> Table {
         heading(group, "Instances on which a method is"),
         first.methods[first.baseline].label
     );
-    let mut table =
-        Table::new(["algorithm"].into_iter().chain(indicators.iter().map(|own| own.stem()))).with_caption(caption);
-    for (column, method) in first.methods.iter().enumerate().filter(|(column, _)| *column != first.baseline) {
+    let heading = |own: &Indicator| if audience == Audience::Programs { own.stem() } else { own.label() };
+    let mut table = Table::new(["algorithm"].into_iter().chain(indicators.iter().map(heading))).with_caption(caption);
+    for (column, index) in results.columns_of(group).into_iter().enumerate().filter(|own| own.0 != first.baseline) {
         table.push(
-            [Cell::text(&method.id)]
+            [audience.method(&results.manifest.columns[index])]
                 .into_iter()
                 .chain(comparisons.iter().map(|comparison| Cell::literal(comparison.mark_counts(column)))),
         );
     }
     table
-}
-
-/// Our means beside the paper's, exact and printed. Only the paper's very problems have a row.
-pub fn beside_paper(results: &Results, indicator: Indicator) -> Option<[Table; 2]> {
-    let name = results.manifest.paper.get(&indicator)?;
-    let published: Vec<Vec<&str>> =
-        bundle::file(&format!("instances/paper/{name}.csv"))?.lines().map(|line| line.split(',').collect()).collect();
-    let group = results.main_group();
-    let place_of = |column: usize| published[0].iter().position(|id| *id == results.manifest.columns[column].id);
-    let columns: Vec<(usize, usize)> =
-        results.columns_of(group).into_iter().filter_map(|column| Some((column, place_of(column)?))).collect();
-    let mut exact = Table::new(["instance", "algorithm", "ours", "paper", "difference"]);
-    let header = columns.iter().flat_map(|&(column, _)| [&results.manifest.columns[column].label[..], "paper"]);
-    let caption = format!(
-        "{}: our means beside the paper's, whose protocol may differ. {} A dash is a cell that the paper lacks.",
-        indicator.label(),
-        protocol(results, group)
-    );
-    let mut printed = Table::new(["Instance"].into_iter().chain(header)).with_caption(caption);
-    for (instance, row) in
-        results.manifest.instances.iter().zip(&results.entries).filter(|(instance, _)| instance.is_as_in_paper)
-    {
-        let Some(theirs) = published.iter().find(|line| line[0] == instance.name) else { continue };
-        let mut cells = vec![Cell::text(&instance.name)];
-        for &(column, place) in &columns {
-            let ours = Some(mean(&row[column].scores(indicator))).filter(|mean| mean.is_finite());
-            let paper = theirs[place].parse::<f64>().ok();
-            let show = |value: f64, digits: usize| {
-                if indicator == Indicator::Hv { format!("{value:.*}", digits + 1) } else { scientific(value, 2) }
-            };
-            cells.extend(
-                [(ours, 3), (paper, 2)]
-                    .map(|(value, digits)| Cell::literal(value.map_or("-".to_owned(), |value| show(value, digits)))),
-            );
-            if ours.is_some() {
-                let values = [ours, paper, ours.zip(paper).map(|(ours, paper)| ours - paper)].map(Cell::optional);
-                exact.push(
-                    [Cell::text(&instance.name), Cell::text(&results.manifest.columns[column].id)]
-                        .into_iter()
-                        .chain(values),
-                );
-            }
-        }
-        printed.push(cells);
-    }
-    (!exact.is_empty()).then_some([exact, printed])
 }

@@ -1,7 +1,7 @@
 //! The share of targets that the runs have reached, against their evaluations.
 
 use metrics::{runtime_distribution, runtimes};
-use report::{Axis, Cell, Colour, Figure, Mark, Panel, Series, Table};
+use report::{Axis, Cell, Figure, Mark, Panel, Series, Table};
 
 use super::overview::synthetic_note;
 use super::scores::{Results, ScoredRun};
@@ -35,9 +35,11 @@ pub fn reached(results: &Results) -> Option<(Table, Figure)> {
             runtime_distribution(&runs().flat_map(|(run, targets)| runtimes(&trace(run), targets)).collect::<Vec<_>>());
         let column = &results.manifest.columns[column];
         steps.iter().for_each(|step| table.push([Cell::text(&column.id), Cell::exact(step[0]), Cell::exact(step[1])]));
-        series.push(Series::new(&column.label, Colour::Series(place), Mark::Line(staircase(&steps, end))));
+        series.push(Series::new(&column.label, results.colour(place), Mark::Line(staircase(&steps, end))));
     }
-    let scope = format!("on {} of the {} instances{}", proved.len(), results.entries.len(), synthetic_note(results));
+    let instances = proved.iter().map(|(index, _)| &results.manifest.instances[*index]);
+    let synthetic: Vec<&str> = instances.filter(|own| own.is_synthetic).map(|own| &own.name[..]).collect();
+    let scope = format!("on {} of the {} instances{}", proved.len(), results.entries.len(), synthetic_note(&synthetic));
     let (x, y) =
         (Axis::logarithmic("Evaluations, as each method counts them"), Axis::linear("Share reached").between(0.0, 1.0));
     let panel = Panel { title: scope, x, y, series };

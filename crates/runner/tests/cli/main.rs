@@ -18,6 +18,7 @@ mod slurm;
 mod solving;
 mod summaries;
 mod trades;
+mod verdicts;
 
 use std::collections::HashMap;
 use std::path::PathBuf;

@@ -25,6 +25,14 @@ fn table_3_has_the_papers_order_and_uses_the_shipped_references() {
     assert!(
         sandbox.read("out/hv.csv").contains("all,total,16,") && sandbox.read("out/hv.csv").contains(",,0/16/0,0/16/0,")
     );
+    let verdict = sandbox.run("report out").stdout;
+    let known = sandbox
+        .rows("out/hv-vs-paper.csv")
+        .chunks(3)
+        .filter(|row| row.iter().all(|own| !own["paper"].is_empty()))
+        .count();
+    assert!(verdict.starts_with("Hypervolume: D&O-MOEA/D is best on all 16 instances, D1 to D16"), "{verdict}");
+    assert!(verdict.contains(&format!("The paper has the same winner on all {known} instances")), "{verdict}");
     for row in sandbox.rows("out/hv-vs-paper.csv").iter().filter(|row| !row["paper"].is_empty()) {
         let allowed = match &row["algorithm"][..] {
             "dom-moead" => 0.035,
