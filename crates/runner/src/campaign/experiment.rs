@@ -1,4 +1,4 @@
-//! The experiment file, as it is written.
+//! The experiment file, as it is written. The comments on its keys become part of `docs/options.md`.
 
 use std::collections::BTreeMap;
 use std::num::{NonZeroU64, NonZeroUsize};
@@ -26,39 +26,57 @@ const FORMAT: u32 = 1;
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Experiment {
-    /// Checked before the rest is read.
+    /// The format's number, which is 1. It may be left out.
     #[serde(default, rename = "format")]
     _format: Option<u32>,
+    /// The heading of the report.
     pub title: Option<String>,
+    /// A list of D1 to D20, their stand-ins S1 to S20, and tables that describe files; or else of F1 to F9.
     pub instances: Vec<InstanceSpec>,
+    /// A table for each column of the comparison.
     pub algorithms: Vec<AlgorithmSpec>,
+    /// A table with the keys of a mandate. Its paths are relative to the experiment file.
     #[serde(default)]
     pub constraints: Mandate,
+    /// What to do about an instance that cannot be had: `stand-in`, `skip` or `fail`. Default: `stand-in`.
     #[serde(default)]
     pub if_missing: IfMissing,
+    /// What fronts are scored against: `sampled`, as in the paper, or `complete`, which is computed once and must be
+    /// proved within 30 minutes. Default: `sampled`.
     #[serde(default)]
     pub reference: ReferenceKind,
+    /// A run's seed is a hash of this, the instance, the algorithm's name and the run's number. Default: 1.
     pub seed: Option<u64>,
+    /// The runs of each stochastic algorithm on each instance. Default: 20.
     pub runs: Option<NonZeroUsize>,
+    /// A run's budget in fitness evaluations. Of several budgets, the first that is spent ends the run.
     pub evaluations: Option<NonZeroU64>,
+    /// A run's budget in calls of the inner solver or of the objective function.
     pub calls: Option<NonZeroU64>,
+    /// A run's budget in time, such as `"2s"`.
     #[serde(default, with = "humantime_serde")]
     pub time: Option<Duration>,
-    /// The indicator that is printed and reported first. Default: the protocol's, or else hypervolume.
+    /// The indicator of the verdict and the first table: `hv`, `gd`, `igd-plus`, `epsilon`, `igd`, `spread`, `spacing`,
+    /// or a protocol's measure, such as `chang-median`. Default: the protocol's first, or else `hv`.
     pub indicator: Option<Indicator>,
+    /// `apl` or `chang` adds the measures of that OR-Library protocol.
     pub protocol: Option<Protocol>,
-    /// The column that the others are tested against, which may be an imported or a guest one. Default: the first.
+    /// The column that the others are tested against, which may be an imported or a Python one. Default: the first.
     pub baseline: Option<String>,
-    /// The columns of the main tables. Default: all.
+    /// The columns of the main tables and the figures. Default: all.
     pub algorithms_shown: Option<Vec<String>>,
+    /// Further tables, each with a `name`, a `title`, `algorithms` and a `baseline`.
     #[serde(default)]
     pub comparisons: Vec<Group>,
-    /// For an indicator, the bundled table of the paper's values.
+    /// For an indicator, the paper's table to set beside ours, as in `{ hv = "table3" }`.
     #[serde(default)]
     pub paper: BTreeMap<Indicator, String>,
+    /// Experiments whose records are copied from the output folders beside this one.
     #[serde(default)]
     pub shares_runs_with: Vec<String>,
+    /// The profile that applies without `--profile`.
     pub default_profile: Option<String>,
+    /// Named variants of the experiment.
     #[serde(default)]
     pub profiles: BTreeMap<String, Profile>,
 }
@@ -66,30 +84,42 @@ pub struct Experiment {
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Profile {
+    /// What the profile is for.
     pub description: Option<String>,
+    /// The number of runs, in place of the experiment's.
     pub runs: Option<NonZeroUsize>,
+    /// A budget in evaluations, in place of the experiment's budget.
     pub evaluations: Option<NonZeroU64>,
+    /// The same in calls.
     pub calls: Option<NonZeroU64>,
+    /// The same in time.
     #[serde(with = "humantime_serde")]
     pub time: Option<Duration>,
-    /// Changes to algorithms, by id.
+    /// Changes to columns, by their id.
     pub algorithms: BTreeMap<String, AlgorithmSpec>,
 }
 
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct AlgorithmSpec {
+    /// The algorithm.
     pub name: String,
-    /// Tells two columns of one algorithm apart. Default: the name.
+    /// The column's name in CSV files, which tells two columns of one algorithm apart. Default: the name.
     pub id: Option<String>,
+    /// Its name on the page, in LaTeX and in figures. Default: the id.
     pub label: Option<String>,
-    /// Restricts the algorithm to these instances.
+    /// It runs on these instances alone.
     pub instances: Option<Vec<String>>,
+    /// Its own number of runs. An exact method runs once.
     pub runs: Option<NonZeroUsize>,
+    /// Its own budget in evaluations.
     pub evaluations: Option<NonZeroU64>,
+    /// The same in calls.
     pub calls: Option<NonZeroU64>,
+    /// The same in time.
     #[serde(with = "humantime_serde")]
     pub time: Option<Duration>,
+    /// A table of the algorithm's parameters.
     pub parameters: toml::Table,
 }
 
@@ -130,23 +160,30 @@ impl InstanceSpec {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct FileSpec {
+    /// The instance's name in the results.
     pub name: String,
     /// A file or folder, relative to the experiment file or to a data folder.
     pub path: Option<PathBuf>,
-    /// A risk model's files, which are looked for in the same places. With them `path` is optional.
+    /// A risk model's exposures, which are looked for in the same places. With a model, `path` is optional.
     pub exposures: Option<PathBuf>,
+    /// The covariance of its factors.
     #[serde(alias = "factor-covariance")]
     pub factor_covariance: Option<PathBuf>,
+    /// Its specific volatilities.
     #[serde(alias = "specific-risk")]
     pub specific_risk: Option<PathBuf>,
+    /// The same as variances.
     #[serde(alias = "specific-variance")]
     pub specific_variance: Option<PathBuf>,
     /// What the file is, for whoever has to supply it.
     pub source: Option<String>,
+    /// A table with the keys for reading.
     #[serde(default)]
     pub read: ReadOptions,
+    /// A table with the keys of the estimation. Dates go in quotes.
     #[serde(default)]
     pub estimate: Estimation,
+    /// A table with `to`, `index` and `index_name`. Each front is then bought at the end of the estimation, and held.
     pub backtest: Option<BacktestSpec>,
 }
 

@@ -1,5 +1,7 @@
 //! The command line.
 
+#[cfg(test)]
+mod reference;
 mod solve;
 
 use std::ffi::OsString;
@@ -145,7 +147,10 @@ pub enum Command {
     /// Measure the solvers' speed
     Bench(BenchArgs),
     /// Print a completion script for a shell
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Debug, Args)]
@@ -183,7 +188,7 @@ pub struct ReferenceArgs {
     /// Compute the complete non-dominated sets, of D1-D12 by default, with their counts, hypervolumes and checksums
     #[arg(long)]
     pub complete: bool,
-    /// The limit for each instance
+    /// The time that each instance may take
     #[arg(long, value_parser = parse_time, default_value = "10min")]
     pub time: Duration,
 }
@@ -210,13 +215,13 @@ pub struct BenchArgs {
     /// The instances [default: D12; D1 to D16, S19 and S20 for exact; all for fronts and frangioni]
     #[arg(long, value_delimiter = ',', value_name = "D1,D12")]
     pub instances: Option<Vec<String>>,
-    /// The limit for a front that one thread does not prove in 2 s
+    /// The time that a front may take, if one thread does not prove it in 2 s
     #[arg(long, value_parser = parse_time, default_value = "60s")]
     pub time: Duration,
     /// The number of grid steps
     #[arg(long, value_name = "N", default_value_t = 100)]
     pub points: usize,
-    /// A folder of INSTANCE.csv files with min_return,risk: solve at those floors and compare
+    /// A folder of INSTANCE.csv files with min_return,risk: solve at those returns and compare
     #[arg(long, value_name = "DIR")]
     pub known: Option<PathBuf>,
     /// A list of name,input,flags,seconds,widest_gap for the part `fronts` [default: the shipped one]
