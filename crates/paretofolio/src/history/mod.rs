@@ -14,7 +14,7 @@ use crate::shown::{Composition, labelled, stacked};
 /// What a backtest compares with, after which any index comes.
 pub const EQUAL_WEIGHTS: &str = "equal weights";
 
-const MOST_TICKS: usize = 8;
+const MOST_TICKS: usize = 7;
 
 /// The holdings over time are drawn at about this many periods, and at each trade.
 const MOST_COMPOSITIONS: usize = 200;

@@ -4,7 +4,7 @@ use report::{Axis, Cell, Colour, Figure, Mark, Panel, Series, Shape, Svg, Table}
 
 use super::{Outcome, Outcomes};
 use crate::history::History;
-use crate::shown::numbers::per_cent_cell;
+use crate::shown::numbers::{per_cent_cell, when};
 use crate::{Error, Files};
 
 impl Outcomes {
@@ -52,7 +52,7 @@ impl Outcomes {
     }
 
     fn holding_period(&self) -> String {
-        format!("held {} to {}", self.calendar[0], self.calendar[self.calendar.len() - 1])
+        format!("held {} to {}", when(self.calendar[0]), when(self.calendar[self.calendar.len() - 1]))
     }
 
     pub(super) fn history(&self) -> History<'_> {

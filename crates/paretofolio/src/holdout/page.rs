@@ -3,7 +3,7 @@
 use report::{Block, Page, Section};
 
 use super::{Curve, Held};
-use crate::shown::numbers::per_cent;
+use crate::shown::numbers::{per_cent, when};
 use crate::shown::{Listing, opening_section, summary_file};
 use crate::{Error, Files};
 
@@ -23,7 +23,7 @@ impl Held {
 
     fn summary_of(&self, listing: Listing) -> String {
         let (table, fit) = (self.outcomes.summary_table().to_text(), self.solution.summary_of(listing));
-        format!("{}\n\n{table}\nThe fit, up to {}\n{fit}", self.opening().join("\n"), self.outcomes.calendar[0])
+        format!("{}\n\n{table}\nThe fit, up to {}\n{fit}", self.opening().join("\n"), when(self.outcomes.calendar[0]))
     }
 
     /// The solution's files, with `backtest` and `profit` as CSV and SVG.
@@ -63,7 +63,12 @@ impl Held {
             .collect();
         let title = report::printable(self.solution.title());
         vec![
-            format!("Held from {} to {} on {title}, {subject} {}.", calendar[0], calendar[periods], change(main)),
+            format!(
+                "Held from {} to {} on {title}, {subject} {}.",
+                when(calendar[0]),
+                when(calendar[periods]),
+                change(main)
+            ),
             format!("That is {} {unit}, with a volatility of {}.", per_cent(growth), per_cent(main.outcome.volatility)),
             format!("In the same time {}.", rivals.join(", and ")),
         ]
@@ -87,12 +92,13 @@ impl Held {
         } else {
             over_time(0)?
         };
+        let has_months = !history.month_blocks(0).is_empty();
         let mut sections = vec![
             opening_section(self.opening(), self.solution.warnings()),
             Section::new("Profit and drawdown", outcome),
-            Section::new("Returns by month, and holdings", over_time),
+            Section::new(if has_months { "Returns by month, and holdings" } else { "Holdings over time" }, over_time),
             Section::new(
-                format!("The fit, up to {}", history.calendar[0]),
+                format!("The fit, up to {}", when(history.calendar[0])),
                 self.solution.opening().into_iter().map(Block::paragraph).collect(),
             ),
         ];

@@ -162,6 +162,9 @@ impl Rolling {
                             |_| 0.0,
                         );
                     }
+                    if step == 0 {
+                        rolled.rules = describe_rules(&solution, &mandate);
+                    }
                     account.borrow_rates = borrow_rates(&solution, market);
                     rolled.record(date, &solution, &mut account, &halted, step == 0);
                 }
@@ -248,6 +251,15 @@ fn on_the_day(mandate: &Mandate, account: &Account, halted: &[String], is_first:
         .with_max_trades(mandate.max_trades.map(|most| if is_first { usize::MAX } else { most }))
 }
 
+/// Those of the first fit, with the limits that its purchase from cash is free of.
+fn describe_rules(first: &Solution, mandate: &Mandate) -> String {
+    let mut rules = first.problem().constraints().clone();
+    if let Some(rebalancing) = &mut rules.rebalancing {
+        (rebalancing.max_turnover, rebalancing.max_trades) = (mandate.max_turnover, mandate.max_trades);
+    }
+    format!("Rules: {}.", describe_constraints(&rules))
+}
+
 /// Those of the portfolio's short positions, for a period of the prices.
 fn borrow_rates(solution: &Solution, market: &Market) -> BTreeMap<String, f64> {
     let period =
@@ -293,10 +305,6 @@ impl Rolled {
             self.notes = solution.notes().to_vec();
             self.inputs.extend_from_slice(solution.inputs());
             account.start_from(trades.iter().map(|&(name, current, _)| (name.to_owned(), current)).collect());
-        }
-        // The second fit is the first with a turnover limit.
-        if self.refits.len() < 2 {
-            self.rules = format!("Each fit holds {}.", describe_constraints(problem.constraints()));
         }
         for note in solution.changed_defaults() {
             let is_new = !self.notes.iter().any(|known| known.ends_with(note));

@@ -5,7 +5,7 @@ use report::{Block, Cell, Picture, Section, Table};
 
 use super::{Fit, Performance, Refit, Rolled, Trade};
 use crate::Error;
-use crate::shown::numbers::{counted, fixed, gap, per_cent, per_cent_cell, short};
+use crate::shown::numbers::{counted, fixed, gap, per_cent, per_cent_cell, share_count, when};
 use crate::shown::{Listing, background_section, limits_blocks, opening_section, risk_blocks};
 
 const SHARPE_RATIO: &str = "Sharpe ratio";
@@ -54,7 +54,7 @@ impl Rolled {
 
     fn opening(&self) -> Vec<String> {
         let (own, rivals) = (&self.performances[0], &self.performances[1..]);
-        let (first, last) = (self.calendar[0], self.calendar[self.calendar.len() - 1]);
+        let (first, last) = (when(self.calendar[0]), when(self.calendar[self.calendar.len() - 1]));
         let (title, growth, unit) = (report::printable(&self.title), per_cent(own.growth_rate), self.unit());
         let rival =
             |own: &Performance| format!("{} returned {}", report::printable(&own.name), per_cent(own.growth_rate));
@@ -110,10 +110,10 @@ impl Rolled {
         let rate = if self.risk_free == 0.0 {
             String::new()
         } else {
-            format!(" less a risk-free {}", per_cent(self.risk_free))
+            format!(" less a risk-free {},", per_cent(self.risk_free))
         };
         let sharpe = format!(
-            "The return is compound. The Sharpe ratio is the mean return, {} for the portfolio,{rate} over the volatility.",
+            "The return is compound. The Sharpe ratio divides the mean return, {} for the portfolio,{rate} by the volatility.",
             per_cent(mean)
         );
         let others =
@@ -125,11 +125,12 @@ impl Rolled {
         let mut trades: Vec<&Trade> = self.trades.iter().filter(|trade| trade.date == refit.date).collect();
         trades.sort_by(|a, b| b.target.total_cmp(&a.target).then(b.current.total_cmp(&a.current)));
         let mut table = Table::new(["asset", "before", "after", "trade", "in shares"])
-            .with_caption(format!("Weights and trades on {}", refit.date))
+            .with_caption(format!("Weights and trades on {}", when(refit.date)))
             .with_picture(2, Picture::Bar);
         for trade in trades {
             let weights = [trade.current, trade.target, trade.target - trade.current].map(per_cent_cell);
-            let shares = trade.ticket.and_then(|ticket| ticket.shares()).map(|shares| Cell::literal(short(shares)));
+            let shares =
+                trade.ticket.and_then(|ticket| ticket.shares()).map(|shares| Cell::literal(share_count(shares)));
             table.push([Cell::text(&trade.asset)].into_iter().chain(weights).chain(shares));
         }
         table.without_empty_columns()

@@ -1,5 +1,6 @@
 //! Numbers for reading. None has an exponent, and the files have them in full.
 
+use market::Period;
 use report::Cell;
 
 use crate::gaps::{percent, rounded_up};
@@ -60,6 +61,12 @@ pub fn short(value: f64) -> String {
     without_last_zeros(&fixed(value, 4)).to_owned()
 }
 
+/// Six figures, and one decimal at least unless it is whole.
+pub fn share_count(shares: f64) -> String {
+    let decimals = (5.0 - shares.abs().log10().floor()).clamp(1.0, 4.0);
+    without_last_zeros(&fixed(shares, decimals as usize)).to_owned()
+}
+
 fn without_last_zeros(number: &str) -> &str {
     if number.contains('.') { number.trim_end_matches('0').trim_end_matches('.') } else { number }
 }
@@ -82,6 +89,11 @@ fn grouped(number: &str) -> String {
         text.insert(end, ',');
     }
     text
+}
+
+/// A date, or `period 193`.
+pub fn when(period: Period) -> String {
+    if matches!(period, Period::Date(_)) { period.to_string() } else { format!("period {period}") }
 }
 
 /// `3 assets`, or `1 asset`.

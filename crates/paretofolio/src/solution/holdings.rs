@@ -6,7 +6,7 @@ use model::{FrontPoint, Position};
 use report::{Cell, Picture, Table};
 
 use super::Solution;
-use crate::shown::numbers::{counted, per_cent_cell, short};
+use crate::shown::numbers::{counted, per_cent_cell, share_count};
 
 /// A weight this near to its floor or ceiling is at it.
 const AT_BOUND: f64 = 1e-7;
@@ -24,7 +24,7 @@ impl Solution {
             .with_picture(1, Picture::Bar);
         for position in positions {
             let (name, weight) = (&problem.instance().names()[position.asset], problem.weight_of(position));
-            let shares = Cell::literal(problem.shares_of(position).map(short).unwrap_or_default());
+            let shares = Cell::literal(problem.shares_of(position).map(share_count).unwrap_or_default());
             let before = if has_current { per_cent_cell(today[&name[..]]) } else { Cell::default() };
             let bound = Cell::literal(self.bound_reached(position.asset, weight));
             table.push([Cell::text(name), per_cent_cell(weight), shares, before, bound]);

@@ -6,7 +6,7 @@ use model::{FrontPoint, Order, tidy_shares};
 use report::{Cell, Table};
 
 use super::Solution;
-use crate::shown::numbers::{self, counted, money, per_cent, short};
+use crate::shown::numbers::{self, counted, money, per_cent, share_count};
 
 /// An order in the account's terms: money if there is a capital, and otherwise weight. A sale is negative.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -136,7 +136,7 @@ impl Solution {
             let numbers = match capital {
                 Some(capital) => {
                     let cost = has_costs.then(|| money(cost, capital));
-                    [shares.map(short), price.map(numbers::price), Some(money(value, capital)), cost]
+                    [shares.map(share_count), price.map(numbers::price), Some(money(value, capital)), cost]
                 }
                 None => [None, None, Some(per_cent(value)), None],
             };

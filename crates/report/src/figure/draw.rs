@@ -72,7 +72,7 @@ fn ring(choices: &[Pixel]) -> String {
         return String::new();
     }
     let places: Vec<String> = choices.iter().map(|(x, y)| format!("{x},{y}")).collect();
-    let look = format!(r##"r="{}" fill="none" stroke="#d55e00" stroke-width="{}""##, 8 * FINE, 2 * FINE);
+    let look = format!(r##"r="{}" fill="none" stroke="#882255" stroke-width="{}""##, 8 * FINE, 2 * FINE);
     format!(r#"<circle class="picked" visibility="hidden" {look} data-choices="{}"/>"#, places.join(" "))
 }
 

@@ -19,7 +19,30 @@ pub fn sentences(results: &Results) -> Vec<String> {
     sentences.extend(against_paper(results));
     sentences.extend(synthetic.map(|words| format!("{label} on synthetic data: {words}.")));
     if sentences.is_empty() {
+        sentences.extend(backtests(results));
+    }
+    if sentences.is_empty() {
         sentences.push("No instance has results of two methods, so there is no winner.".to_owned());
+    }
+    sentences
+}
+
+/// With a single method, what came of its first run is the result.
+fn backtests(results: &Results) -> Vec<String> {
+    let mut sentences = Vec::new();
+    for (index, instance) in results.manifest.instances.iter().enumerate() {
+        for (_, column, entry) in results.shown(index) {
+            let Some(backtest) = entry.records().next().and_then(|record| record.backtest.as_ref()) else { continue };
+            let table = backtest.summary_table();
+            let [(_, names), (_, profits), ..] = &table.to_columns()[..] else { continue };
+            let ends = listed(names.iter().zip(profits).map(|(name, profit)| format!("{profit} for {name}")).collect());
+            sentences.push(format!(
+                "{} on {}, {}: the final profit is {ends}.",
+                column.label,
+                instance.label(),
+                table.caption()
+            ));
+        }
     }
     sentences
 }
