@@ -11,7 +11,7 @@ if [[ ! -x $work/bin/pip ]]; then
     python3 -m venv "$work" || { install_packages python3 python3-venv && python3 -m venv "$work"; }
 fi
 export PATH=$work/bin:$PATH
-pip install --quiet --disable-pip-version-check maturin pytest ruff mypy pandas pandas-stubs polars pyarrow skfolio pymoo
+pip install --quiet --disable-pip-version-check maturin pytest ruff mypy pandas pandas-stubs polars pyarrow skfolio pymoo playwright
 
 # The dev profile is optimised too, and shares its build with the Rust tests.
 rm -rf "$work/wheels"

@@ -12,7 +12,7 @@ has_highs_tools() {
             compgen -G '/usr/lib*/libclang.so*' >/dev/null; }
 }
 
-# The test of report.html needs a browser, and says so if it skips.
+# The tests of the pages need a browser, and say so if they skip.
 command -v chromium >/dev/null || command -v google-chrome >/dev/null || install_packages chromium || true
 
 if has_highs_tools || { install_packages cmake g++ libclang-dev && has_highs_tools; }; then
