@@ -12,7 +12,7 @@ pub(super) const LEGEND_SIZE: i32 = 13;
 pub(super) const LINE_HEIGHT: i32 = 20;
 
 /// What a legend's entry takes besides its text.
-const KEY_WIDTH: i32 = 40;
+const KEY_WIDTH: i32 = 46;
 
 pub(super) struct Layout<'f> {
     pub width: i32,

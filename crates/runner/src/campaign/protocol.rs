@@ -45,12 +45,12 @@ impl Protocol {
         match self {
             Self::Apl => {
                 "At 100 returns of the unconstrained front, the loss is by how many per cent a run's least variance \
-                 with that return exceeds the front's. Of the built-in methods, only augmecon2 and frontier-search solve \
+                 with that return exceeds the front's. Of the built-in methods, only AUGMECON2 and frontier-search solve \
                  at those returns. An exact method's value without † is the optimum, to its gap."
             }
             Self::Chang => {
                 "For each of 50 weights λ, the run's portfolio of least λ variance − (1 − λ) return is measured against \
-                 the unconstrained front. Of the built-in methods, only augmecon2 and frontier-search solve at those \
+                 the unconstrained front. Of the built-in methods, only AUGMECON2 and frontier-search solve at those \
                  weights. An exact method's value without † is that of the optimal portfolios, to its gap. A lower value \
                  is then no better result: these errors can favour a worse portfolio that lies nearer to that front, as \
                  Chang's does on OR-Library's D6."

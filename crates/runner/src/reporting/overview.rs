@@ -104,7 +104,7 @@ pub fn critical_difference(
         .map(|mark| Series::new("", colour, mark))
     });
     let title = format!(
-        "Friedman's p is {}, and Nemenyi's critical difference at 5% is {:.2}. Methods whose bars overlap do not differ significantly.",
+        "Friedman's p is {}, and Nemenyi's critical difference at 5% is {:.2}. Bars that overlap do not differ.",
         scientific(test.p_value, 3),
         test.critical_difference
     );
