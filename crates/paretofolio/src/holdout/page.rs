@@ -3,7 +3,7 @@
 use report::{Block, Page, Section};
 
 use super::{Curve, Held};
-use crate::shown::numbers::{per_cent, when};
+use crate::shown::numbers::{per_cent, realised_volatility, when};
 use crate::shown::{Listing, opening_section, summary_file};
 use crate::{Error, Files};
 
@@ -69,7 +69,11 @@ impl Held {
                 when(calendar[periods]),
                 change(main)
             ),
-            format!("That is {} {unit}, with a volatility of {}.", per_cent(growth), per_cent(main.outcome.volatility)),
+            format!(
+                "That is {} {unit}, with {}.",
+                per_cent(growth),
+                realised_volatility(main.outcome.volatility, periods)
+            ),
             format!("In the same time {}.", rivals.join(", and ")),
         ]
     }

@@ -5,7 +5,7 @@ use report::{Block, Cell, Picture, Section, Table};
 
 use super::{Fit, Performance, Refit, Rolled, Trade};
 use crate::Error;
-use crate::shown::numbers::{counted, fixed, gap, per_cent, per_cent_cell, share_count, when};
+use crate::shown::numbers::{counted, fixed, gap, per_cent, per_cent_cell, realised_volatility, share_count, when};
 use crate::shown::{Listing, background_section, limits_blocks, opening_section, risk_blocks};
 
 const SHARPE_RATIO: &str = "Sharpe ratio";
@@ -61,7 +61,11 @@ impl Rolled {
         let rivals: Vec<String> = rivals.iter().map(rival).collect();
         vec![
             format!("From {first} to {last} on {title}, the portfolio returned {growth} {unit} after costs."),
-            format!("Its volatility was {}. In the same time {}.", per_cent(own.volatility), rivals.join(", and ")),
+            format!(
+                "It had {}. In the same time {}.",
+                realised_volatility(own.volatility, self.calendar.len() - 1),
+                rivals.join(", and ")
+            ),
             self.certainty(),
         ]
     }

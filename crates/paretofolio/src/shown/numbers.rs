@@ -91,6 +91,15 @@ fn grouped(number: &str) -> String {
     text
 }
 
+/// Of a backtest with this many returns.
+pub fn realised_volatility(volatility: f64, returns: usize) -> String {
+    if returns > 1 {
+        format!("a volatility of {}", per_cent(volatility))
+    } else {
+        "too few dates for a volatility".to_owned()
+    }
+}
+
 /// A date, or `period 193`.
 pub fn when(period: Period) -> String {
     if matches!(period, Period::Date(_)) { period.to_string() } else { format!("period {period}") }

@@ -42,7 +42,8 @@ impl Solution {
             lines.push(format!("{name} (point {}), per period: variance {:.4e}{mean}", number + 1, portfolio.risk()));
         }
         let factor = self.periods_per_year.filter(|&periods| periods != 1.0);
-        lines.extend(factor.map(|periods| format!("annualised with {periods:.0} periods a year")));
+        lines
+            .extend(factor.map(|periods| format!("the answer is annualised (×{periods:.0}) by the periods in a year")));
         lines
     }
 

@@ -30,10 +30,14 @@ impl Solution {
             Objective::MinRisk => format!("the least {spread}"),
             Objective::MaxSharpe => format!("the best {}", self.ratio_name()),
             Objective::MinReturn(least) => {
-                format!("the least {spread} at {} of {}", with_article(gain), rates.nearest(least * self.periods()))
+                format!(
+                    "the least {spread} with {} of at least {}",
+                    with_article(gain),
+                    rates.nearest(least * self.periods())
+                )
             }
             Objective::TargetReturn(least) => {
-                format!("the least {spread} at {} of {}", with_article(gain), rates.nearest(least))
+                format!("the least {spread} with {} of at least {}", with_article(gain), rates.nearest(least))
             }
             Objective::MaxVolatility(most) => format!("the most {gain} within a {spread} of {}", rates.nearest(most)),
         };

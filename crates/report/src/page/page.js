@@ -42,8 +42,8 @@ const PICTURES = {
   },
   gauge(cell, value) {
     const [lower, upper] = [cell.previousElementSibling, cell.nextElementSibling].map(numberIn);
-    const from = Number.isNaN(lower) ? Math.min(0, value) : lower;
-    const to = Number.isNaN(upper) ? Math.max(value, 2 * Math.abs(lower)) : upper;
+    const from = Number.isFinite(lower) ? lower : Math.min(0, value);
+    const to = Number.isFinite(upper) ? upper : Math.max(value, 2 * Math.abs(lower));
     fill(cell, to > from ? (value - from) / (to - from) : 1, cell.querySelector("b") ? "#f7d58c" : "#bcdaec", "#f0f0f0");
   },
   shade(cell, value, largest) {
