@@ -96,6 +96,8 @@ pub fn excess_risk(results: &Results, instance: usize) -> Figure {
         }
     };
     let run = if results.most_runs() > 1 { "each method's median run" } else { "one run each" };
-    let title = format!("{}: variance above that of the {}, in {run}", info.label(), info.reference.description);
+    let reference = &info.reference.description;
+    let article = if reference.contains("'s ") { "" } else { "the " };
+    let title = format!("{}: variance above that of {article}{reference}, in {run}", info.label());
     Figure { title, panels: methods.iter().enumerate().map(panel).collect(), columns, panel_height: 280 }
 }

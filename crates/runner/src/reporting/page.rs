@@ -45,7 +45,8 @@ pub(super) fn compose(results: &Results, artifacts: &mut Artifacts) -> Result<Pa
 }
 
 const EXCESS: &str = "Good fronts overlap, so the first figure shows how much more variance each portfolio has than the \
-    reference at its return. Less than the step between two of the reference's points shows as none.";
+    reference at its return. Less than the step between two of the reference's points shows as none. A mean is over \
+    the run's own portfolios, so it also depends on where they lie.";
 
 /// The start of a figure's file name, and what draws it for an instance.
 type FigureKind = (&'static str, fn(&Results, usize) -> Figure);
