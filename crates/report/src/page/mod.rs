@@ -96,7 +96,12 @@ impl Block {
 
     /// A figure that is laid out anew for a phone.
     pub fn responsive_figure(figure: &Figure) -> Result<Self, PlotError> {
-        Ok(Self(Content::Svg { wide: figure.to_svg()?, narrow: Some(figure.to_narrow_svg()?) }))
+        Self::drawn_figure(figure, figure.to_svg()?)
+    }
+
+    /// The same for a figure that has been drawn for a file already.
+    pub fn drawn_figure(figure: &Figure, wide: Svg) -> Result<Self, PlotError> {
+        Ok(Self(Content::Svg { wide, narrow: Some(figure.to_narrow_svg()?) }))
     }
 
     /// Blocks side by side, as far as they fit.

@@ -3,7 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 
 use anyhow::Result;
-use report::{Figure, Table};
+use report::{Figure, Svg, Table};
 
 use crate::campaign::indicator::Indicator;
 use crate::campaign::protocol::Protocol;
@@ -49,9 +49,11 @@ impl Artifacts {
         files.iter().for_each(|(name, content)| self.add(name, content.to_owned()));
     }
 
-    pub fn add_figure(&mut self, stem: &str, figure: &Figure) -> Result<()> {
-        self.add(format!("{stem}.svg"), figure.to_svg()?.as_str().to_owned());
-        Ok(())
+    /// Returns the drawing, so that a page can show it too.
+    pub fn add_figure(&mut self, stem: &str, figure: &Figure) -> Result<Svg> {
+        let svg = figure.to_svg()?;
+        self.add(format!("{stem}.svg"), svg.as_str().to_owned());
+        Ok(svg)
     }
 
     /// The exact table as CSV and the printed one as LaTeX.

@@ -66,8 +66,7 @@ struct Composer<'a> {
 
 impl Composer<'_> {
     fn figure(&mut self, stem: &str, figure: &Figure) -> Result<Block> {
-        self.artifacts.add_figure(stem, figure)?;
-        Ok(Block::responsive_figure(figure)?)
+        Ok(Block::drawn_figure(figure, self.artifacts.add_figure(stem, figure)?)?)
     }
 
     /// The experiment's own indicator first.
@@ -242,10 +241,10 @@ impl Composer<'_> {
                 let table = backtest.summary_table();
                 let caption = format!("{title}, first run, {}", table.caption());
                 blocks.push(Block::table(table.with_caption(caption)));
-                let (files, _) = backtest.files(&suffix, &title, instance.is_synthetic)?;
+                let (files, drawings) = backtest.files(&suffix, &title, instance.is_synthetic)?;
                 self.artifacts.add_all(&files);
-                for figure in backtest.figures(&title) {
-                    blocks.push(Block::responsive_figure(&figure)?);
+                for (figure, drawing) in backtest.figures(&title).iter().zip(drawings) {
+                    blocks.push(Block::drawn_figure(figure, drawing)?);
                 }
             }
         }

@@ -95,8 +95,10 @@ fn significance(leads: &[(&str, Lead)]) -> String {
 fn against_paper(results: &Results) -> Option<String> {
     let indicator = results.manifest.indicator;
     let sign = if indicator.direction() == Direction::HigherIsBetter { -1.0 } else { 1.0 };
+    let rows = paper::rows(results, indicator);
+    let has_others = rows.first()?.means.len() < results.main_group().algorithms.len();
     let (mut compared, mut differing, mut unknown) = (0, Vec::new(), 0);
-    for Row { instance, mut means } in paper::rows(results, indicator) {
+    for Row { instance, mut means } in rows {
         means.retain(|own| own.ours.is_some());
         let best = |value: fn(&Means) -> Option<f64>| {
             let costs: Vec<f64> = means.iter().map(|own| Some(sign * value(own)?)).collect::<Option<_>>()?;
@@ -114,7 +116,6 @@ fn against_paper(results: &Results) -> Option<String> {
             }
         }
     }
-    let has_others = paper::rows(results, indicator).first()?.means.len() < results.main_group().algorithms.len();
     let subject = if has_others { "Among its own methods, the paper" } else { "The paper" };
     let scope = if unknown > 0 { " for which all its values are known" } else { "" };
     let instances = if compared == 1 { "instance" } else { "instances" };
